@@ -1,0 +1,5 @@
+# One of a set of constraints that cannot hold together.
+
+string text
+uint32 line               # 0 if the task did not come as text
+float64[<=1] loosen_by    # loosening this bound alone by so many seconds makes the task feasible

@@ -1,0 +1,3 @@
+# Events that no other event may come between.
+
+string[] events

@@ -1,0 +1,7 @@
+string name
+geometry_msgs/Pose pose
+float64 start
+float64 end
+float64 slack             # how much later it could end, in this order, with every bound met; may be infinite
+string[] binding          # the bounds on it that have no room left
+string reason             # for a conditional event: what made it due

@@ -1,0 +1,17 @@
+# How the mission is going. Times are seconds since the mission's start.
+
+std_msgs/Header header
+string task_name
+
+# "idle", "planning", "driving", "waiting", "working", "paused", "completed", "missed", "failed" or "cancelled"
+string state
+string message
+float64 time
+string current_event      # being driven to, waited for or worked on
+EventTimes[] done
+EventTimes[] remaining    # estimates
+float64 makespan          # an estimate until the mission ends
+string[] regions          # really entered so far
+string[] unneeded         # done, but no longer active
+Miss[] missed             # bounds that were, or will be, missed
+uint32 replans

@@ -1,0 +1,8 @@
+# What a task says of the robot. An empty list keeps the node's parameter.
+
+float64[<=1] speed
+float64[<=1] radius
+uint8[<=1] moves          # 4 or 8
+bool[<=1] allow_unknown
+float64[<=1] tolerance
+float64[<=1] region_margin

@@ -1,0 +1,13 @@
+# A mission on the node's map. It says all that a task file can; docs/task-format.md gives the meaning.
+# Lengths are metres, angles radians, times seconds. A list of at most one holds an optional value.
+
+std_msgs/Header header    # frame_id must be empty or the map's frame; the stamp is not used
+string name
+Robot robot
+Location[<=1] start       # empty: where the robot is
+bool return_to_start
+Place[] places
+Region[] regions
+Event[] events
+string[] timing           # such as "deliver - pickup <= 15min"
+Group[] uninterrupted

@@ -1,0 +1,8 @@
+cmake_minimum_required(VERSION 3.21)
+project(nav2_msgs)
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(nav_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+rosidl_generate_interfaces(${PROJECT_NAME} action/FollowPath.action msg/CostmapFilterInfo.msg DEPENDENCIES nav_msgs std_msgs)
+ament_package()
