@@ -112,7 +112,7 @@ pub(super) fn solve(request: &Request<'_>, effort: Effort) -> Result<(), Halt> {
         }
     }
     tree.publish(Time::NEVER);
-    if tree.abandoned <= request.board.cutoff() && !request.is_satisfied() { Err(Halt::Memory) } else { Ok(()) }
+    if tree.abandoned.is_finite() && tree.abandoned <= request.board.cutoff() && !request.is_satisfied() { Err(Halt::Memory) } else { Ok(()) }
 }
 
 impl Tree<'_> {
