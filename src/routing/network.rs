@@ -185,15 +185,24 @@ fn least_times(problem: &Problem, mut times: Square, budget: &Budget) -> Result<
         let into: Vec<Time> = (0..size).map(|to| least(&|from| times[from][to])).collect();
         return Ok(Square::from_fn(size, |from, to| times[from][to].min(out[from] + into[to])));
     }
+    // In 32 bits the inner loop is vectorised. Rounding down keeps the result a lower bound.
+    const FAR: i32 = i32::MAX / 2 - 1;
+    let grain = problem.grain();
+    let longest = times.times.iter().filter(|time| time.is_finite()).max().map_or(0, |time| time.0);
+    let unit = grain.0 * (longest / grain.0 / i64::from(FAR / 4) + 1);
+    let scale = 1.0 / unit as f64;
+    let in_units = |time: Time| {
+        let guess = (time.0 as f64 * scale + 0.5).min(f64::from(FAR)) as i32;
+        guess - i32::from(i64::from(guess).saturating_mul(unit) > time.0)
+    };
+    let mut units: Vec<i32> = times.times.iter().map(|&time| if time.is_finite() { in_units(time) } else { FAR }).collect();
     for middle in 0..depot {
         budget.check()?;
-        let onward = times[middle].to_vec();
-        let first = onward.iter().position(|time| time.is_finite()).unwrap_or(size);
-        for from in 0..size {
-            if let Some(there) = (times[from][middle] + problem.shortest_stay(middle)).finite() {
-                times[from][first..].iter_mut().zip(&onward[first..]).for_each(|(time, &more)| *time = (there + more).min(*time));
-            }
+        let (onward, stay) = (units[middle * size..][..size].to_vec(), in_units(problem.shortest_stay(middle)));
+        for row in units.chunks_exact_mut(size).filter(|row| row[middle] < FAR) {
+            let there = (row[middle] + stay).min(FAR);
+            row.iter_mut().zip(&onward).for_each(|(time, &more)| *time = (there + more).min(*time));
         }
     }
-    Ok(times)
+    Ok(Square { size, times: units.into_iter().map(|count| Time(unit) * i64::from(count)).collect() })
 }

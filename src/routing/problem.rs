@@ -275,12 +275,17 @@ impl Problem {
     pub fn grain(&self) -> Time {
         let runs = self.nodes.iter().flat_map(|node| &node.runs);
         let stays = runs.flat_map(|run| run.marks.iter().map(|&(_, gap)| gap).chain([run.tail]));
-        let mut grain = i64::from(!self.timing.sums.is_empty());
+        let (mut grain, mut inverse) = (i64::from(!self.timing.sums.is_empty()), 1.0);
         for time in stays.chain(self.timing.constants()).chain(self.legs.times()) {
             let mut other = time.0.abs();
-            while other != 0 && grain != 1 {
-                (grain, other) = if grain == 0 { (other, 0) } else if other % grain == 0 { break } else { (other % grain, grain) };
+            // Nearly all are multiples already, which multiplying shows more quickly than dividing.
+            if (other as f64 * inverse + 0.5) as i64 * grain == other {
+                continue;
             }
+            while other != 0 {
+                (grain, other) = (other, grain % other);
+            }
+            inverse = 1.0 / grain as f64;
         }
         Time(grain.max(1))
     }

@@ -26,6 +26,20 @@ pub(super) enum Ahead {
     Unfinished(Set),
 }
 
+/// `weight` times the arcs used, plus one for each job done in `entered` or `left`.
+pub(super) struct Row<'a> {
+    pub arcs: Vec<usize>,
+    pub weight: f64,
+    pub entered: Option<&'a Set>,
+    pub left: Option<&'a Set>,
+}
+
+impl Row<'_> {
+    pub fn jobs(&self) -> impl Iterator<Item = usize> + '_ {
+        self.entered.or(self.left).into_iter().flat_map(Set::iter)
+    }
+}
+
 impl Cut {
     /// The arc that enters an uninterrupted group; there is exactly one.
     pub fn of_group(network: &Network, group: &Set) -> Cut {
@@ -33,8 +47,23 @@ impl Cut {
         Cut { from: all_but(network, &[group]), to: group.clone(), witness: group.iter().next().unwrap_or(0), ahead }
     }
 
-    pub fn crosses(&self, from: usize, to: usize) -> bool {
-        self.from.has(from) && self.to.has(to)
+    /// The sparsest way to write the number of crossings, given the jobs at the ends of each column. As a job that is
+    /// done is entered and left once, the crossings are also all entries into `to`, or exits from `from`, less the others.
+    pub fn row(&self, arcs: &[(usize, usize)]) -> Row<'_> {
+        let (mut crossing, mut other_entries, mut other_exits) = (Vec::new(), Vec::new(), Vec::new());
+        for (arc, &(from, to)) in arcs.iter().enumerate() {
+            match (self.from.has(from), self.to.has(to)) {
+                (true, true) => crossing.push(arc),
+                (false, true) => other_entries.push(arc),
+                (true, false) => other_exits.push(arc),
+                (false, false) => {}
+            }
+        }
+        match crossing.len().min(other_entries.len()).min(other_exits.len()) {
+            least if least == crossing.len() => Row { arcs: crossing, weight: 1.0, entered: None, left: None },
+            least if least == other_entries.len() => Row { arcs: other_entries, weight: -1.0, entered: Some(&self.to), left: None },
+            _ => Row { arcs: other_exits, weight: -1.0, entered: None, left: Some(&self.from) },
+        }
     }
 
     pub fn reversed(self) -> Cut {

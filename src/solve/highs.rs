@@ -81,6 +81,7 @@ pub(super) struct Optimum {
     pub objective: f64,
     pub columns: Vec<f64>,
     pub duals: Vec<f64>,
+    pub iterations: u64,
 }
 
 pub(super) struct Limits {
@@ -229,7 +230,7 @@ fn verdict(solved: &SolvedModel) -> Result<Option<Optimum>, Halt> {
         HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => Ok(None),
         HighsModelStatus::Optimal | HighsModelStatus::ReachedSolutionLimit if solved.primal_solution_status() != HighsSolutionStatus::None => {
             let solution = solved.get_solution();
-            Ok(Some(Optimum { objective: solved.objective_value(), columns: solution.columns().to_vec(), duals: solution.dual_rows().to_vec() }))
+            Ok(Some(Optimum { objective: solved.objective_value(), columns: solution.columns().to_vec(), duals: solution.dual_rows().to_vec(), iterations: solved.simplex_iteration_count().max(0) as u64 }))
         }
         HighsModelStatus::ReachedMemoryLimit => Err(Halt::Memory),
         other => Err(fault(other)),

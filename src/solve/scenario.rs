@@ -34,7 +34,8 @@ const GREEDY_WORK: u64 = 30 * MILLISECOND_OF_WORK;
 /// A scenario is branched on after this much work at the latest; a better route makes for a better choice of region.
 const BRANCH_AFTER: u64 = 3 * MILLISECOND_OF_WORK;
 const STAGES_AFTER: u64 = 100 * MILLISECOND_OF_WORK;
-const RACE_AFTER: u64 = 1_500 * MILLISECOND_OF_WORK;
+/// The MILP takes a core from the search, so it joins early only where its bound is promising.
+const RACE_AFTER: [u64; 2] = [60 * MILLISECOND_OF_WORK, 8_000 * MILLISECOND_OF_WORK];
 
 #[derive(Clone, Copy, Default)]
 struct Choices {
@@ -205,7 +206,7 @@ impl Tree<'_> {
         }
         // The search applies general sums only to whole routes, so they are the MILP's to solve.
         let has_sums = !search.problem.timing.sums.is_empty() && search.work > STAGES_AFTER;
-        if budget.threads > 1 && (has_sums || search.work > RACE_AFTER && self.open.is_empty()) {
+        if budget.threads > 1 && (has_sums || search.work > RACE_AFTER[usize::from(!search.suits_milp())] && self.open.is_empty()) {
             return race::run(search, budget, &|lower| self.publish(lower.max(scenario.lower)));
         }
         if let Some(network) = search.network(budget)?.filter(|_| has_sums) {

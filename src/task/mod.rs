@@ -18,7 +18,7 @@ pub(crate) use rule::{Bound, Moment, Rule, RuleKind};
 
 use crate::error::{Diagnostic, Error, Result};
 use crate::sets::{Regions, Set};
-use crate::text::{self, Source};
+use crate::text::{self, Rows, Source};
 use crate::{Map, Time, files, limits};
 
 /// A checked mission: what to do, where, in what order and when. Clones are cheap.
@@ -47,7 +47,9 @@ impl Task {
     pub(crate) fn read(bytes: &[u8], mut source: Source, folder: Option<&Path>) -> Result<Task> {
         let decoded = text::decode(bytes).map_err(|error| source.locate(error))?;
         source.text = decoded.text;
-        let spec = text::parse(&source.text).and_then(|root| read::read(&root, folder));
+        let read = |text: &str, rows: &mut Rows| text::parse(text).and_then(|root| read::read(&root, folder, rows));
+        let quickly = Rows::lift(&source.text).and_then(|(mut rows, text)| read(&text, &mut rows).ok().filter(|_| rows.all_taken()));
+        let spec = quickly.map_or_else(|| read(&source.text, &mut Rows::default()), Ok);
         let mut spec = spec.map_err(|error| source.locate(error))?;
         let guess = "the text is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong";
         spec.warnings.extend(decoded.guessed_at.map(|line| source.warning(line, guess)));

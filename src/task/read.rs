@@ -8,7 +8,7 @@ use super::read_world::{Places, read_regions, read_robot, read_world};
 use super::{Comparison, Event, Formula, Moment, Rule, RuleKind, Spec, clocks};
 use crate::error::Result;
 use crate::limits;
-use crate::text::{Fields, Node, quoted};
+use crate::text::{Fields, Node, Rows, quoted};
 
 const TASK_KEYS: &[&str] = &[
     "name", "map", "grid", "graph", "matrix", "robot", "start", "return_to_start", "places", "regions", "events",
@@ -16,10 +16,10 @@ const TASK_KEYS: &[&str] = &[
 ];
 const EVENT_KEYS: &[&str] = &["at", "duration", "earliest", "deadline", "after", "when", "reset", "guard", "confirm"];
 
-pub(super) fn read(root: &Node, folder: Option<&Path>) -> Result<Spec> {
+pub(super) fn read(root: &Node, folder: Option<&Path>, rows: &mut Rows) -> Result<Spec> {
     let fields = root.fields(TASK_KEYS)?;
     let name = fields.read("name", |node| if node.scalar() == Some("") { Ok("") } else { node.name() })?;
-    let world = read_world(&fields, folder)?;
+    let world = read_world(&fields, folder, rows)?;
     let places = Places::read(&fields, &world)?;
     let spec = Spec {
         name: name.unwrap_or_default().to_owned(),

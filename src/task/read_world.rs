@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 use super::lexer::Names;
 use super::{Location, MapFile, Region, RobotSpec, Shape, Spot, WorldSpec};
 use crate::error::Result;
-use crate::text::{Fields, Node, quoted};
+use crate::text::{Fields, Node, Rows, quoted};
 use crate::{Map, Time, limits};
 
-pub(super) fn read_world(fields: &Fields<'_>, folder: Option<&Path>) -> Result<WorldSpec> {
+pub(super) fn read_world(fields: &Fields<'_>, folder: Option<&Path>, rows: &mut Rows) -> Result<WorldSpec> {
     let mut given = ["map", "grid", "graph", "matrix"].into_iter().filter_map(|key| Some((key, fields.entry(key)?)));
     let Some((key, (_, node))) = given.next() else { return Ok(WorldSpec::Map(None)) };
     if let Some((other, (place, _))) = given.next() {
@@ -21,7 +21,7 @@ pub(super) fn read_world(fields: &Fields<'_>, folder: Option<&Path>) -> Result<W
         }),
         "grid" => read_grid(node),
         "graph" => read_graph(node),
-        _ => read_matrix(node),
+        _ => read_matrix(node, rows),
     };
     world.map_err(|error| error.within(key))
 }
@@ -70,7 +70,7 @@ fn read_graph(node: &Node) -> Result<WorldSpec> {
     Ok(WorldSpec::Graph { states: states.in_order(), arcs })
 }
 
-fn read_matrix(node: &Node) -> Result<WorldSpec> {
+fn read_matrix(node: &Node, lifted: &mut Rows) -> Result<WorldSpec> {
     let fields = node.fields(&["places", "times"])?;
     let mut places = Names::new("place");
     let listed = fields.require("places", |places| Ok(places.listed()))?;
@@ -86,6 +86,10 @@ fn read_matrix(node: &Node) -> Result<WorldSpec> {
         }
         let mut times = Vec::with_capacity((size * size).min(limits::VALUES));
         for row in rows.listed() {
+            if let Some(row) = lifted.take(row).filter(|row| row.len() == size) {
+                times.extend(row);
+                continue;
+            }
             let Some(items) = row.items().filter(|items| items.len() == size) else {
                 return Err(row.expected(&format!("a row of {size} times")));
             };

@@ -2,12 +2,14 @@
 
 mod decode;
 mod document;
+mod rows;
 mod scalar;
 
 use std::path::PathBuf;
 
 pub(crate) use decode::{decode, decode_without_limit};
 pub(crate) use document::{Fields, Node, parse};
+pub(crate) use rows::Rows;
 pub(crate) use scalar::{parse_flag, parse_number, parse_time};
 
 use crate::error::{Diagnostic, Error};

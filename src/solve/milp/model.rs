@@ -155,8 +155,11 @@ impl<'a> Model<'a> {
     }
 
     pub fn crossing(&self, cut: &Cut) -> Linear {
-        let pairs = self.between.iter().filter(|((from, to), _)| cut.crosses(*from, *to));
-        Linear::sum(pairs.flat_map(|(_, choices)| choices).map(|&choice| self.choices[choice].column))
+        let problem = &self.network.problem;
+        let arcs: Vec<_> = self.choices.iter().map(|choice| (problem.job_of(choice.from), problem.job_of(choice.to))).collect();
+        let (row, depot) = (cut.row(&arcs), Linear::constant(1.0));
+        let done = row.jobs().fold(Linear::default(), |done, job| done.plus(1.0, self.active.get(job).unwrap_or(&depot)));
+        done.plus(row.weight, &self.used(&row.arcs))
     }
 
     /// The route from the depot that a whole-numbered solution holds. Subtours are left out.

@@ -38,6 +38,8 @@ pub(super) struct Search {
     network: Option<Arc<Network>>,
     guides: [Option<Arc<Guide>>; 2],
     prices: Option<Arc<Prices>>,
+    /// The work of the beams at which the LP is worth solving again.
+    price_again: u64,
     polisher: Option<Polisher>,
     best: Option<(Route, Time)>,
     width: usize,
@@ -67,6 +69,7 @@ impl Search {
             network: base.clone(),
             guides: [None, None],
             prices: None,
+            price_again: 0,
             polisher: None,
             best: None,
             width: 1,
@@ -143,23 +146,34 @@ impl Search {
         Guide::new(network, &prices)
     }
 
-    /// Solves the LP once the beams have cost about as much as it will.
+    /// Solves the LP once the beams have cost about as much as it will, and again later if its cuts were cut short.
     fn price(&mut self, network: &Network, budget: &Budget) -> Result<(), Halt> {
         let arcs = network.arcs().count() as u64;
         let cost = MILLISECOND_OF_WORK + arcs * 20 * self.problem.jobs.len() as u64;
-        if self.prices.is_some() || self.beam_work < cost || arcs * 3_000 > budget.memory as u64 {
+        if self.beam_work < cost.max(self.price_again) || arcs * 3_000 > budget.memory as u64 {
             return Ok(());
         }
-        self.work += 3 * cost;
-        self.guides = [None, None];
-        self.prices = Some(Arc::new(match Prices::from_lp(network, budget) {
-            Ok(Some(prices)) => prices,
-            Ok(None) => return Ok(self.raise(Time::NEVER)),
+        let effort = 8 * self.beam_work;
+        self.price_again = u64::MAX;
+        match Prices::from_lp(network, effort, budget) {
+            Ok(Some(prices)) => {
+                self.work += prices.work;
+                self.price_again = if prices.work > effort { prices.work } else { u64::MAX };
+                if self.prices.as_ref().is_none_or(|old| old.total() < prices.total()) {
+                    (self.prices, self.guides) = (Some(Arc::new(prices)), [None, None]);
+                }
+            }
+            Ok(None) => self.raise(Time::NEVER),
             // The search is exact with any prices.
-            Err(Halt::Memory | Halt::Fault(_)) => Prices::simple(network),
+            Err(Halt::Memory | Halt::Fault(_)) => {}
             Err(halt) => return Err(halt),
-        }));
+        }
         Ok(())
+    }
+
+    /// Whether the LP comes so near the cutoff that branching on it is likely to close the gap.
+    pub fn suits_milp(&self) -> bool {
+        self.prices.as_ref().is_some_and(|prices| prices.total() >= self.cutoff.scaled(0.975))
     }
 
     fn beams(&mut self, budget: &Budget) -> Result<Option<(Route, Time)>, Halt> {
@@ -201,7 +215,12 @@ impl Search {
             return Ok(proof.found.take());
         }
         let found = self.learn(passes);
-        self.width *= if found.is_some() && self.squeeze_from.is_some() { 1 } else { 4 };
+        // A beam that is too wide costs no more than the labels that there are, so it pays to grow fast once plans stop improving.
+        self.width *= match found {
+            Some(_) if self.squeeze_from.is_some() => 1,
+            None if self.width >= 256 && self.best.is_some() => 8,
+            _ => 4,
+        };
         self.next = if self.squeeze_from.is_some() { Phase::Squeeze } else { Phase::Polish };
         Ok(found)
     }

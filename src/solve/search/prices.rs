@@ -18,6 +18,8 @@ pub(super) struct Prices {
     /// Paid on leaving a node and refunded on entering it.
     pub potential: Vec<Time>,
     pub cuts: Vec<(Cut, Time)>,
+    /// The effort that finding them took.
+    pub work: u64,
 }
 
 /// Cutting stops here, as dense rows make the LP slow.
@@ -32,11 +34,11 @@ impl Prices {
         network.arcs().for_each(|(_, to, cost)| lower(&mut enter[problem.job_of(to)], cost));
         network.arcs().for_each(|(from, to, cost)| lower(&mut leave[problem.job_of(from)], cost - enter[problem.job_of(to)]));
         enter.iter_mut().chain(&mut leave).for_each(|price| *price = price.finite().unwrap_or_default());
-        Prices { enter, leave, potential: vec![Time::ZERO; problem.depot() + 1], cuts: Vec::new() }
+        Prices { enter, leave, potential: vec![Time::ZERO; problem.depot() + 1], cuts: Vec::new(), work: 0 }
     }
 
-    /// From the assignment LP with subtour and precedence cuts. `None` if that LP is infeasible.
-    pub fn from_lp(network: &Network, budget: &Budget) -> Result<Option<Prices>, Halt> {
+    /// From the assignment LP with as many subtour and precedence cuts as `effort` pays for. `None` if it is infeasible.
+    pub fn from_lp(network: &Network, effort: u64, budget: &Budget) -> Result<Option<Prices>, Halt> {
         let (problem, jobs) = (&network.problem, network.problem.jobs.len() + 1);
         let mut program = Program::default();
         let mut sums = vec![Vec::new(); 2 * jobs + problem.depot()];
@@ -57,17 +59,21 @@ impl Prices {
         }
         let first_cut = sums.len();
         sums.into_iter().enumerate().for_each(|(row, terms)| program.equal(Linear::of(terms), f64::from(row < 2 * jobs)));
-        let crossing = |cut: &Cut| Linear::sum((0..arcs.len()).filter(|&arc| cut.crosses(arcs[arc].0, arcs[arc].1)));
+        let crossing = |cut: &Cut| {
+            let row = cut.row(&arcs);
+            Linear::constant(row.jobs().count() as f64).plus(row.weight, &Linear::sum(row.arcs))
+        };
         let mut cuts: Vec<Cut> = problem.groups.iter().map(|group| Cut::of_group(network, group)).collect();
         cuts.iter().for_each(|cut| program.equal(crossing(cut), 1.0));
 
-        let (activity, mut history) = (vec![1.0; jobs], Vec::new());
+        let (activity, mut history, mut work) = (vec![1.0; jobs], Vec::new(), 0);
         let optimum = loop {
             let Some(optimum) = program.solve_linear(budget)? else { return Ok(None) };
             history.push(optimum.objective);
+            work += (optimum.iterations + 40) * (program.nonzeros as u64 + 5_000);
             let gap = network.horizon.seconds() - optimum.objective;
             let stalled = history.len() > 8 && optimum.objective - history[history.len() - 9] < 0.01 * gap.min(optimum.objective * 0.05);
-            if gap < 0.0 || stalled || program.nonzeros > MOST_NONZEROS.min(budget.memory / 400) {
+            if gap < 0.0 || stalled || work > effort || program.nonzeros > MOST_NONZEROS.min(budget.memory / 400) {
                 break optimum;
             }
             let flow: Vec<_> = arcs.iter().zip(&optimum.columns).map(|(&(from, to), &value)| (from, to, value)).collect();
@@ -80,14 +86,18 @@ impl Prices {
         };
 
         let duals: Vec<Time> = optimum.duals.into_iter().map(Time::from_seconds).collect();
-        let priced = cuts.into_iter().zip(duals[first_cut..].iter().copied()).enumerate();
-        let usable = priced.filter(|(index, (_, price))| *price > Time::ZERO || *index < problem.groups.len());
-        Ok(Some(Prices {
-            enter: duals[..jobs].to_vec(),
-            leave: duals[jobs..2 * jobs].to_vec(),
-            potential: duals[2 * jobs..first_cut].iter().copied().chain([Time::ZERO]).collect(),
-            cuts: usable.map(|(_, cut)| cut).collect(),
-        }))
+        let (mut enter, mut leave, mut priced) = (duals[..jobs].to_vec(), duals[jobs..2 * jobs].to_vec(), Vec::new());
+        for (index, (cut, &price)) in cuts.into_iter().zip(&duals[first_cut..]).enumerate() {
+            if price > Time::ZERO || index < problem.groups.len() {
+                // A row that was written through entries or exits has taken its price from theirs.
+                let row = cut.row(&arcs);
+                let prices = if row.entered.is_some() { &mut enter } else { &mut leave };
+                row.jobs().for_each(|job| prices[job] -= price);
+                priced.push((cut, price));
+            }
+        }
+        let potential = duals[2 * jobs..first_cut].iter().copied().chain([Time::ZERO]).collect();
+        Ok(Some(Prices { enter, leave, potential, cuts: priced, work }))
     }
 
     /// The same prices for the mirrored network, where an arc's cost holds the stay at its other end.
@@ -98,6 +108,7 @@ impl Prices {
             leave: self.enter.clone(),
             potential: self.potential.iter().zip(stays).map(|(&potential, stay)| -potential - stay).collect(),
             cuts: self.cuts.iter().map(|(cut, price)| (cut.clone().reversed(), *price)).collect(),
+            work: self.work,
         }
     }
 

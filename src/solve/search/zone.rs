@@ -26,10 +26,6 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn cells(&self) -> usize {
-        self.rows.len() * self.columns.len()
-    }
-
     /// The zone of a route that has not begun.
     pub fn blank(&self) -> Vec<Time> {
         let path = |row: usize, column: usize| if column == NOW || row == column { Time::ZERO } else { NO_PATH };
