@@ -3,10 +3,10 @@
 std_msgs/Header header
 string task_name
 
-# "optimal", "feasible", "infeasible" or "unknown". On the topic, "pending" withdraws the last plan until
-# a new one is ready; "invalid" means that the task or the map was refused.
+# "optimal", "feasible", "infeasible" or "unknown". "unknown" also answers a task that was refused, and
+# withdraws the last plan while a new one is being made.
 string status
-string message            # why there is no route
+string message            # why there is no route, or no proof
 float64 makespan          # 0 without a route
 float64 lower_bound       # no valid plan is shorter
 PlannedEvent[] events     # in order of execution

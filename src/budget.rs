@@ -51,7 +51,7 @@ impl Budget {
         Budget { stops: vec![stop], threads, memory }
     }
 
-    #[cfg(test)]
+    /// For small jobs that are not worth stopping.
     pub fn unlimited() -> Budget {
         Budget::new(Cancel::new(), 1, 1 << 30)
     }

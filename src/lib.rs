@@ -33,12 +33,18 @@ mod budget;
 mod error;
 mod files;
 mod limits;
+#[allow(missing_docs, reason = "only `internal` exports from it")]
+mod mission;
 mod plan;
 mod planner;
+#[allow(missing_docs, reason = "only `internal` exports from it")]
 mod render;
 mod routing;
 mod sets;
 mod solve;
+#[cfg(test)]
+#[path = "../tests/support/mod.rs"]
+mod support;
 mod task;
 mod text;
 mod time;

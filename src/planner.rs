@@ -13,7 +13,7 @@ use crate::sets::Regions;
 use crate::solve::conflict::{Explainer, Explanation};
 use crate::solve::{self, Board, Itinerary, Part, Request, Solver, Standing};
 use crate::task::{Task, WorldSpec};
-use crate::world::{Atlas, Map, Robot, Site, SpeedMask, Surroundings, Wayfinder, lock};
+use crate::world::{Atlas, Floor, Map, Robot, Site, SpeedMask, Surroundings, Wayfinder, lock};
 use crate::Time;
 
 /// How a request is solved, and what it may spend.
@@ -58,6 +58,17 @@ pub struct Progress {
 pub struct Planner {
     pub(crate) surroundings: Surroundings,
     atlas: Arc<Atlas>,
+}
+
+/// How one world differs from another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// In nothing that a plan depends on.
+    None,
+    /// Cells have been blocked, and none freed.
+    Narrower,
+    /// In any other way.
+    Other,
 }
 
 /// What the worker has found so far.
@@ -133,7 +144,7 @@ impl Planner {
     pub fn verify(&self, task: &Task, plan: &Plan) -> Result<Vec<Miss>> {
         let first = plan.legs.first().and_then(|leg| leg.path.first()).filter(|_| task.0.start.is_none());
         let site = self.site(task, first.cloned().map(MissionState::at).as_ref())?;
-        Ok(Replay::new(&site).run(&Past::default(), plan, false).unwrap_or_else(|text| vec![Miss { text, line: None, by: None }]))
+        Ok(Replay::new(&site).run(&Past::default(), plan, false).unwrap_or_else(|text| vec![Miss { text, line: None, by: None, rule: None }]))
     }
 
     pub(crate) fn site(&self, task: &Task, state: Option<&MissionState>) -> Result<Site> {
@@ -160,13 +171,20 @@ impl Planner {
         Ok(solve::stretches(&demands, &finder, &Options::default().budget(Cancel::new())).unwrap_or_else(|_| groups()))
     }
 
-    /// Whether the task's robot would find the same cells free, at the same speeds, with `other`.
-    pub(crate) fn same_world(&self, other: &Planner, task: &Task) -> bool {
-        let floors = [self, other].map(|planner| planner.atlas.floor(&task.0, &planner.surroundings));
-        match floors {
-            [Ok(Some(a)), Ok(Some(b))] => a.same_cells(&b) && self.surroundings.speed_mask == other.surroundings.speed_mask,
-            [Ok(None), Ok(None)] => true,
-            _ => false,
+    pub(crate) fn floor(&self, task: &Task) -> Result<Option<Arc<Floor>>> {
+        self.atlas.floor(&task.0, &self.surroundings)
+    }
+
+    /// How the world differs, for the task's robot, from that of `earlier`.
+    pub(crate) fn change_since(&self, earlier: &Planner, task: &Task) -> Change {
+        let (old, new) = (&earlier.surroundings, &self.surroundings);
+        let same_moves = (&old.speed_mask, &old.robot) == (&new.speed_mask, &new.robot);
+        match [earlier.floor(task), self.floor(task)] {
+            [Ok(None), Ok(None)] => Change::None,
+            [Err(old), Err(new)] if old == new => Change::None,
+            [Ok(Some(old)), Ok(Some(new))] if same_moves && new.same_cells(&old) => Change::None,
+            [Ok(Some(old)), Ok(Some(new))] if same_moves && new.is_within(&old) => Change::Narrower,
+            _ => Change::Other,
         }
     }
 

@@ -54,7 +54,19 @@ fn run(command: Command, began: Instant) -> Result<Exit, Error> {
             print(&format!("The task is well formed{count}.\n")).map(|()| Exit::Success)
         }
         Command::Verify { input, plan } => verify(&input, &plan),
-        Command::Graph{..} | Command::Simulate{..} | Command::Schema => todo!(),
+        Command::Graph { input, format, output } => {
+            let (planner, task) = load(&input)?;
+            let drawing = match format {
+                GraphFormat::Dot => internal::dot(&planner, &task)?,
+                GraphFormat::Mermaid => internal::mermaid(&planner, &task)?,
+            };
+            output.map_or_else(|| print(&drawing), |path| internal::replace_file(&path, drawing.as_bytes())).map(|()| Exit::Success)
+        }
+        Command::Simulate { input, solving, slowdown, json } => {
+            let (planner, task) = load(&input)?;
+            simulate(&planner, &task, &options(&solving), slowdown, json)
+        }
+        Command::Schema => print(include_str!("../../config/task.schema.json")).map(|()| Exit::Success),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "ctpo", &mut script);
@@ -108,6 +120,9 @@ fn plan(planner: &Planner, task: &Task, mut options: Options, json: bool, svg: O
     let answer = answer?;
     warn(&answer.warnings);
     print(&if json { to_json(&answer)? } else { internal::timetable(&answer) })?;
+    if let Some(path) = svg {
+        internal::replace_file(path, internal::svg(planner, task, &answer)?.as_bytes())?;
+    }
     Ok(exit_of(&answer.outcome))
 }
 
@@ -141,6 +156,17 @@ fn verify(input: &Input, path: &Path) -> Result<Exit, Error> {
         return print(&format!("valid, makespan {}\n", plan.makespan)).map(|()| Exit::Success);
     }
     print(&faults.iter().fold("invalid\n".to_owned(), |text, fault| format!("{text}  {fault}\n"))).map(|()| Exit::Refuted)
+}
+
+fn simulate(planner: &Planner, task: &Task, options: &Options, slowdown: f64, json: bool) -> Result<Exit, Error> {
+    let answer = planner.plan(task, options)?;
+    warn(&answer.warnings);
+    let Some(plan) = answer.plan() else {
+        return print(&if json { to_json(&answer)? } else { internal::timetable(&answer) }).map(|()| exit_of(&answer.outcome));
+    };
+    let run = internal::rehearse(planner, task, plan, options, slowdown)?;
+    print(&if json { to_json(&run)? } else { internal::run_table(&run) })?;
+    Ok(if run.is_completed() { Exit::Success } else { Exit::Refuted })
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String, Error> {

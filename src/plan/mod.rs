@@ -137,6 +137,8 @@ pub struct Miss {
     pub line: Option<u32>,
     /// For a time bound, by how much.
     pub by: Option<Time>,
+    #[serde(skip)]
+    pub(crate) rule: Option<usize>,
 }
 
 impl std::fmt::Display for Miss {

@@ -8,7 +8,7 @@ use crate::routing::{Past, Performed};
 use crate::sets::Regions;
 use crate::task::{Moment, RuleKind, Spec, WorldSpec};
 use crate::text::quoted;
-use crate::world::{Site, State, distance};
+use crate::world::{Site, State, Terrain, distance};
 
 pub(crate) struct Replay<'a> {
     site: &'a Site,
@@ -45,6 +45,12 @@ impl<'a> Replay<'a> {
 
     pub fn regions(&self, state: State) -> Regions {
         self.site.world.regions_at(state) & self.declared
+    }
+
+    /// The regions that a waypoint lies in, even if the robot should not be there.
+    pub fn regions_under(&self, waypoint: &Waypoint) -> Regions {
+        let cell = |terrain: &Terrain| Some(terrain.state(terrain.floor.frame.cell_at(waypoint.point()?)?));
+        self.site.world.terrain().map_or_else(|| self.state(waypoint), cell).map_or(Regions::NONE, |state| self.regions(state))
     }
 
     /// The seconds that a move takes, if there is such a move.
@@ -164,21 +170,21 @@ pub(crate) fn missed_bounds(spec: &Spec, run: &[Performed]) -> Vec<Miss> {
             RuleKind::Group(members) => {
                 let places = || members.iter().filter_map(|&member| position[member]);
                 if places().max().zip(places().min()).is_some_and(|(last, first)| last - first >= places().count()) {
-                    misses.push(Miss { text: format!("{} is interrupted", spec.describe(index)), line: spec.source.line(rule.line), by: None });
+                    misses.push(Miss { text: format!("{} is interrupted", spec.describe(index)), line: spec.source.line(rule.line), by: None, rule: Some(index) });
                 }
                 None
             }
             RuleKind::After { .. } | RuleKind::Return => None,
         };
         if let Some(room) = room.filter(|&room| room < -Time::TOLERANCE) {
-            misses.push(Miss { text: spec.describe(index), line: spec.source.line(rule.line), by: Some(-room) });
+            misses.push(Miss { text: spec.describe(index), line: spec.source.line(rule.line), by: Some(-room), rule: Some(index) });
         }
     }
     for (at, performed) in run.iter().enumerate() {
         if let Some(late) = run[at + 1..].iter().find(|later| spec.before[performed.event].has(later.event)) {
             let (event, late) = (&spec.events[performed.event], &spec.events[late.event]);
             let text = format!("{} comes before {}, against the order", quoted(&event.name), quoted(&late.name));
-            misses.push(Miss { text, line: spec.source.line(event.line), by: None });
+            misses.push(Miss { text, line: spec.source.line(event.line), by: None, rule: None });
         }
     }
     misses

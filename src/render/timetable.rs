@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::mission::Rehearsal;
 use crate::plan::{Answer, Conflict, Outcome, Plan};
 use crate::text::printable;
 use crate::Time;
@@ -50,7 +51,14 @@ pub fn conflict_text(conflict: &Conflict) -> String {
     text
 }
 
-pub(crate) fn plan_table(plan: &Plan) -> String {
+/// A simulated mission as it happened.
+pub fn run_table(rehearsal: &Rehearsal) -> String {
+    let Rehearsal { status, replans, missed, planned_makespan, run, .. } = rehearsal;
+    let heading = format!("{} after {} (planned: {planned_makespan}); replans: {replans}\n", status.name(), run.makespan);
+    missed.iter().fold(heading + &plan_table(run), |text, miss| format!("{text}Broken: {miss}\n"))
+}
+
+fn plan_table(plan: &Plan) -> String {
     let seconds = |time: Time| format!("{:.1}", time.seconds());
     let mut rows = vec![["#", "event", "arrive", "start", "end", "slack", ""].map(String::from)];
     for (index, leg) in plan.legs.iter().enumerate() {

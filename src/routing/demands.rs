@@ -30,6 +30,17 @@ pub(crate) struct Easing {
 
 impl Easing {
     pub const DROPPED: Easing = Easing { dropped: true, low: Time::ZERO, high: Time::ZERO };
+
+    /// Eases each rule by its `amount` on the sides that hurrying helps to meet, or with `waits` on all sides.
+    pub fn of_hurry(spec: &Spec, amount: &dyn Fn(usize) -> Time, waits: bool) -> Vec<Easing> {
+        let mut easing = vec![Easing::default(); spec.rules.len()];
+        for bound in spec.bounds.iter().filter(|bound| !matches!(spec.rules[bound.rule].kind, RuleKind::Earliest { .. })) {
+            let side = |hurries: bool| if hurries || waits { amount(bound.rule) } else { Time::ZERO };
+            easing[bound.rule].low = side(bound.comparison.low.is_some_and(|low| low < Time::ZERO));
+            easing[bound.rule].high = side(bound.comparison.high.is_some_and(|high| high >= Time::ZERO));
+        }
+        easing
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -153,6 +164,8 @@ impl Demands {
     }
 }
 
+const ROUNDING: Time = Time(10);
+
 /// A bound over the end times, counted from now, of the events still to do.
 fn restate(
     spec: &Spec,
@@ -174,5 +187,11 @@ fn restate(
         index_of[moment.event].inspect(|&index| restated.add(index, *weight));
     }
     restated.terms.retain(|(_, weight)| *weight != 0);
+    // The time now is rounded, which must not cost a plan that meets a bound exactly.
+    match restated.terms.iter().map(|(_, weight)| weight).sum::<i64>() {
+        rate if now == Time::ZERO || rate == 0 => {}
+        rate if rate > 0 => restated.high = restated.high.map(|high| high + ROUNDING),
+        _ => restated.low = restated.low.map(|low| low - ROUNDING),
+    }
     restated
 }

@@ -11,5 +11,5 @@ mod timing;
 
 pub(crate) use demands::{Demands, Easing, Past, Performed};
 pub(crate) use network::Network;
-pub(crate) use problem::{End, Job, Node, Problem, Route, Run, Step, Visit};
+pub(crate) use problem::{End, Job, Node, Problem, Route, Run, Step};
 pub(crate) use timing::{Mark, Timing, Window};

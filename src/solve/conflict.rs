@@ -190,19 +190,15 @@ impl Explainer<'_> {
     fn lateness(&self, amount: Time, at_any_cost: bool) -> Vec<Easing> {
         let spec = self.spec();
         let done = |event: usize| self.past.done.iter().any(|performed| performed.event == event);
-        let of_rule = |kind: &RuleKind| match kind {
-            RuleKind::After { later, .. } if at_any_cost && done(*later) => Easing::DROPPED,
-            RuleKind::Group(members) if at_any_cost && members.iter().any(|&member| done(member)) => Easing::DROPPED,
-            RuleKind::Earliest { event, .. } | RuleKind::Deadline { event, .. } | RuleKind::Guard { event, .. } if done(*event) => Easing::DROPPED,
-            RuleKind::Timing(comparison) if comparison.terms.iter().all(|(moment, _)| done(moment.event)) => Easing::DROPPED,
-            _ => Easing::default(),
+        let is_past = |kind: &RuleKind| match kind {
+            RuleKind::After { later, .. } => at_any_cost && done(*later),
+            RuleKind::Group(members) => at_any_cost && members.iter().any(|&member| done(member)),
+            RuleKind::Earliest { event, .. } | RuleKind::Deadline { event, .. } | RuleKind::Guard { event, .. } => done(*event),
+            RuleKind::Timing(comparison) => comparison.terms.iter().all(|(moment, _)| done(moment.event)),
+            RuleKind::Return => false,
         };
-        let mut easing: Vec<Easing> = spec.rules.iter().map(|rule| of_rule(&rule.kind)).collect();
-        for bound in spec.bounds.iter().filter(|bound| !matches!(spec.rules[bound.rule].kind, RuleKind::Earliest { .. })) {
-            let side = |hurries: bool| if hurries || at_any_cost { amount } else { Time::ZERO };
-            easing[bound.rule].low = side(bound.comparison.low.is_some_and(|low| low < Time::ZERO));
-            easing[bound.rule].high = side(bound.comparison.high.is_some_and(|high| high >= Time::ZERO));
-        }
+        let mut easing = Easing::of_hurry(spec, &|_| amount, at_any_cost);
+        easing.iter_mut().zip(&spec.rules).for_each(|(easing, rule)| easing.dropped = is_past(&rule.kind));
         easing
     }
 }

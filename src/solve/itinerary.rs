@@ -72,13 +72,29 @@ pub(super) fn judge<'a>(demands: &'a Demands, hops: Vec<Hop>, budget: &Budget) -
             stages.push(Stage { event: demand.and_then(|demand| demand.event), ..std::mem::take(&mut stage) });
         }
     }
-    let mut timing = Timing::open(demands.list.len());
-    for (comparison, _) in demands.bounds.iter().filter(|(_, when)| when.holds(touched)) {
-        timing.add(comparison, Formula::ALWAYS, |point| &demands.list[point].when);
-    }
-    let itinerary = schedule::earliest(&timing, &chain, touched, budget)?.map(|times| {
+    let itinerary = best_times(demands, &chain, touched, budget)?.map(|times| {
         stages.iter_mut().zip(&times).for_each(|(stage, &end)| stage.end = end);
         Itinerary { stages, makespan: times[times.len() - 1], roundabout }
     });
     Ok(Verdict { touched, neglected, itinerary })
+}
+
+fn best_times(demands: &Demands, chain: &[Mark], touched: Regions, budget: &Budget) -> Result<Option<Vec<Time>>, Halt> {
+    let (mut timing, placed) = (Timing::open(demands.list.len()), Set::of(demands.list.len(), chain.iter().filter_map(|mark| mark.point)));
+    for (comparison, when) in &demands.bounds {
+        if when.holds(touched) && comparison.terms.iter().all(|&(point, _)| placed.has(point)) {
+            timing.add(comparison, Formula::ALWAYS, |point| &demands.list[point].when);
+        }
+    }
+    schedule::earliest(&timing, chain, touched, budget)
+}
+
+/// The best end times, from now, for events in a fixed order, each with the travel to it; and last the end of the route.
+pub(crate) fn retime(demands: &Demands, legs: &[(Option<usize>, Time)], touched: Regions) -> Option<Vec<Time>> {
+    let mark = |&(event, travel): &(Option<usize>, Time)| {
+        let point = event.and_then(|event| demands.list.iter().position(|demand| demand.event == Some(event)));
+        Mark { point, gap: travel + point.map_or(Time::ZERO, |point| demands.list[point].duration) }
+    };
+    let chain: Vec<Mark> = legs.iter().chain(&[(None, Time::ZERO)]).map(mark).collect();
+    best_times(demands, &chain, touched, &Budget::unlimited()).ok()?
 }

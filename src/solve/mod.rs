@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub(crate) use board::{Board, Standing};
 pub(crate) use decompose::Part;
-pub(crate) use itinerary::Itinerary;
+pub(crate) use itinerary::{Itinerary, retime};
 use scenario::Effort;
 
 use crate::Time;

@@ -125,6 +125,10 @@ pub(crate) struct MapFile {
 }
 
 impl MapFile {
+    pub fn exists(&self) -> bool {
+        self.path.exists()
+    }
+
     pub fn map(&self) -> Result<Map> {
         let load = || match self.path.metadata() {
             Ok(_) => Map::from_file(&self.path),

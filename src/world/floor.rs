@@ -49,8 +49,19 @@ impl Floor {
         !self.blocked.get(cell)
     }
 
+    pub fn is_wall(&self, cell: Cell) -> bool {
+        self.walls.get(cell)
+    }
+
     pub fn same_cells(&self, other: &Floor) -> bool {
         self.frame == other.frame && self.blocked == other.blocked
+    }
+
+    /// Whether every free cell is free on `other` too.
+    pub fn is_within(&self, other: &Floor) -> bool {
+        let mut freed = other.blocked.clone();
+        freed.combine(&self.blocked, |then, now| then & !now);
+        self.frame == other.frame && freed.cells().next().is_none()
     }
 
     pub fn why_blocked(&self, cell: Cell) -> String {

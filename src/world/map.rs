@@ -41,6 +41,20 @@ impl Map {
         Ok(map)
     }
 
+    /// The map with a rectangle of cells replaced.
+    pub(crate) fn patched(&self, (x, y): Cell, [width, height]: [usize; 2], cells: &[i8]) -> Result<Map> {
+        let fits = |from: i32, size: usize, side: usize| usize::try_from(from).is_ok_and(|from| size <= side && from + size <= side);
+        if !fits(x, width, self.frame.width) || !fits(y, height, self.frame.height) || cells.len() != width * height {
+            let length = cells.len();
+            return Err(Error::input(format!("a patch of {width} x {height} cells at ({x}, {y}), with data of length {length}, does not fit the map")));
+        }
+        let mut map = self.clone();
+        for (row, values) in (y..).zip(cells.chunks(width.max(1))) {
+            Arc::make_mut(&mut map.cells)[self.frame.index((x, row))..][..width].copy_from_slice(values);
+        }
+        Ok(map)
+    }
+
     /// The value under a point, if the map reaches there.
     pub(crate) fn sample(&self, point: [f64; 2]) -> Option<i8> {
         self.frame.cell_at(point).map(|cell| self.cells[self.frame.index(cell)])

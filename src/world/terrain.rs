@@ -68,11 +68,11 @@ impl Terrain {
         }
         for (index, shapes) in zoning.regions.iter().enumerate() {
             let mut cells = shapes::cells_of(shapes, frame);
+            terrain.paint(&cells, index)?;
             cells.combine(&terrain.floor.blocked, |inside, blocked| inside & !blocked);
             if cells.cells().next().is_none() {
                 terrain.vacant |= Regions::only(index);
             }
-            terrain.paint(&cells, index)?;
             if let Some((_, halo)) = zoning.halos().find(|(region, _)| *region == index) {
                 let covered = terrain.halo(&cells, stops);
                 terrain.paint(&covered, halo)?;

@@ -1,0 +1,40 @@
+# Each target installs what is missing, and says so. Builds go to ~/.cache/ctpo_planner, or to $CTPO_CACHE.
+SHELL := bash
+.SHELLFLAGS := -euo pipefail -c
+COMMON := source scripts/common.sh;
+ROS := scripts/loopback scripts/ros
+EXAMPLE ?= hospital
+
+.PHONY: build demo test test-rust test-ros lint bench bench-ros
+
+build:
+	@scripts/build
+
+demo: build
+	@$(ROS) scripts/demo $(EXAMPLE)
+
+test: test-rust test-ros
+
+test-rust:
+	@scripts/setup compiler
+	$(COMMON) cargo test --release --locked
+
+test-ros: build
+	$(ROS) python3 -m pytest -q -p no:cacheprovider tests/ros
+
+lint: build
+	@scripts/setup linters
+	cargo fmt --check
+	$(COMMON) cargo clippy --release --locked --all-targets -- -D warnings
+	for features in ros '$$CTPO_FEATURES'; do \
+	  scripts/ros bash -c "source \$$CTPO_CARGO_ENV && cargo clippy --release --locked --all-targets --features $$features -- -D warnings"; \
+	done
+	$(COMMON) $$cache/linters/bin/ruff check && $$cache/linters/bin/ruff format --check && $$cache/linters/bin/mypy
+
+# make bench [SUITES="paper growth"] [INSTANCES=folder with TSPTW and SOP files]
+bench:
+	@scripts/setup compiler
+	$(COMMON) cargo bench --locked --bench planner -- $(SUITES) $(if $(INSTANCES),--instances $(INSTANCES))
+
+bench-ros: build
+	$(ROS) env PYTHONPATH="tests/ros" bash -c 'exec python3 benches/soak.py'

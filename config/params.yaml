@@ -1,0 +1,49 @@
+# Every parameter of planner_node, with its default. Lengths are metres, times seconds.
+# Those marked * are read only at start; the others may be set at any time, and hold from the next solve or mission.
+/**:
+  ros__parameters:
+    robot:                      # wherever a task's own `robot` is silent
+      speed: 1.0
+      radius: 0.0
+      moves: 8                  # 4 for no diagonal moves
+      allow_unknown: false
+      tolerance: 0.25           # how far a point in a blocked cell may be moved
+      region_margin: 0.0        # the distance to keep from regions that the plan avoids
+
+    solver: auto                # auto, search, decomposed or milp
+    time_limit: 30.0
+    threads: 0                  # 0 for all cores
+    memory_limit: 1024          # MiB, for each solve
+
+    map_frame: map              # used until a map's header names its frame
+    base_frame: base_link
+    occupied_threshold: 65
+    map_is_costmap: false       # block at 99, and do not inflate again
+
+    task_file: ""               # * a task to load at start
+    keepout_file: ""            # * masks as Nav2 map files; one on a topic replaces its file
+    speed_mask_file: ""         # *
+    speed_mask:                 # the limit is base + multiplier * value; Nav2's filter info replaces these
+      base: 100.0
+      multiplier: -1.0
+      absolute: false           # metres a second, not percent
+
+    mission:
+      drive: false              # * send goals to the controller; otherwise only watch the robot
+      autostart: false          # start each task as soon as it is planned, without a call to ~/start
+      when_late: stop           # when a bound can no longer be met: stop, or continue with the least lateness
+      state_file: ""            # where the mission is saved; a restart resumes it
+      replan_time_limit: 5.0
+      replan_delay: 10.0        # falling this far behind is worth a new plan, if the task has time bounds
+      retries: 2                # of a failed goal, before replanning and again after
+      patience: 30.0            # how long to wait for the map to clear when there is no way on
+      off_route: 1.0            # this far from its path, the robot gets a new plan
+      overshoot: 0.4            # how far to drive into a region that must be entered; more than the goal tolerance
+      arrival_radius: 0.3       # without `drive`: the robot has arrived once it is this near
+      allow_rotated_map: false
+
+    controller:                 # *
+      action: follow_path
+      controller_id: ""         # may be empty if Nav2 has loaded only one
+      goal_checker_id: ""
+      timeout: 5.0              # a controller that is silent this long has failed

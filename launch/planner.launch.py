@@ -1,0 +1,39 @@
+"""Runs the planner beside a robot stack."""
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+from launch_ros.substitutions import FindPackageShare
+
+
+def generate_launch_description() -> LaunchDescription:
+    defaults = PathJoinSubstitution([FindPackageShare("ctpo_planner"), "config", "params.yaml"])
+    map_topic = LaunchConfiguration("map_topic")
+    planner = Node(
+        package="ctpo_planner",
+        executable="planner_node",
+        namespace=LaunchConfiguration("namespace"),
+        parameters=[
+            LaunchConfiguration("params_file"),
+            {"use_sim_time": ParameterValue(LaunchConfiguration("use_sim_time"), value_type=bool)},
+        ],
+        # As in Nav2's bringup, each namespace has a tf tree of its own.
+        remappings=[
+            ("/tf", "tf"),
+            ("/tf_static", "tf_static"),
+            ("map", map_topic),
+            ("map_updates", [map_topic, "_updates"]),
+        ],
+        output="screen",
+    )
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument("namespace", default_value="", description="The robot's namespace"),
+            DeclareLaunchArgument("params_file", default_value=defaults, description="The node's parameters"),
+            DeclareLaunchArgument("map_topic", default_value="map", description="A map, or a costmap"),
+            DeclareLaunchArgument("use_sim_time", default_value="false"),
+            planner,
+        ]
+    )
