@@ -31,10 +31,10 @@ lint: build
 	done
 	$(COMMON) $$cache/linters/bin/ruff check && $$cache/linters/bin/ruff format --check && $$cache/linters/bin/mypy
 
-# make bench [SUITES="paper growth"] [INSTANCES=folder with TSPTW and SOP files]
+# make bench [ARGS="paper --limit 60"] [INSTANCES=folder with TSPTW and SOP files]
 bench:
 	@scripts/setup compiler
-	$(COMMON) cargo bench --locked --bench planner -- $(SUITES) $(if $(INSTANCES),--instances $(INSTANCES))
+	$(COMMON) cargo bench --locked --bench planner -- $(ARGS) $(if $(INSTANCES),--instances '$(INSTANCES)')
 
 bench-ros: build
-	$(ROS) env PYTHONPATH="tests/ros" bash -c 'exec python3 benches/soak.py'
+	$(ROS) bash -c 'PYTHONPATH=tests/ros:$$PYTHONPATH python3 benches/soak.py'

@@ -1,0 +1,211 @@
+//! Missions under seeded disturbances. A rehearsal refuses to report `completed` for a run that the verifier rejects.
+
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+
+use super::simulate::Simulator;
+use super::*;
+use crate::plan::Replay;
+use crate::support::{Case, seeds};
+use crate::{DoneEvent, Map, Options, Plan, StartedEvent, Task, Waypoint};
+
+fn planned(text: &str) -> Option<(Task, Plan)> {
+    let task = Task::from_text(text).unwrap();
+    let plan = Planner::new().plan(&task, &Options::default()).unwrap().plan()?.clone();
+    Some((task, plan))
+}
+
+fn cases(count: u64) -> impl Iterator<Item = Case> {
+    seeds(count).flat_map(|seed| [Case::tiny(seed), Case::structured(seed, seed as usize % 3)])
+}
+
+#[test]
+fn an_undisturbed_mission_completes_in_the_planned_makespan_without_replanning() {
+    for (task, plan) in cases(300).filter_map(|case| planned(&case.text())) {
+        let run = rehearse(&Planner::new(), &task, &plan, &Options::default(), 1.0).unwrap();
+        let as_planned = run.is_completed() && run.replans == 0 && (run.run.makespan - plan.makespan).abs() <= Time::TOLERANCE;
+        assert!(as_planned, "{run:?}\n{}", task.0.source.text);
+    }
+}
+
+#[test]
+fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
+    for (task, plan) in cases(120).filter_map(|case| planned(&case.text())) {
+        let (planner, spec) = (Planner::new(), &task.0);
+        let site = planner.site(&task, None).unwrap();
+        let (replay, mut touched) = (Replay::new(&site), crate::sets::Regions::NONE);
+        let mut state = MissionState::at(Waypoint::of(&site, site.start));
+        let check = |state: &MissionState| {
+            let answer = planner.replan(&task, state, &Options::default()).unwrap();
+            let same = answer.status() == "optimal" && (answer.plan().unwrap().makespan - plan.makespan).abs() <= Time::TOLERANCE;
+            assert!(same, "from {state:?}: {answer:?}\n{}", spec.source.text);
+        };
+        for (index, leg) in plan.legs.iter().enumerate() {
+            let mut seconds = 0.0;
+            // At the far end of a matrix's leg, going on at once would be a way that the matrix does not have.
+            let is_matrix = matches!(spec.world, crate::task::WorldSpec::Matrix { .. });
+            for (step, waypoint) in leg.path.iter().enumerate() {
+                let [from, to] = [&state.position, waypoint].map(|waypoint| replay.state(waypoint).unwrap());
+                seconds += if step == 0 { 0.0 } else { replay.seconds(from, to).unwrap() };
+                touched |= replay.regions(to);
+                (state.now, state.position, state.regions) = (leg.depart + Time::from_seconds(seconds), waypoint.clone(), spec.region_names(touched));
+                if !is_matrix || step == 0 {
+                    check(&state);
+                }
+            }
+            let Some(event) = plan.events.get(index) else { break };
+            (state.now, state.in_progress) = (Time((event.start.0 + event.end.0) / 2), Some(StartedEvent::new(&event.name, event.start)));
+            check(&state);
+            state.in_progress = None;
+            state.done.push(DoneEvent::new(&event.name, event.start, event.end));
+        }
+    }
+}
+
+/// The case with its grid as a map, which can then change.
+fn on_a_map(case: &Case) -> Option<(String, Map)> {
+    let text = case.text();
+    let crate::task::WorldSpec::Grid(map) = &Task::from_text(&text).unwrap().0.world else { return None };
+    Some((text.split_once('\n')?.1.to_owned(), map.clone()))
+}
+
+#[test]
+fn a_disturbed_mission_ends_and_is_called_completed_only_if_its_run_is_valid() {
+    let (options, mut counts) = (Options::default(), [0; 3]);
+    for (seed, case) in cases(400).map(Case::with_confirmations).enumerate() {
+        let (random, mut planner) = (&mut SmallRng::seed_from_u64(seed as u64), Planner::new());
+        let (text, map) = on_a_map(&case).map_or((case.text(), None), |(text, map)| (text, Some(map)));
+        map.iter().for_each(|map| planner.set_map(map.clone()));
+        let task = Task::from_text(&text).unwrap();
+        let Some(plan) = planner.plan(&task, &options).unwrap().plan().cloned() else { continue };
+        let mut simulator = Simulator::new(&planner, &task, &plan, &options).unwrap();
+        simulator.overrun = Time::from_seconds([0.0, 0.0, 2.5][seed % 3]);
+        let (obstacle_at, stray_at) = (random.random_range(0..25), random.random_range(0..25));
+        for step in 0.. {
+            assert!(step < 5_000, "the mission does not end:\n{text}");
+            simulator.slowdown = if random.random_bool(0.1) { random.random_range(1.0..2.5) } else { simulator.slowdown };
+            if let (Some(map), Some([x, y])) = (&map, simulator.position().point()) {
+                let [dx, dy] = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]][random.random_range(0..4)];
+                if let Some(cell) = map.frame.cell_at([x + 2.0 * dx, y + 2.0 * dy]).filter(|_| step == obstacle_at) {
+                    simulator.planner.set_map(map.patched(cell, [1, 1], &[100]).unwrap());
+                    simulator.tell(Input::World(Box::new(simulator.planner.clone())));
+                }
+                if step == stray_at && simulator.mission.phase() == Phase::Driving {
+                    simulator.tell(Input::Pause);
+                    for distance in [1.0, 2.0] {
+                        simulator.move_to(Waypoint::Point([x + distance * dx, y + distance * dy]));
+                        simulator.tell(Input::Tick);
+                    }
+                    simulator.tell(Input::Resume);
+                }
+            }
+            if !simulator.advance() {
+                break;
+            }
+        }
+        let run = simulator.result().unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
+        assert!(simulator.mission.phase().is_over() && run.is_completed() == run.missed.is_empty(), "seed {seed}: {run:?}");
+        counts[if run.is_completed() { usize::from(run.replans > 0) } else { 2 }] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 30), "completed as planned, completed after replanning, missed: {counts:?}");
+}
+
+const CORRIDOR: &str = "grid: {rows: ['............', '............', '............']}\nstart: [0.5, 0.5]\n";
+
+/// Drives a mission by hand.
+struct Walk {
+    task: Task,
+    mission: Mission,
+    goals: Vec<Goal>,
+}
+
+impl Walk {
+    fn new(rest: &str, settings: Settings) -> Walk {
+        let (task, plan) = planned(&format!("{CORRIDOR}{rest}")).unwrap();
+        let mission = Mission::new(&Planner::new(), &task, settings, MissionState::at(Waypoint::Point([0.5, 0.5])), Some(&plan), 0).unwrap();
+        let mut walk = Walk { task, mission, goals: Vec::new() };
+        walk.step(0.0, [0.5, 0.5], Input::Tick);
+        walk
+    }
+
+    fn step(&mut self, seconds: f64, position: [f64; 2], input: Input) -> Outlook {
+        for command in self.mission.step(Time::from_seconds(seconds), Waypoint::Point(position), input) {
+            match command {
+                Command::Replan(state) => _ = self.step(seconds, position, Input::Planned(Box::new(Planner::new().replan(&self.task, &state, &Options::default())))),
+                Command::Drive(goal) => self.goals.push(goal),
+                Command::Halt | Command::Show(_) => {}
+            }
+        }
+        self.mission.outlook()
+    }
+}
+
+#[test]
+fn a_miss_is_announced_before_it_happens_and_the_setting_decides_what_follows() {
+    for (continue_when_late, phase) in [(false, Phase::Missed), (true, Phase::Driving)] {
+        let mut walk = Walk::new("events: {a: {at: [10.5, 0.5], deadline: 12}}", Settings { continue_when_late, ..Settings::default() });
+        assert_eq!(walk.step(2.5, [1.5, 0.5], Input::Tick).remaining[0].slack, Some(Time::from_seconds(0.5)));
+        let outlook = walk.step(6.0, [2.5, 0.5], Input::Tick);
+        assert_eq!((outlook.phase, outlook.missed[0].to_string()), (phase, "line 3: a: {deadline: 12} is missed by 2 s".into()));
+    }
+}
+
+#[test]
+fn a_stray_makes_a_regions_events_due_and_work_that_is_no_longer_due_is_reported() {
+    let rest = "regions: {wet: {rect: [3, 1, 4, 3]}}
+events: {log: {at: [0.5, 0.5], when: not wet}, goal: {at: [6.5, 0.5], after: log}, mop: {at: [8.5, 0.5], duration: 9, when: wet}}";
+    let mut walk = Walk::new(rest, Settings::default());
+    walk.step(2.0, [2.5, 0.5], Input::Tick);
+    let outlook = walk.step(3.5, [3.5, 1.2], Input::Tick);
+    let remaining: Vec<&str> = outlook.remaining.iter().map(|event| &*event.name).collect();
+    assert_eq!((remaining, outlook.unneeded, walk.mission.replans()), (vec!["goal", "mop"], vec!["log".to_owned()], 1));
+}
+
+#[test]
+fn a_delay_does_not_swap_the_plan_for_an_equal_one() {
+    let mut walk = Walk::new("events: {a: {at: [2.5, 0.5], deadline: 1h}, b: {at: [0.5, 2.5]}}", Settings::default());
+    let first = walk.mission.outlook().current_event;
+    assert_eq!(walk.step(60.0, [0.5, 0.5], Input::Tick).current_event, first);
+    assert_eq!((walk.mission.replans(), walk.goals.len()), (1, 1));
+}
+
+#[test]
+fn a_failed_goal_is_retried_then_replanned_then_reported() {
+    let mut walk = Walk::new("events: {a: {at: [10.5, 0.5]}}", Settings { retries: 1, ..Settings::default() });
+    let mut history = Vec::new();
+    for attempt in 1..=4 {
+        walk.step(f64::from(attempt) * 2.0, [1.5, 0.5], Input::DriveFailed("no".into()));
+        let phase = walk.step(f64::from(attempt) * 2.0 + 1.0, [1.5, 0.5], Input::Tick).phase;
+        history.push((phase, walk.mission.replans()));
+    }
+    assert_eq!(history, [(Phase::Driving, 0), (Phase::Driving, 1), (Phase::Driving, 1), (Phase::Failed, 1)]);
+    assert!(walk.goals[1..].iter().all(|goal| goal.path[0] == Waypoint::Point([1.5, 0.5])));
+}
+
+#[test]
+fn a_leg_is_split_where_it_dips_into_a_region_and_the_goal_reaches_further_in() {
+    let rest = "return_to_start: true\nregions: {gate: {rect: [4, 0, 9, 3]}}\nevents: {form: {at: [0.5, 0.5], duration: 99, when: not gate}}";
+    let mut walk = Walk::new(rest, Settings { overshoot: 1.0, ..Settings::default() });
+    let poses = walk.goals[0].poses([0.5, 0.5]);
+    assert_eq!((poses[0], poses[poses.len() - 1], poses.len()), ([0.5, 0.5, 0.0], [5.5, 0.5, 0.0], 101));
+    walk.step(5.0, [5.2, 0.5], Input::Arrived);
+    assert_eq!(walk.goals[1].path.last(), Some(&Waypoint::Point([0.5, 0.5])));
+    assert_eq!(walk.step(10.0, [0.6, 0.5], Input::Arrived).phase, Phase::Completed);
+}
+
+#[test]
+fn a_confirmed_event_lasts_until_the_application_says_so() {
+    for (verdict, phase) in [(Ok(()), Phase::Completed), (Err("jammed".to_owned()), Phase::Failed)] {
+        let mut walk = Walk::new("events: {load: {at: [0.5, 0.5], duration: 2, confirm: true}}", Settings::default());
+        assert_eq!(walk.step(50.0, [0.5, 0.5], Input::Tick).phase, Phase::Working);
+        assert_eq!(walk.step(51.0, [0.5, 0.5], Input::Finished(verdict)).phase, phase);
+    }
+}
+
+#[test]
+fn a_state_file_of_format_1_opens_whole() {
+    let saved = SavedMission::load("tests/stored/mission-1.json".as_ref()).unwrap().unwrap();
+    let rest = Planner::new().replan(&saved.task().unwrap(), &saved.state, &Options::default()).unwrap();
+    assert_eq!((saved.phase, saved.replans, saved.began), (Phase::Working, 2, 1_700_000_000.5));
+    assert_eq!(rest.plan().map(|plan| (plan.events.len(), plan.makespan.seconds())), Some((1, 17.0)));
+}

@@ -14,6 +14,12 @@ use r2r::{Node, Publisher, WrappedTypesupport};
 use crate::inputs::latched;
 use crate::{markers, plan_message};
 
+// As in Status.msg, whose constants r2r gives only as C strings.
+pub const WAITING: &str = "waiting";
+pub const SOLVING: &str = "solving";
+pub const DONE: &str = "done";
+pub const FAILED: &str = "failed";
+
 #[derive(Clone)]
 pub struct Clock(Arc<Mutex<r2r::Clock>>);
 
@@ -74,13 +80,13 @@ impl Outputs {
     /// A wait that goes on is published only once.
     pub fn status(&mut self, mut status: msg::Status) {
         (status.message, status.task_name) = (safe_for_c(&status.message), safe_for_c(&status.task_name));
-        if status.state == msg::Status::WAITING && status == self.last_status {
+        if status.state == WAITING && status == self.last_status {
             return;
         }
         self.last_status = status.clone();
         match &*status.state {
-            msg::Status::FAILED => self.warn(&status.message),
-            msg::Status::SOLVING => {}
+            FAILED => self.warn(&status.message),
+            SOLVING => {}
             _ => self.inform(&status.message),
         }
         status.header = plan_message::header("", self.clock.now());
@@ -92,7 +98,7 @@ impl Outputs {
     }
 
     pub fn is_waiting(&self) -> bool {
-        self.last_status.state == msg::Status::WAITING
+        self.last_status.state == WAITING
     }
 
     pub fn last_message(&self) -> &str {
@@ -107,7 +113,7 @@ impl Outputs {
         self.showing = true;
         let detail = answer.conflict().map(|_| format!("\n{}", message.message)).unwrap_or_default();
         self.status(msg::Status {
-            state: if answer.plan().is_some() { msg::Status::DONE } else { msg::Status::FAILED }.into(),
+            state: if answer.plan().is_some() { DONE } else { FAILED }.into(),
             message: headline(answer) + &detail,
             task_name: message.task_name,
             best: answer.plan().map(|plan| plan.makespan.seconds()).into_iter().collect(),

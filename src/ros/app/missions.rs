@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use ctpo_planner::internal::{self, Input, Phase, SavedMission};
 use ctpo_planner::{Task, Waypoint};
-use r2r::ctpo_planner::msg::{self, Status};
+use r2r::ctpo_planner::msg;
 use r2r::ctpo_planner::srv::FinishEvent;
 
 use super::{App, Job, Stage};
 use crate::Fallible;
 use crate::execution::{Context, Execution};
 use crate::inputs::Control;
+use crate::outputs::{FAILED, WAITING};
 use crate::solving::Solve;
 
 /// A robot this near the start of the published plan, in metres, follows that plan; any other gets a new one.
@@ -85,7 +86,7 @@ impl App {
         let task = job.task.clone();
         let position = match self.question(&task, internal::has_geometry(&task)) {
             Ok(question) => question.state.and_then(|state| state.position.point()).unwrap_or_default(),
-            Err(missing) => return self.set_status(Status::WAITING, task.name(), &missing),
+            Err(missing) => return self.set_status(WAITING, task.name(), &missing),
         };
         let is_near = |start: &Waypoint| start.point().is_some_and(|[x, y]| (x - position[0]).hypot(y - position[1]) <= NEAR_THE_START);
         let usable = answer.filter(|(_, answer)| answer.plan().is_some_and(|plan| plan.legs.first().is_none_or(|leg| is_near(&leg.path[0]))));
@@ -111,12 +112,12 @@ impl App {
             }
             // The pose may only be wrong until the robot has localised, and the mission must not be lost for that.
             Err(problem) if self.job.as_ref().is_some_and(|job| matches!(job.stage, Stage::Restoring(_))) => {
-                self.set_status(Status::WAITING, task.name(), &format!("waiting to resume the mission: {problem}"));
+                self.set_status(WAITING, task.name(), &format!("waiting to resume the mission: {problem}"));
             }
             Err(problem) => {
                 let message = internal::safe_for_c(&format!("the mission cannot start: {problem}"));
                 self.outputs.progress(&msg::Progress { state: Phase::Failed.name(), message: message.clone(), ..Default::default() });
-                self.set_status(Status::FAILED, task.name(), &message);
+                self.set_status(FAILED, task.name(), &message);
             }
         }
     }

@@ -9,6 +9,7 @@ use r2r::ctpo_planner::srv::PlanTask;
 use super::{App, Job, Stage};
 use crate::frames::bare;
 use crate::maps::Update;
+use crate::outputs::{FAILED, SOLVING, WAITING};
 use crate::solving::{Question, Solve};
 use crate::{plan_message, task_message};
 
@@ -18,7 +19,7 @@ const MOST_SERVED_AT_ONCE: usize = 4;
 impl App {
     pub(super) fn wait_for_task(&mut self) {
         let message = if self.maps.map.is_some() { "waiting for a task" } else { "waiting for a map and a task" };
-        self.set_status(Status::WAITING, "", message);
+        self.set_status(WAITING, "", message);
     }
 
     pub(super) fn read_message(&self, message: &msg::Task) -> Result<Task, Error> {
@@ -44,7 +45,7 @@ impl App {
 
     pub(super) fn refuse(&mut self, name: &str, error: &Error) {
         self.outputs.refuse(&self.frame(), name, &error.to_string());
-        self.set_status(Status::FAILED, name, &error.to_string());
+        self.set_status(FAILED, name, &error.to_string());
     }
 
     /// What the task would be solved from now, or else what it is waiting for.
@@ -66,11 +67,11 @@ impl App {
         let task = task.clone();
         match self.question(&task, false) {
             Ok(question) => {
-                self.set_status(Status::SOLVING, task.name(), "solving");
+                self.set_status(SOLVING, task.name(), "solving");
                 self.set_stage(Stage::Solving(Solve::start(question, &self.parameters.options, &self.events)));
             }
             Err(_) if self.map_refused => {}
-            Err(missing) => self.set_status(Status::WAITING, task.name(), &missing),
+            Err(missing) => self.set_status(WAITING, task.name(), &missing),
         }
     }
 
@@ -90,7 +91,7 @@ impl App {
     pub(super) fn report_progress(&mut self, number: u64, progress: Progress) {
         let Some(solve) = self.solve(number) else { return };
         self.outputs.status(Status {
-            state: Status::SOLVING.into(),
+            state: SOLVING.into(),
             message: "solving".into(),
             task_name: solve.question.task.name().into(),
             best: progress.best.map(|best| best.seconds()).into_iter().collect(),
@@ -118,7 +119,7 @@ impl App {
         if let Err(problem) = self.maps.apply(update, &self.parameters) {
             self.map_refused = true;
             let name = self.job.as_ref().map(|job| job.task.name().to_owned()).unwrap_or_default();
-            return self.set_status(Status::FAILED, &name, &problem);
+            return self.set_status(FAILED, &name, &problem);
         }
         let was_refused = std::mem::take(&mut self.map_refused);
         match &self.job {

@@ -6,6 +6,8 @@ mod guide;
 mod layer;
 mod polish;
 mod prices;
+#[cfg(test)]
+mod tests;
 pub(super) mod zone;
 
 use std::sync::Arc;

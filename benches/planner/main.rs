@@ -1,0 +1,192 @@
+//! The project's benchmark. Run it on an idle machine: `make bench`.
+
+mod generate;
+mod published;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use clap::{Parser, ValueEnum};
+use ctpo_planner::{Answer, DoneEvent, MissionState, Options, Planner, Solver, Task};
+use generate::{FAMILIES, Instance, hall, loose, of_family};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Suite {
+    /// The paper's two experiments: monolithic against decomposed.
+    Paper,
+    /// `auto` on each family of tasks.
+    Families,
+    /// Large maps, many events, many regions, and replanning.
+    Growth,
+    /// How closely the limits on time and memory are kept.
+    Limits,
+}
+
+#[derive(Parser)]
+struct Arguments {
+    /// All of them if none is named, unless there are instances.
+    suites: Vec<Suite>,
+    /// A folder of TSPTW and SOP files.
+    #[arg(long)]
+    instances: Option<PathBuf>,
+    /// Tasks in each family.
+    #[arg(long, default_value_t = 20)]
+    count: u64,
+    /// Seconds for each solve.
+    #[arg(long, default_value_t = 10.0)]
+    limit: f64,
+    /// Cargo passes this.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() {
+    let Arguments { suites, instances, count, limit, .. } = Arguments::parse();
+    let wanted = |suite: Suite| suites.contains(&suite) || suites.is_empty() && instances.is_none();
+    // First, while the process is still small, as these two measure its peak memory.
+    wanted(Suite::Growth).then(growth);
+    wanted(Suite::Limits).then(limits);
+    wanted(Suite::Families).then(|| families(count, limit));
+    wanted(Suite::Paper).then(|| paper(count, limit));
+    instances.into_iter().for_each(|folder| published(&folder, limit));
+}
+
+fn options(solver: Solver, limit: f64) -> Options {
+    let mut options = Options::default();
+    (options.solver, options.time_limit) = (solver, Duration::from_secs_f64(limit));
+    options
+}
+
+struct Run {
+    planner: Planner,
+    task: Task,
+    answer: Answer,
+    seconds: f64,
+}
+
+/// Times reading the task and planning it, with nothing known of the map.
+fn run(instance: &Instance, options: &Options) -> Run {
+    let (text, mut planner) = (instance.task.to_string(), Planner::new());
+    instance.map.iter().for_each(|map| planner.set_map(map.clone()));
+    let began = Instant::now();
+    let task = Task::from_text(&text).unwrap();
+    let answer = planner.plan(&task, options).unwrap();
+    let seconds = began.elapsed().as_secs_f64();
+    // A solver that was stopped may take a moment to notice, and must not slow the next.
+    std::thread::sleep(Duration::from_millis(if answer.stop().is_some() { 400 } else { 0 }));
+    Run { planner, task, answer, seconds }
+}
+
+impl Run {
+    fn makespan(&self) -> Option<f64> {
+        self.answer.plan().map(|plan| plan.makespan.seconds())
+    }
+
+    fn is_proven(&self) -> bool {
+        self.answer.stop().is_none()
+    }
+
+    fn summary(&self) -> String {
+        let gap = self.makespan().zip(self.answer.lower_bound()).filter(|_| !self.is_proven());
+        let gap = gap.map(|(best, bound)| format!(", gap {:.1}%", 100.0 * (1.0 - bound.seconds() / best))).unwrap_or_default();
+        format!("{}{gap}", self.answer.status())
+    }
+}
+
+fn median_and_worst(mut values: Vec<f64>) -> (f64, f64) {
+    values.sort_by(f64::total_cmp);
+    ((values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0, values[values.len() - 1])
+}
+
+/// The process's peak resident memory during `work`, in MB, where Linux tells it.
+fn peak_during<T>(work: impl FnOnce() -> T) -> (T, String) {
+    let reset = std::fs::write("/proc/self/clear_refs", "5");
+    let result = work();
+    let status = reset.and_then(|()| std::fs::read_to_string("/proc/self/status")).unwrap_or_default();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+    (result, peak.map_or("?".into(), |kibibytes| format!("{:.0}", kibibytes * 1.024e-3)))
+}
+
+fn paper(count: u64, limit: f64) {
+    for family in ["tpo", "ctpo"] {
+        println!("\n{family}: monolithic against decomposed ('>' marks a time-out)\nseed   makespan  monolithic s  decomposed s     ratio");
+        let (mut ratios, mut time_outs) = (Vec::new(), [0; 2]);
+        // Like the paper, it counts only feasible tasks.
+        let feasible = (0..).map(|seed| (seed, of_family(family, seed))).filter(|(_, instance)| run(instance, &options(Solver::Auto, limit)).makespan().is_some());
+        for (seed, instance) in feasible.take(count as usize) {
+            let runs = [Solver::Milp, Solver::Decomposed].map(|solver| run(&instance, &options(solver, limit)));
+            let [whole, split] = &runs;
+            for (proof, other) in [(whole, split), (split, whole)].into_iter().filter(|(proof, _)| proof.is_proven()) {
+                assert!(proof.makespan().unwrap() <= other.makespan().unwrap_or(f64::INFINITY) + 1e-3, "the makespans differ on {family} {seed}");
+            }
+            let [first, second] = [whole, split].map(|run| format!("{}{:.3}", if run.is_proven() { "" } else { ">" }, run.seconds));
+            ratios.push(whole.seconds / split.seconds);
+            time_outs.iter_mut().zip(&runs).for_each(|(count, run)| *count += usize::from(!run.is_proven()));
+            println!("{seed:4} {:10.1} {first:>13} {second:>13} {:9.1}", split.makespan().unwrap_or(f64::NAN), whole.seconds / split.seconds);
+        }
+        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+        let (median, most) = median_and_worst(ratios);
+        println!("ratio: geometric mean {mean:.1}, median {median:.1}, greatest {most:.0}; time-outs: {} monolithic, {} decomposed", time_outs[0], time_outs[1]);
+    }
+}
+
+fn families(count: u64, limit: f64) {
+    println!("\nfamily    proven  infeasible  median ms   worst ms");
+    for family in FAMILIES {
+        let runs: Vec<(f64, bool, bool)> = (0..count).map(|seed| run(&of_family(family, seed), &options(Solver::Auto, limit))).map(|run| (run.seconds * 1e3, run.is_proven(), run.answer.conflict().is_some())).collect();
+        let (median, worst) = median_and_worst(runs.iter().map(|run| run.0).collect());
+        let (proven, infeasible) = (runs.iter().filter(|run| run.1).count(), runs.iter().filter(|run| run.2).count());
+        println!("{family:8} {proven:4}/{count} {infeasible:11} {median:10.1} {worst:10.1}");
+    }
+}
+
+fn growth() {
+    println!("\n map side  events  regions  first plan by s  peak MB  after 2 s");
+    for (side, events, regions) in [(1000, 20, 0), (2000, 20, 0), (4000, 20, 0), (1000, 300, 0), (1000, 45, 30), (4000, 300, 0)] {
+        let (first, mut options) = (Arc::new(OnceLock::new()), options(Solver::Auto, 2.0));
+        let seen = first.clone();
+        options.on_progress = Some(Arc::new(move |progress| progress.best.into_iter().for_each(|_| _ = seen.set(progress.elapsed.as_secs_f64()))));
+        let instance = loose(&hall(0, side), events, regions);
+        let (run, peak) = peak_during(|| run(&instance, &options));
+        let first = first.get().copied().or(run.makespan().map(|_| run.seconds)).map_or("none".into(), |seconds| format!("{seconds:.2}"));
+        println!("{side:9} {events:7} {regions:8} {first:>16} {peak:>8}  {}", run.summary());
+    }
+    let shares = (0..10).filter_map(|seed| {
+        let first = run(&of_family("site", seed), &Options::default());
+        let plan = first.answer.plan()?;
+        let (done, leg) = (&plan.events[0], &plan.legs[1]);
+        let mut state = MissionState::at(leg.path[leg.path.len() / 2].clone());
+        (state.now, state.done) = (leg.arrive, vec![DoneEvent::new(&done.name, done.start, done.end)]);
+        let began = Instant::now();
+        first.planner.replan(&first.task, &state, &Options::default()).unwrap();
+        Some(100.0 * began.elapsed().as_secs_f64() / first.seconds)
+    });
+    let (median, worst) = median_and_worst(shares.collect());
+    println!("a late replan from the middle of the second leg takes {median:.0}% of the first plan's time (worst {worst:.0}%)");
+}
+
+fn limits() {
+    let (hard, large) = (loose(&hall(0, 1000), 150, 0), loose(&hall(0, 4000), 300, 0));
+    println!("\nsolver      worst overrun ms  peak MB with a 64 MiB limit");
+    for solver in [Solver::Auto, Solver::Search, Solver::Decomposed, Solver::Milp] {
+        let mut capped = options(solver, 10.0);
+        capped.memory_limit = 64 << 20;
+        let (capped, peak) = peak_during(|| run(&hard, &capped));
+        let overruns = [(&large, 0.05), (&large, 1.0), (&hard, 0.3), (&hard, 3.0)].map(|(instance, limit)| run(instance, &options(solver, limit)).seconds - limit);
+        println!("{:11} {:16.0} {peak:>8} ({})", format!("{solver:?}"), 1e3 * median_and_worst(overruns.into()).1, capped.summary());
+    }
+}
+
+fn published(folder: &Path, limit: f64) {
+    let entries = folder.read_dir().unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    for path in paths {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        match published::read(&path).map(|instance| run(&instance, &options(Solver::Auto, limit))) {
+            Some(run) => println!("{name:40} {:12.3} {:8.3} s  {}", run.makespan().unwrap_or(f64::NAN), run.seconds, run.summary()),
+            None => println!("{name:40} skipped: not a TSPTW or SOP file"),
+        }
+    }
+}

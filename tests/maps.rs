@@ -1,0 +1,166 @@
+//! Maps as nav2_map_server loads them, masks, margins, and points in blocked cells.
+
+use ctpo_planner::{Answer, Error, Map, Options, Planner, SpeedMask, Task, Waypoint};
+use image::{DynamicImage, GrayImage, ImageFormat, Rgb, RgbImage, Rgba, RgbaImage};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+
+const DESCRIPTION: &str = "image: map.img\nresolution: 0.5\norigin: [1, '2.0', 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\nextra: [ignored]\n";
+
+fn load(description: &str, image: &[u8]) -> Result<Map, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("map.img"), image).unwrap();
+    std::fs::write(folder.path().join("map.yaml"), description).unwrap();
+    Map::from_file(folder.path().join("map.yaml"))
+}
+
+fn encoded(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.into().write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+fn expected(cells: [i8; 4]) -> Result<Map, Error> {
+    Map::new(2, 2, 0.5, [1.0, 2.0, 0.0], cells.into())
+}
+
+fn images() -> Vec<Vec<u8>> {
+    let grey = DynamicImage::from(GrayImage::from_raw(2, 2, vec![0, 254, 205, 128]).unwrap());
+    vec![
+        b"P5\n# a comment\n2 2\n255\n\x00\xfe\xcd\x80".to_vec(),
+        b"P2\n2 2\n255\n0 254\n205 128\n".to_vec(),
+        b"P2\n2 2\n1000\n0 996\n804 502\n".to_vec(),
+        b"P5\n2 2\n65535\n\x00\x00\xfe\xfe\xcd\xcd\x80\x80".to_vec(),
+        encoded(grey.clone(), ImageFormat::Png),
+        encoded(grey.to_luma16(), ImageFormat::Png),
+        encoded(grey.to_rgba16(), ImageFormat::Png),
+        encoded(grey.to_rgb8(), ImageFormat::Bmp),
+    ]
+}
+
+#[test]
+fn every_image_format_gives_the_same_cells_with_the_top_row_last() {
+    images().iter().for_each(|image| assert_eq!(load(DESCRIPTION, image), expected([-1, -1, 100, 0])));
+}
+
+#[test]
+fn modes_negate_colour_and_alpha_follow_nav2() {
+    let greys = &images()[0];
+    assert_eq!(load(&format!("{DESCRIPTION}mode: Scale"), greys), expected([0, 67, 100, 0]));
+    assert_eq!(load(&format!("{DESCRIPTION}mode: raw"), b"P2\n2 2\n255\n0 100 101 42"), expected([-1, 42, 0, 100]));
+    assert_eq!(load(&DESCRIPTION.replace("negate: 0", "negate: true"), greys), expected([100, -1, 0, 100]));
+    let colours = RgbImage::from_fn(2, 2, |x, y| Rgb([[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 0]][(2 * y + x) as usize]));
+    assert_eq!(load(DESCRIPTION, &encoded(colours, ImageFormat::Png)), expected([100, 0, 100, -1]));
+    let veiled = RgbaImage::from_fn(2, 2, |x, _| Rgba([0, 0, 0, 255 - x as u8]));
+    assert_eq!(load(DESCRIPTION, &encoded(veiled, ImageFormat::Png)), expected([100, -1, 100, -1]));
+}
+
+#[test]
+fn a_bad_map_is_refused_with_its_line_and_cause() {
+    let refusal = |old: &str, new: &str, image: &[u8]| load(&DESCRIPTION.replace(old, new), image).unwrap_err().to_string();
+    let good = &images()[0];
+    assert!(refusal("0.5", "0,5", good).contains("map.yaml:2: resolution: '0,5' is not a number; a comma"));
+    assert!(refusal("0.5", "-1", good).contains("map.yaml:2: resolution: must be more than 0"));
+    assert!(refusal("negate: 0\n", "", good).contains("missing field `negate`"));
+    assert!(refusal("extra", "mode: trinery\nextra", good).contains("did you mean 'trinary'?"));
+    assert!(refusal("map.img", "other.pgm", good).contains("other.pgm: cannot be read"));
+    assert!(refusal("", "", b"P5\n2 2\n255\n\x00").contains("not a usable PGM, PNG or BMP image"));
+    assert!(refusal("", "", b"P5\n30000 30000\n255\n").contains("the limit is"));
+    assert!(Map::new(2, 2, 1.0, [0.0; 3], vec![0; 3]).unwrap_err().to_string().contains("has length 3"));
+    assert!(Map::new(1, 1, f64::NAN, [0.0; 3], vec![0]).unwrap_err().to_string().contains("resolution is NaN"));
+}
+
+#[test]
+fn damaged_maps_never_panic() {
+    let (random, images, mut loaded) = (&mut SmallRng::seed_from_u64(0), images(), 0);
+    for round in 0..4000 {
+        let (mut description, mut image) = (DESCRIPTION.as_bytes().to_vec(), images[round % images.len()].clone());
+        let bytes = if round % 3 == 0 { &mut description } else { &mut image };
+        let at = random.random_range(0..bytes.len());
+        bytes[at] = random.random();
+        loaded += usize::from(load(&String::from_utf8_lossy(&description), &image).is_ok());
+    }
+    assert!((100..3900).contains(&loaded));
+}
+
+fn plan(planner: &Planner, text: &str) -> Result<Answer, Error> {
+    planner.plan(&Task::from_text(text)?, &Options::default())
+}
+
+fn makespan(planner: &Planner, text: &str) -> Option<f64> {
+    plan(planner, text).unwrap().plan().map(|plan| plan.makespan.seconds())
+}
+
+#[test]
+fn grey_205_read_as_free_and_a_rotated_origin_are_warned_of() {
+    let mut planner = Planner::new();
+    planner.set_map(load(&DESCRIPTION.replace("0.196", "0.25").replace("', 0]", "', 1.5707963267948966]"), &images()[0]).unwrap());
+    let answer = plan(&planner, "start: [0.9, 2.1]\nevents: {}").unwrap();
+    let warnings: Vec<String> = answer.warnings.iter().map(ToString::to_string).collect();
+    assert!(warnings[0].contains("map.yaml:3: the map's origin is rotated") && warnings[1].contains("map.yaml:6: 1 pixels have grey 205"), "{warnings:?}");
+}
+
+#[test]
+fn a_blocked_point_moves_to_the_nearest_free_cell_but_never_through_a_wall() {
+    let task = |rows: &str, tolerance: f64| {
+        format!("grid: {{resolution: 0.1, rows: {rows}}}\nrobot: {{radius: 0.1, tolerance: {tolerance}}}\nstart: [0.05, 0.05]\nevents: {{e: {{at: [0.45, 0.05]}}}}")
+    };
+    let answer = plan(&Planner::new(), &task("['.....#']", 0.25)).unwrap();
+    assert_eq!(answer.plan().unwrap().legs[0].path.last(), Some(&Waypoint::Point([0.35, 0.05])));
+    assert!(answer.warnings[0].message.ends_with("within the robot's radius (0.1 m) of an obstacle; moved 0.10 m to [0.35, 0.05]"));
+    for refused in [task("['.....#']", 0.05), task("['...#.#...']", 0.6)] {
+        assert!(plan(&Planner::new(), &refused).unwrap_err().to_string().contains("no free cell is within"));
+    }
+}
+
+#[test]
+fn a_region_holds_the_centres_on_its_outline() {
+    for shape in ["rect: [0.15, 0, 0.15, 1]", "circle: [0.15, 0.25, 0.2]", "polygon: [[0.15, 0.05], [0.3, 0.9], [0, 0.9]]", "polygon: [[0.05, 0.15], [0.25, -0.05], [0.3, 0.9]]"] {
+        let text = format!("grid: {{resolution: 0.1, rows: ['...']}}\nstart: [0.15, 0.05]\nregions: {{r: {{{shape}}}}}\nevents: {{}}");
+        assert_eq!(plan(&Planner::new(), &text).unwrap().plan().unwrap().regions, ["r"], "{shape}");
+    }
+}
+
+const ACROSS: &str = "robot: {moves: 4, radius: 1}\nstart: [0.5, 0.5]\nevents: {e: {at: [8.5, 0.5]}}";
+
+fn on_an_open_map() -> Planner {
+    let mut planner = Planner::new();
+    planner.set_map(Map::new(9, 5, 1.0, [0.0; 3], vec![0; 45]).unwrap());
+    planner
+}
+
+#[test]
+fn masks_have_their_own_origin_and_resolution() {
+    let patch = |value: i8| Map::new(1, 1, 2.0, [4.0, 0.0, 0.0], vec![value]).unwrap();
+    let mut planner = on_an_open_map();
+    for (value, expected) in [(100, 12.0), (99, 8.0), (-1, 8.0)] {
+        planner.set_keepout_mask(Some(patch(value)));
+        assert_eq!(makespan(&planner, ACROSS), Some(expected));
+    }
+    // Half speed is cheaper than going round, and a tenth is not. A limit of 0 is no limit.
+    for (mask, expected) in [(SpeedMask::percent(patch(50), 100.0, -1.0), 10.0), (SpeedMask::absolute(patch(10), 0.0, 0.01), 12.0), (SpeedMask::percent(patch(100), 100.0, -1.0), 8.0)] {
+        planner.set_speed_mask(Some(mask));
+        assert_eq!(makespan(&planner, ACROSS), Some(expected));
+    }
+}
+
+#[test]
+fn a_costmap_blocks_at_99_and_is_not_inflated_again() {
+    let (mut planner, costs) = (Planner::new(), Map::new(9, 2, 1.0, [0.0; 3], [[0, 0, 98, 98, 98, 98, 98, 0, 0], [0, 0, 99, 100, 100, 100, 99, 0, 0]].concat()).unwrap());
+    planner.set_costmap(costs.clone());
+    assert_eq!(makespan(&planner, ACROSS), Some(8.0));
+    planner.set_map(costs);
+    assert_eq!(makespan(&planner, ACROSS), None);
+}
+
+#[test]
+fn the_margin_keeps_a_route_off_the_regions_that_it_avoids() {
+    let task = |margin: f64, goal: f64, cleaning: u32| {
+        let events = format!("events: {{e: {{at: [{goal}, 0.5]}}, clean: {{at: [8.5, 0.5], duration: {cleaning}, when: r}}}}");
+        format!("robot: {{moves: 4, region_margin: {margin}}}\nstart: [0.5, 0.5]\nregions: {{r: {{rect: [4, 0, 5, 1]}}}}\n{events}")
+    };
+    let planner = on_an_open_map();
+    let makespans = [(0.0, 8.5, 50), (2.0, 8.5, 50), (2.0, 8.5, 3), (2.0, 3.5, 50)].map(|(margin, goal, cleaning)| makespan(&planner, &task(margin, goal, cleaning)));
+    // Round the region, round its margin, through it when that is quicker, and to a place inside the margin.
+    assert_eq!(makespans, [10.0, 14.0, 11.0, 3.0].map(Some));
+}

@@ -1,0 +1,165 @@
+"""An rclpy client that starts the real node and talks to it over DDS. It shares no code with the node."""
+
+import itertools
+import os
+import random
+import signal
+import subprocess
+import time
+from collections import defaultdict
+from pathlib import Path as File
+
+import rclpy
+from ctpo_planner.msg import Plan, Progress, Status
+from ctpo_planner.srv import FinishEvent, PlanTask
+from geometry_msgs.msg import PoseArray, TransformStamped
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Header, String
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
+
+ROOT = File(__file__).resolve().parents[2]
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+OUTPUTS = {
+    "status": Status,
+    "plan": Plan,
+    "path": Path,
+    "waypoints": PoseArray,
+    "markers": MarkerArray,
+    "progress": Progress,
+}
+NUMBERS = itertools.count()
+
+
+def until(condition, what="the condition", patience=60):
+    """Spins until the condition gives something true. The patience only ends a test that would hang."""
+    deadline = time.monotonic() + patience
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what() if callable(what) else what}"
+        rclpy.get_global_executor().spin_once(timeout_sec=0.01)
+    return result
+
+
+def spin_for(seconds):
+    end = time.monotonic() + seconds
+    until(lambda: time.monotonic() > end, patience=seconds + 60)
+
+
+def grid(walls=(), width=60, height=40, resolution=0.1, origin=(0.0, 0.0), value=100):
+    """A map with `value` in each (left, bottom, right, top) of cells."""
+    message = OccupancyGrid(header=Header(frame_id="map"))
+    message.info.width, message.info.height, message.info.resolution = width, height, resolution
+    message.info.origin.position.x, message.info.origin.position.y = origin
+    cells = [0] * (width * height)
+    for left, bottom, right, top in walls:
+        for row in range(bottom, top):
+            cells[row * width + left : row * width + right] = [value] * (right - left)
+    message.data = cells
+    return message
+
+
+def transform(parent, child, x=0.0, y=0.0, half_turn=False):
+    message = TransformStamped(header=Header(frame_id=parent), child_frame_id=child)
+    message.transform.translation.x, message.transform.translation.y = float(x), float(y)
+    message.transform.rotation.z, message.transform.rotation.w = (1.0, 0.0) if half_turn else (0.0, 1.0)
+    return message
+
+
+def hard_task(name="hard"):
+    """No solver proves this one within minutes."""
+    rng = random.Random(1)
+    lines = [f"name: {name}", "start: [0.05, 0.05]", "events:"]
+    for index in range(150):
+        after = [f"e{other}" for other in range(index) if rng.random() < 0.02]
+        lines.append(f"  e{index}: {{at: [{rng.uniform(0, 5.9):.2f}, {rng.uniform(0, 3.9):.2f}], after: {after}}}")
+    return "\n".join(lines)
+
+
+def points(path):
+    return [(round(pose.pose.position.x, 6), round(pose.pose.position.y, 6)) for pose in path.poses]
+
+
+class Planner:
+    """One node, in a namespace of its own, and all that it has published."""
+
+    def __init__(self):
+        self.namespace = f"/robot_{os.getpid()}_{next(NUMBERS)}"
+        self.node = rclpy.create_node("client", namespace=self.namespace, start_parameter_services=False)
+        rclpy.get_global_executor().add_node(self.node)
+        self.process, self.heard = None, defaultdict(list)
+        self.publishers, self.clients, self.listening = {}, {}, False
+
+    def start(self, *arguments, listen=True, **parameters):
+        command = ["planner_node", "--ros-args", "--params-file", str(ROOT / "config/params.yaml"), *arguments]
+        for remap in f"__ns:={self.namespace}", "/tf:=tf", "/tf_static:=tf_static", "/clock:=clock":
+            command += ["-r", remap]
+        for name, value in parameters.items():
+            command += ["-p", f"{name.replace('__', '.')}:={value}"]
+        self.heard.clear()
+        self.process = subprocess.Popen(command)
+        if listen:
+            self.listen()
+        return self
+
+    def listen(self):
+        for topic, kind in OUTPUTS.items() if not self.listening else ():
+            self.node.create_subscription(kind, f"ctpo_planner/{topic}", lambda m, t=topic: self.heard[t].append(m), HISTORY)
+        self.listening = True
+        self.wait("status")
+        self.wait("progress")
+
+    def stop(self, how=signal.SIGINT):
+        self.process.send_signal(how)
+        until(lambda: self.process.poll() is not None, "the node to exit")
+        return self.process.returncode
+
+    def close(self):
+        if self.process and self.process.poll() is None:
+            self.stop(signal.SIGKILL)
+        rclpy.get_global_executor().remove_node(self.node)
+        self.node.destroy_node()
+
+    def publish(self, topic, message, latched=False):
+        if topic not in self.publishers:
+            publisher = self.node.create_publisher(type(message), topic, LATCHED if latched else 10)
+            self.publishers[topic] = publisher
+        if not latched and not getattr(self.publishers[topic], "met", None) == self.process.pid:
+            # A message sent before both sides have found each other is lost.
+            until(self.publishers[topic].get_subscription_count, f"a subscriber to {topic}")
+            spin_for(0.3)
+            self.publishers[topic].met = self.process.pid
+        self.publishers[topic].publish(message)
+
+    def send_map(self, message):
+        self.publish("map", message, latched=True)
+
+    def send(self, task):
+        for topic in "status", "plan", "path", "waypoints", "markers":
+            self.heard[topic].clear()
+        if isinstance(task, str):
+            self.publish("ctpo_planner/task_yaml", String(data=task))
+        else:
+            self.publish("ctpo_planner/task", task)
+
+    def wait(self, topic, condition=lambda _: True, **fields):
+        def match():
+            assert self.process.poll() is None, "the node has died"
+            found = [m for m in self.heard[topic] if all(getattr(m, k) == v for k, v in fields.items()) and condition(m)]
+            return found[-1:]
+
+        return until(match, lambda: f"{topic} {fields}; the last was {str(self.heard[topic][-1:])[:900]}")[0]
+
+    def call(self, name, request=None):
+        kind = {"plan_task": PlanTask, "finish_event": FinishEvent}.get(name, Trigger)
+        reply = self.call_async(kind, name, request or kind.Request())
+        until(reply.done, f"a reply from {name}")
+        return reply.result()
+
+    def call_async(self, kind, name, request):
+        if name not in self.clients:
+            self.clients[name] = self.node.create_client(kind, f"ctpo_planner/{name}")
+            until(self.clients[name].service_is_ready, f"the service {name}")
+            spin_for(0.2)
+        return self.clients[name].call_async(request)
