@@ -4,9 +4,14 @@ use std::io::Read;
 use std::path::Path;
 
 pub use crate::files::replace_file;
-pub use crate::mission::{Command, Estimate, Goal, Input, Mission, Outlook, Phase, Rehearsal, SavedMission, Settings, rehearse};
-pub use crate::render::{Labeller, Role, Scene, along, conflict_text, dot, headline, mermaid, route_rgb, run_table, svg, text_width, timetable};
+pub use crate::mission::{
+    Command, Estimate, Goal, Input, Mission, Outlook, Phase, Rehearsal, SavedMission, Settings, rehearse,
+};
 pub use crate::planner::Change;
+pub use crate::render::{
+    Labeller, Role, Scene, along, conflict_text, dot, headline, mermaid, route_rgb, run_table, svg, text_width,
+    timetable,
+};
 pub use crate::text::printable;
 pub use crate::world::lock;
 
@@ -27,7 +32,9 @@ pub fn read_generated_task(text: &str) -> Result<Task> {
 }
 
 pub fn read_plan(stream: impl Read, name: &Path) -> Result<Plan> {
-    files::read_from(stream, 0, limits::PLAN_BYTES).and_then(|bytes| Plan::from_json(&bytes)).map_err(|error| error.in_file(name))
+    files::read_from(stream, 0, limits::PLAN_BYTES)
+        .and_then(|bytes| Plan::from_json(&bytes))
+        .map_err(|error| error.in_file(name))
 }
 
 /// Whether the task is planned on a map, and not in a world of its own.

@@ -5,6 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::Time;
 use crate::budget::{Budget, Cancel, Halt};
 use crate::error::{Diagnostic, Error, Result};
 use crate::plan::{self, Answer, Conflict, ConflictMember, Miss, MissionState, Outcome, Plan, Replay, Stop, SubTpo};
@@ -14,7 +15,6 @@ use crate::solve::conflict::{Explainer, Explanation};
 use crate::solve::{self, Board, Itinerary, Part, Request, Solver, Standing};
 use crate::task::{Task, WorldSpec};
 use crate::world::{Atlas, Floor, Map, Robot, Site, SpeedMask, Surroundings, Wayfinder, lock};
-use crate::Time;
 
 /// How a request is solved, and what it may spend.
 #[derive(Clone)]
@@ -37,7 +37,14 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Options {
         let time_limit = Duration::from_secs(30);
-        Options { solver: Solver::Auto, time_limit, threads: None, memory_limit: 1 << 30, cancel: Cancel::new(), on_progress: None }
+        Options {
+            solver: Solver::Auto,
+            time_limit,
+            threads: None,
+            memory_limit: 1 << 30,
+            cancel: Cancel::new(),
+            on_progress: None,
+        }
     }
 }
 
@@ -136,15 +143,24 @@ impl Planner {
         }
         let site = self.site_anywhere(task)?;
         let certain = if spec.start.is_some() { site.world.regions_at(site.start) } else { Regions::NONE };
-        let startless = spec.start.is_none().then(|| spec.source.warning(1, "the task has no 'start', so only the node can plan it"));
-        Ok(startless.into_iter().chain(site.warnings.clone()).chain(plan::lint(spec, site.world.terrain(), certain)).collect())
+        let startless = spec
+            .start
+            .is_none()
+            .then(|| spec.source.warning(1, "the task has no 'start', so only the node can plan it"));
+        Ok(startless
+            .into_iter()
+            .chain(site.warnings.clone())
+            .chain(plan::lint(spec, site.world.terrain(), certain))
+            .collect())
     }
 
     /// What is wrong with a plan for a task; nothing if it is valid. It does not judge whether the plan is the shortest.
     pub fn verify(&self, task: &Task, plan: &Plan) -> Result<Vec<Miss>> {
         let first = plan.legs.first().and_then(|leg| leg.path.first()).filter(|_| task.0.start.is_none());
         let site = self.site(task, first.cloned().map(MissionState::at).as_ref())?;
-        Ok(Replay::new(&site).run(&Past::default(), plan, false).unwrap_or_else(|text| vec![Miss { text, line: None, by: None, rule: None }]))
+        Ok(Replay::new(&site)
+            .run(&Past::default(), plan, false)
+            .unwrap_or_else(|text| vec![Miss { text, line: None, by: None, rule: None }]))
     }
 
     pub(crate) fn site(&self, task: &Task, state: Option<&MissionState>) -> Result<Site> {
@@ -202,7 +218,10 @@ impl Planner {
             findings: findings.clone(),
             state,
         };
-        std::thread::Builder::new().name("ctpo-solver".into()).spawn(move || worker.run(&sender)).map_err(Error::internal)?;
+        std::thread::Builder::new()
+            .name("ctpo-solver".into())
+            .spawn(move || worker.run(&sender))
+            .map_err(Error::internal)?;
 
         // The worker is never joined: HiGHS may be slow to notice a stop, and freeing memory takes time too.
         let mut reported = began;
@@ -210,12 +229,16 @@ impl Planner {
             let left = options.time_limit.saturating_sub(began.elapsed());
             match receiver.recv_timeout(left.min(Duration::from_millis(10))) {
                 Ok(ending) => break ending?.map_err(|halt| (Stop::of(&halt), halt)),
-                Err(RecvTimeoutError::Disconnected) => break Err((Stop::Fault, Halt::Fault("the solver panicked".into()))),
+                Err(RecvTimeoutError::Disconnected) => {
+                    break Err((Stop::Fault, Halt::Fault("the solver panicked".into())));
+                }
                 Err(_) if options.cancel.is_cancelled() => break Err((Stop::Cancelled, Halt::Stopped)),
                 Err(_) if began.elapsed() >= options.time_limit => break Err((Stop::TimeLimit, Halt::Stopped)),
                 Err(_) => {}
             }
-            if let Some(listener) = options.on_progress.as_ref().filter(|_| reported.elapsed() >= Duration::from_millis(100)) {
+            if let Some(listener) =
+                options.on_progress.as_ref().filter(|_| reported.elapsed() >= Duration::from_millis(100))
+            {
                 let (best, lower) = findings.board.gap();
                 let lower_bound = past.now + lower.finite().unwrap_or_default();
                 listener(Progress { best: best.map(|best| past.now + best), lower_bound, elapsed: began.elapsed() });
@@ -266,11 +289,16 @@ impl Worker {
         *lock(&findings.site) = Some(site.clone());
         let demands = Demands::new(site, past, &vec![Easing::default(); site.task.0.rules.len()]);
         let finder = Wayfinder::new(&site.world, demands.states());
-        Request { demands: &demands, finder: &finder, budget, board: &findings.board, any: false }.solve(self.solver)?;
+        Request { demands: &demands, finder: &finder, budget, board: &findings.board, any: false }
+            .solve(self.solver)?;
         *lock(&findings.proven) = true;
         let explainer = Explainer { site, past, finder: &finder, budget, explanation: &findings.explanation };
         let under_way = past.now > Time::ZERO || !past.done.is_empty();
-        if findings.board.has_plan() || under_way && explainer.least_lateness()? { Ok(()) } else { explainer.conflict() }
+        if findings.board.has_plan() || under_way && explainer.least_lateness()? {
+            Ok(())
+        } else {
+            explainer.conflict()
+        }
     }
 }
 
@@ -289,15 +317,25 @@ impl Findings {
         let lower_bound = past.now + lower.finite().unwrap_or_default();
         let outcome = match (site, best) {
             (Some(site), Some(best)) => match verified(&site, past, &best)? {
-                (_, missed) if !missed.is_empty() => return Err(Error::internal(format!("the verifier refused a plan: {}", missed[0]))),
+                (_, missed) if !missed.is_empty() => {
+                    return Err(Error::internal(format!("the verifier refused a plan: {}", missed[0])));
+                }
                 (plan, _) if proven => Outcome::Optimal(plan),
                 (plan, _) => Outcome::Feasible { lower_bound: lower_bound.min(plan.makespan), plan, stop },
             },
-            (Some(site), None) if proven => Outcome::Infeasible(conflict(&site, past, &lock(&self.explanation).clone())?),
+            (Some(site), None) if proven => {
+                Outcome::Infeasible(conflict(&site, past, &lock(&self.explanation).clone())?)
+            }
             _ => Outcome::Unknown { lower_bound, stop },
         };
-        let remaining: Vec<&str> = (0..spec.events.len()).filter(|&event| past.done.iter().all(|done| done.event != event)).map(|event| &*spec.events[event].name).collect();
-        let sub_tpo = |part: &Part| SubTpo { events: part.demands.iter().filter_map(|&demand| Some(remaining.get(demand)?.to_string())).collect(), rows: part.rows };
+        let remaining: Vec<&str> = (0..spec.events.len())
+            .filter(|&event| past.done.iter().all(|done| done.event != event))
+            .map(|event| &*spec.events[event].name)
+            .collect();
+        let sub_tpo = |part: &Part| SubTpo {
+            events: part.demands.iter().filter_map(|&demand| Some(remaining.get(demand)?.to_string())).collect(),
+            rows: part.rows,
+        };
         Ok(Answer { task: spec.name.clone(), outcome, sub_tpos: parts.iter().map(sub_tpo).collect(), warnings })
     }
 }
@@ -305,7 +343,9 @@ impl Findings {
 /// No plan leaves the library without having been replayed.
 fn verified(site: &Site, past: &Past, itinerary: &Itinerary) -> Result<(Plan, Vec<Miss>)> {
     let plan = plan::build(site, past, itinerary);
-    let missed = Replay::new(site).run(past, &plan, false).map_err(|fault| Error::internal(format!("the verifier refused a plan: {fault}")))?;
+    let missed = Replay::new(site)
+        .run(past, &plan, false)
+        .map_err(|fault| Error::internal(format!("the verifier refused a plan: {fault}")))?;
     Ok((plan, missed))
 }
 

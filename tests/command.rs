@@ -10,10 +10,15 @@ const CORRIDOR: &str = "grid: {rows: ['......']}\nstart: [0.5, 0.5]\n";
 /// The exit status, standard output and standard error.
 fn ctpo(arguments: &[&str], input: &str) -> (i32, String, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ctpo"));
-    let mut child = command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
     let output = child.wait_with_output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
 }
 
 fn json_of(arguments: &[&str], input: &str) -> (i32, Value) {
@@ -24,12 +29,19 @@ fn json_of(arguments: &[&str], input: &str) -> (i32, Value) {
 #[test]
 fn the_exit_status_and_the_json_tell_the_outcome() {
     let (status, plan) = json_of(&["plan", "-"], &format!("{CORRIDOR}events: {{a: {{at: [1.5, 0.5], duration: 2}}}}"));
-    assert_eq!((status, &plan["status"], &plan["makespan"], &plan["lower_bound"]), (0, &json!("optimal"), &json!(3.0), &json!(3.0)));
+    assert_eq!(
+        (status, &plan["status"], &plan["makespan"], &plan["lower_bound"]),
+        (0, &json!("optimal"), &json!(3.0), &json!(3.0))
+    );
     assert_eq!(plan["legs"], json!([{"to": "a", "depart": 0.0, "arrive": 1.0, "path": [[0.5, 0.5], [1.5, 0.5]]}]));
 
-    let (status, answer) = json_of(&["plan", "-"], &format!("{CORRIDOR}events: {{a: {{at: [5.5, 0.5], deadline: 2}}}}"));
+    let (status, answer) =
+        json_of(&["plan", "-"], &format!("{CORRIDOR}events: {{a: {{at: [5.5, 0.5], deadline: 2}}}}"));
     let member = &answer["conflict"][0];
-    assert_eq!((status, &member["text"], &member["line"], &member["loosen_by"]), (3, &json!("a: {deadline: 2}"), &json!(3), &json!(3.0)));
+    assert_eq!(
+        (status, &member["text"], &member["line"], &member["loosen_by"]),
+        (3, &json!("a: {deadline: 2}"), &json!(3), &json!(3.0))
+    );
 
     let (status, out, error) = ctpo(&["plan", "-", "--json"], "evnts: {}");
     assert!(status == 2 && out.is_empty() && error.starts_with("error: <stdin>:1: unknown key 'evnts'"), "{error}");
@@ -42,20 +54,30 @@ fn the_examples_are_proven_verified_and_rehearsed() {
     for example in ["hospital", "warehouse", "rover"].map(|name| format!("examples/{name}.yaml")) {
         let (_, plan) = json_of(&["plan", &example], "");
         let (status, run) = json_of(&["simulate", &example], "");
-        assert_eq!((&plan["status"], status, &run["status"], &run["replans"]), (&json!("optimal"), 0, &json!("completed"), &json!(0)));
+        assert_eq!(
+            (&plan["status"], status, &run["status"], &run["replans"]),
+            (&json!("optimal"), 0, &json!("completed"), &json!(0))
+        );
         assert!((run["makespan"].as_f64().unwrap() - plan["makespan"].as_f64().unwrap()).abs() < 1e-4);
         [plan, run].iter().for_each(|json| assert_eq!(ctpo(&["verify", &example, "-"], &json.to_string()).0, 0));
         assert_eq!(ctpo(&["check", &example], ""), (0, "The task is well formed.\n".into(), String::new()));
     }
     let (status, run) = json_of(&["simulate", "examples/hospital.yaml", "--slowdown", "3"], "");
-    assert_eq!((status, &run["status"], &run["missed"][0]["text"]), (3, &json!("missed"), &json!("physician: {deadline: 6min}")));
+    assert_eq!(
+        (status, &run["status"], &run["missed"][0]["text"]),
+        (3, &json!("missed"), &json!("physician: {deadline: 6min}"))
+    );
 }
 
 #[test]
 fn every_task_in_the_docs_has_a_plan_and_no_warnings() {
     let pages = std::fs::read_dir("docs").unwrap().map(|entry| entry.unwrap().path()).chain(["README.md".into()]);
-    let texts: Vec<String> = pages.filter(|page| page.extension().is_some_and(|ending| ending == "md")).map(|page| std::fs::read_to_string(page).unwrap()).collect();
-    let blocks = texts.iter().flat_map(|text| text.split("```yaml\n").skip(1)).map(|block| block.split("```").next().unwrap());
+    let texts: Vec<String> = pages
+        .filter(|page| page.extension().is_some_and(|ending| ending == "md"))
+        .map(|page| std::fs::read_to_string(page).unwrap())
+        .collect();
+    let blocks =
+        texts.iter().flat_map(|text| text.split("```yaml\n").skip(1)).map(|block| block.split("```").next().unwrap());
     let tasks: Vec<&str> = blocks.filter(|block| block.contains("\nevents:")).collect();
     assert!(tasks.len() >= 5);
     for task in tasks {
@@ -78,9 +100,18 @@ fn verify_accepts_a_stored_plan_and_names_each_kind_of_fault() {
         (vec![("/events/0/end", json!(5))], "does not take its duration"),
         (vec![("/regions", json!([]))], "the route touches [\"wet\"]"),
         (vec![("/makespan", json!(8))], "the route ends at 9 s"),
-        (vec![("/events/0/start", json!(3)), ("/events/0/end", json!(5))], "line 9: pick: {earliest: 4} is missed by 1 s"),
-        (vec![("/events/1/start", json!(12)), ("/events/1/end", json!(12)), ("/makespan", json!(12))], "drop: {guard: c <= 5} is missed by 1 s"),
-        (vec![("/events", json!([stored["events"][0]])), ("/legs/1/to", json!(null))], "'drop' is due, but is not done"),
+        (
+            vec![("/events/0/start", json!(3)), ("/events/0/end", json!(5))],
+            "line 9: pick: {earliest: 4} is missed by 1 s",
+        ),
+        (
+            vec![("/events/1/start", json!(12)), ("/events/1/end", json!(12)), ("/makespan", json!(12))],
+            "drop: {guard: c <= 5} is missed by 1 s",
+        ),
+        (
+            vec![("/events", json!([stored["events"][0]])), ("/legs/1/to", json!(null))],
+            "'drop' is due, but is not done",
+        ),
     ];
     for (changes, expected) in faults {
         let mut plan = stored.clone();
@@ -95,7 +126,12 @@ fn verify_accepts_a_stored_plan_and_names_each_kind_of_fault() {
 fn check_warns_of_likely_mistakes() {
     let rest = "regions: {idle: {rect: [1, 0, 2, 1]}, tape: {rect: [3.1, 0, 3.2, 1]}}\nevents: {a: {at: [1, 0], when: tape, reset: c}}";
     let (status, _, warnings) = ctpo(&["check", "-"], &format!("{CORRIDOR}{rest}"));
-    for expected in ["<stdin>:3: region 'idle' is unused", "'tape' is thinner than a cell", "<stdin>:4: event 'a' can never be active", "which no guard reads"] {
+    for expected in [
+        "<stdin>:3: region 'idle' is unused",
+        "'tape' is thinner than a cell",
+        "<stdin>:4: event 'a' can never be active",
+        "which no guard reads",
+    ] {
         assert!(status == 0 && warnings.contains(expected), "{warnings} lacks {expected:?}");
     }
 }
@@ -106,7 +142,8 @@ fn names_stay_text_in_every_output() {
     let folder = tempfile::tempdir().unwrap();
     let picture = folder.path().join("plan.svg");
     let table = ctpo(&["plan", "-", "--svg", picture.to_str().unwrap()], &task).1;
-    let [json, dot, mermaid] = [&["plan", "-", "--json"][..], &["graph", "-"], &["graph", "-", "--format", "mermaid"]].map(|arguments| ctpo(arguments, &task).1);
+    let [json, dot, mermaid] = [&["plan", "-", "--json"][..], &["graph", "-"], &["graph", "-", "--format", "mermaid"]]
+        .map(|arguments| ctpo(arguments, &task).1);
     let svg = std::fs::read_to_string(picture).unwrap();
     assert!([&table, &json, &dot, &mermaid, &svg].iter().all(|text| !text.contains(['\x1b', '\u{9b}'])));
     assert_eq!(serde_json::from_str::<Value>(&json).unwrap()["events"][0]["name"], "<i>&\"\\N\x1b[2J]`");
@@ -120,16 +157,27 @@ fn a_failed_command_leaves_an_output_file_as_it_was() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("task.dot");
     std::fs::write(&path, "old").unwrap();
-    assert_eq!((ctpo(&["graph", "-", "-o", path.to_str().unwrap()], "nonsense").0, std::fs::read_to_string(&path).unwrap()), (2, "old".into()));
+    assert_eq!(
+        (ctpo(&["graph", "-", "-o", path.to_str().unwrap()], "nonsense").0, std::fs::read_to_string(&path).unwrap()),
+        (2, "old".into())
+    );
     assert_eq!(ctpo(&["graph", "examples/hospital.yaml", "-o", path.to_str().unwrap()], "").0, 0);
-    assert!(std::fs::read_to_string(&path).unwrap().contains("subgraph cluster_0") && folder.path().read_dir().unwrap().count() == 1);
+    assert!(
+        std::fs::read_to_string(&path).unwrap().contains("subgraph cluster_0")
+            && folder.path().read_dir().unwrap().count() == 1
+    );
 }
 
 #[test]
 fn the_schema_has_exactly_the_keys_that_the_reader_takes() {
     let schema: Value = serde_json::from_str(&ctpo(&["schema"], "").1).unwrap();
-    for (place, task) in [("", "zzzzzz: 1"), ("/properties/robot", "robot: {zzzzzz: 1}"), ("/definitions/event", "events: {a: {zzzzzz: 1}}")] {
-        let mut keys: Vec<&str> = schema.pointer(place).unwrap()["properties"].as_object().unwrap().keys().map(String::as_str).collect();
+    for (place, task) in [
+        ("", "zzzzzz: 1"),
+        ("/properties/robot", "robot: {zzzzzz: 1}"),
+        ("/definitions/event", "events: {a: {zzzzzz: 1}}"),
+    ] {
+        let mut keys: Vec<&str> =
+            schema.pointer(place).unwrap()["properties"].as_object().unwrap().keys().map(String::as_str).collect();
         keys.sort_unstable();
         assert!(ctpo(&["check", "-"], task).2.contains(&format!("expected one of: {}\n", keys.join(", "))), "{keys:?}");
     }

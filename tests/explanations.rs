@@ -23,7 +23,11 @@ fn loosened(rule: &Rule, by: f64, upper: bool) -> Rule {
 fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_least_that_work() {
     let (mut conflicts, mut suggestions) = (0, 0);
     // Dropping an `after` could turn a clock into a race, which the brute force would read another way.
-    for case in seeds(700).map(Case::tiny).chain(seeds(60).map(|seed| Case::structured(seed, 0))).filter(|case| !case.has_clock()) {
+    for case in seeds(700)
+        .map(Case::tiny)
+        .chain(seeds(60).map(|seed| Case::structured(seed, 0)))
+        .filter(|case| !case.has_clock())
+    {
         let (text, lines) = case.text_and_lines();
         let answer = solve(&text);
         let Some(conflict) = answer.conflict() else { continue };
@@ -34,20 +38,34 @@ fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_lea
         };
         let rule_of = |line: Option<u32>| lines.iter().position(|&known| Some(known) == line);
         let members: Vec<usize> = conflict.members.iter().filter_map(|member| rule_of(member.line)).collect();
-        let only = |skipped: Option<usize>| members.iter().filter(|&&rule| Some(rule) != skipped).map(|&rule| case.rules[rule].clone()).collect();
+        let only = |skipped: Option<usize>| {
+            members.iter().filter(|&&rule| Some(rule) != skipped).map(|&rule| case.rules[rule].clone()).collect()
+        };
         assert!(!conflict.members.is_empty() && (conflict.minimal || members.is_empty()), "{text}");
         assert_eq!(with(only(None)), None, "{conflict:?}\n{text}");
         conflicts += 1;
         for (&rule, member) in members.iter().zip(&conflict.members) {
             assert!(with(only(Some(rule))).is_some(), "{member:?} can be spared\n{text}");
-            let replaced = |new: Option<Rule>| case.rules.iter().enumerate().filter_map(|(index, old)| if index == rule { new.clone() } else { Some(old.clone()) }).collect();
+            let replaced = |new: Option<Rule>| {
+                case.rules
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(index, old)| if index == rule { new.clone() } else { Some(old.clone()) })
+                    .collect()
+            };
             let (Some(by), Some(suggestion)) = (member.loosen_by, &member.suggestion) else {
-                let one_sided = matches!(case.rules[rule], Rule::Earliest(..) | Rule::Deadline(..) | Rule::Timing(_, None, _) | Rule::Timing(_, _, None));
+                let one_sided = matches!(
+                    case.rules[rule],
+                    Rule::Earliest(..) | Rule::Deadline(..) | Rule::Timing(_, None, _) | Rule::Timing(_, _, None)
+                );
                 assert!(!one_sided || with(replaced(None)).is_none(), "{member:?} lacks a suggestion\n{text}");
                 continue;
             };
             let eased = |by: f64| with(replaced(Some(loosened(&case.rules[rule], by, suggestion.contains("upper")))));
-            assert!(eased(by.seconds() + 1e-5).is_some() && eased(by.seconds() - 0.0011).is_none(), "{member:?}\n{text}");
+            assert!(
+                eased(by.seconds() + 1e-5).is_some() && eased(by.seconds() - 0.0011).is_none(),
+                "{member:?}\n{text}"
+            );
             suggestions += 1;
         }
     }
@@ -57,7 +75,9 @@ fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_lea
 #[test]
 fn a_suggestion_gives_the_limit_as_it_should_be_written() {
     let suggestion = |timing: &str| {
-        let answer = solve(&format!("grid: {{rows: ['......']}}\nstart: [0, 0]\nevents: {{a: {{at: [1, 0]}}, b: {{at: [5, 0]}}}}\ntiming: {timing}"));
+        let answer = solve(&format!(
+            "grid: {{rows: ['......']}}\nstart: [0, 0]\nevents: {{a: {{at: [1, 0]}}, b: {{at: [5, 0]}}}}\ntiming: {timing}"
+        ));
         answer.conflict().unwrap().members[0].suggestion.clone().unwrap()
     };
     assert_eq!(suggestion("b < 3"), "raising the upper limit by 2.001 s, to 5.001 s, is enough");
@@ -68,7 +88,9 @@ fn a_suggestion_gives_the_limit_as_it_should_be_written() {
 fn a_place_that_cannot_be_reached_is_named_with_the_cause() {
     let cause = |wall: &str, radius: f64| {
         let rows = format!("['.......', '.......', '.......', '{wall}', '.......', '.......', '.......']");
-        let answer = solve(&format!("grid: {{rows: {rows}}}\nrobot: {{radius: {radius}}}\nstart: [0, 0]\nevents:\n  near: {{at: [2, 0]}}\n  far: {{at: [3, 6]}}"));
+        let answer = solve(&format!(
+            "grid: {{rows: {rows}}}\nrobot: {{radius: {radius}}}\nstart: [0, 0]\nevents:\n  near: {{at: [2, 0]}}\n  far: {{at: [3, 6]}}"
+        ));
         let [member] = &answer.conflict().unwrap().members[..] else { panic!("{answer:?}") };
         assert_eq!(member.line, Some(6));
         member.text.clone()
@@ -103,6 +125,9 @@ fn a_conditional_event_names_its_region_and_leg_or_why_it_is_skipped() {
     );
     let plan = answer.plan().unwrap();
     let trigger = plan.events[0].trigger.as_ref().unwrap();
-    assert_eq!((trigger.region.as_deref(), trigger.leg, &*trigger.text), (Some("wet"), Some(1), "leg 2, to 'goal', touches 'wet'"));
+    assert_eq!(
+        (trigger.region.as_deref(), trigger.leg, &*trigger.text),
+        (Some("wet"), Some(1), "leg 2, to 'goal', touches 'wet'")
+    );
     assert_eq!((&*plan.skipped[0].name, &*plan.skipped[0].reason), ("log", "the route never enters 'far'"));
 }

@@ -52,11 +52,23 @@ fn encodings_and_spellings_give_the_clean_files_plan() {
         ("not wet and", "!wet and"),
         ("not wet and", "! wet and"),
         ("tea - café <= 900", "15min ≥ (tea.end − café)"),
-        ("café: {at: [3.5, 0.5], duration: 90}\n  tea: {at: [1.5, 0.5], duration: 90,", "café: &slow {at: [3.5, 0.5], duration: 90}\n  tea: {<<: *slow, at: [1.5, 0.5],"),
+        (
+            "café: {at: [3.5, 0.5], duration: 90}\n  tea: {at: [1.5, 0.5], duration: 90,",
+            "café: &slow {at: [3.5, 0.5], duration: 90}\n  tea: {<<: *slow, at: [1.5, 0.5],",
+        ),
     ];
     let mut variants: Vec<Vec<u8>> = respelt.iter().map(|(old, new)| clean.replace(old, new).into()).collect();
-    variants.extend([utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes), utf16(&clean, u16::to_le_bytes)]);
-    variants.extend([marked.into(), json.into(), clean.chars().map(|c| c as u8).collect(), format!("---\n{clean}...\n").into()]);
+    variants.extend([
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(&clean, u16::to_le_bytes),
+    ]);
+    variants.extend([
+        marked.into(),
+        json.into(),
+        clean.chars().map(|c| c as u8).collect(),
+        format!("---\n{clean}...\n").into(),
+    ]);
     let expected = plan_of(clean.as_bytes()).unwrap();
     assert_eq!(expected.makespan.seconds(), 185.0);
     for variant in variants {
@@ -75,10 +87,18 @@ fn any_text_can_be_a_name() {
 #[test]
 fn a_refusal_gives_the_line_the_text_and_the_cause() {
     let cases = [
-        ("duration: 90}", "duraton: 90}", ":5: event 'café': unknown key 'duraton'; did you mean 'duration'?\n    5 |   café: {at: [3.5, 0.5], duraton: 90}"),
+        (
+            "duration: 90}",
+            "duraton: 90}",
+            ":5: event 'café': unknown key 'duraton'; did you mean 'duration'?\n    5 |   café: {at: [3.5, 0.5], duraton: 90}",
+        ),
         ("[café]", "[cafe]", ":6: event 'tea': after: unknown event 'cafe'; did you mean 'café'?"),
         ("not wet", "not wett", "unknown region 'wett'; did you mean 'wet'?"),
-        ("start: [0.5, 0.5]", "places: {dock: [0, 0]}\nstart: dok", ":3: start: unknown place 'dok'; did you mean 'dock'?"),
+        (
+            "start: [0.5, 0.5]",
+            "places: {dock: [0, 0]}\nstart: dok",
+            ":3: start: unknown place 'dok'; did you mean 'dock'?",
+        ),
         ("duration: 90}", "reset: timer, guard: timre < 3}", "unknown clock 'timre'; did you mean 'timer'?"),
         ("duration: 90}", "after: tea}", ":5: the order has a cycle: café after tea after café"),
         ("duration: 90}", "duration: 1,5}", ":5: event 'café': a stray ',5': write decimals with a point"),
@@ -110,11 +130,20 @@ fn a_refusal_gives_the_line_the_text_and_the_cause() {
 fn a_race_on_a_clock_is_refused_unless_the_order_or_the_conditions_settle_it() {
     let task = |a: &str, b: &str, more: &str| {
         let head = "grid: {rows: ['...']}\nstart: [0, 0]\nregions: {r: {rect: [2, 0, 3, 1]}}\nevents:";
-        format!("{head}\n  a: {{at: [0, 0], reset: c, {a}}}\n  b: {{at: [1, 0], reset: c, {b}}}\n  g: {{at: [1, 0], guard: c <= 9, {more}}}")
+        format!(
+            "{head}\n  a: {{at: [0, 0], reset: c, {a}}}\n  b: {{at: [1, 0], reset: c, {b}}}\n  g: {{at: [1, 0], guard: c <= 9, {more}}}"
+        )
     };
-    assert!(refusal(&task("", "", "after: [a, b]")).starts_with(":7: a race on clock 'c': 'after' does not order 'a' and 'b'"));
+    assert!(
+        refusal(&task("", "", "after: [a, b]"))
+            .starts_with(":7: a race on clock 'c': 'after' does not order 'a' and 'b'")
+    );
     assert!(refusal(&task("", "", "after: a")).contains("does not order 'b' and 'g'"));
-    for settled in [task("", "after: a", "after: b"), task("when: r", "when: not r", "after: [a, b]"), task("", "after: g", "after: a")] {
+    for settled in [
+        task("", "after: a", "after: b"),
+        task("when: r", "when: not r", "after: [a, b]"),
+        task("", "after: g", "after: a"),
+    ] {
         assert!(!plan_of(settled.as_bytes()).unwrap().events.is_empty());
     }
 }
@@ -122,14 +151,21 @@ fn a_race_on_a_clock_is_refused_unless_the_order_or_the_conditions_settle_it() {
 #[test]
 fn input_past_a_limit_is_refused_by_name() {
     let many = |count: usize, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<String>();
-    let laughs = "a0: &a0 [x, x]\n".to_owned() + &many(25, &|level| format!("a{0}: &a{0} [*a{level}, *a{level}, *a{level}]\n", level + 1));
+    let laughs = "a0: &a0 [x, x]\n".to_owned()
+        + &many(25, &|level| format!("a{0}: &a{0} [*a{level}, *a{level}, *a{level}]\n", level + 1));
     let cases = [
         (" ".repeat(33 << 20), "larger than the limit of 32 MiB"),
         ("[".repeat(100) + &"]".repeat(100), "nesting deeper than the limit of 32"),
         (laughs, "aliases expand to more than the limit"),
         (CLEAN.replace("not wet", &("not ".repeat(99) + "not (((wet)))")), "deeper than the limit of 64"),
-        ("events:\n".to_owned() + &many(1001, &|index| format!("  e{index}: {{at: [0, 0]}}\n")), ":1002: more than the limit of 1000 events"),
-        ("regions:\n".to_owned() + &many(129, &|index| format!("  r{index}: {{circle: [0, 0, 1]}}\n")), "more than the limit of 128 regions"),
+        (
+            "events:\n".to_owned() + &many(1001, &|index| format!("  e{index}: {{at: [0, 0]}}\n")),
+            ":1002: more than the limit of 1000 events",
+        ),
+        (
+            "regions:\n".to_owned() + &many(129, &|index| format!("  r{index}: {{circle: [0, 0, 1]}}\n")),
+            "more than the limit of 128 regions",
+        ),
         (CLEAN.replace("......", &".".repeat(40_000)), "the limit is 32767 to a side"),
         (CLEAN.replace("900", "1e9"), "beyond the limit of 1e8 s"),
     ];
@@ -140,11 +176,20 @@ fn input_past_a_limit_is_refused_by_name() {
 
 #[test]
 fn long_matrix_rows_read_the_same_by_the_short_cut() {
-    let row = |from: usize| (0..14).map(|to| if to == 13 - from { "null".to_owned() } else { format!("{}", ((from * 7 + to * 3) % 11) as f64 / 4.0) }).collect::<Vec<_>>();
+    let row = |from: usize| {
+        (0..14)
+            .map(|to| {
+                if to == 13 - from { "null".to_owned() } else { format!("{}", ((from * 7 + to * 3) % 11) as f64 / 4.0) }
+            })
+            .collect::<Vec<_>>()
+    };
     let task = |separator: &str, name: &str| {
         let rows: String = (0..14).map(|from| format!("    - [{}]\n", row(from).join(separator))).collect();
         let events: String = (1..7).map(|event| format!("  e{event}: {{at: {}}}\n", 2 * event)).collect();
-        format!("matrix:\n  places: {:?}\n  times:\n{rows}start: 0\nevents:\n{events}  {name}: {{at: 1, deadline: 0.25}}\n", (0..14).collect::<Vec<_>>())
+        format!(
+            "matrix:\n  places: {:?}\n  times:\n{rows}start: 0\nevents:\n{events}  {name}: {{at: 1, deadline: 0.25}}\n",
+            (0..14).collect::<Vec<_>>()
+        )
     };
     // A plus sign keeps a row from the short cut, and so does a row of numbers that is not part of the matrix.
     let expected = plan_of(task(", +", "last").replace("+null", "null").as_bytes()).unwrap();
@@ -157,7 +202,39 @@ fn long_matrix_rows_read_the_same_by_the_short_cut() {
 
 #[test]
 fn garbage_is_planned_or_refused_but_never_panics() {
-    let pieces = ["[", "]", "{", "}", ": ", ", ", "\n", "- ", "&a ", "*a", "!", "<<", "'", "\"", "\\", "\t", "#", "-", ".", "e0", "r0", "1e8", "0", "9", "é", "\u{e000}0", "(", "abs", "<", "null", " "];
+    let pieces = [
+        "[",
+        "]",
+        "{",
+        "}",
+        ": ",
+        ", ",
+        "\n",
+        "- ",
+        "&a ",
+        "*a",
+        "!",
+        "<<",
+        "'",
+        "\"",
+        "\\",
+        "\t",
+        "#",
+        "-",
+        ".",
+        "e0",
+        "r0",
+        "1e8",
+        "0",
+        "9",
+        "é",
+        "\u{e000}0",
+        "(",
+        "abs",
+        "<",
+        "null",
+        " ",
+    ];
     let (mut planned, mut options) = (0, Options::default());
     options.time_limit = std::time::Duration::from_secs(2);
     for seed in seeds(12_000) {
@@ -165,13 +242,21 @@ fn garbage_is_planned_or_refused_but_never_panics() {
         let mut bytes = Case::tiny(seed % 200).text().into_bytes();
         for _ in 0..random.random_range(1..4) {
             let at = random.random_range(0..bytes.len());
-            let new = if random.random_bool(0.1) { vec![random.random()] } else { pieces.choose(random).unwrap().as_bytes().to_vec() };
+            let new = if random.random_bool(0.1) {
+                vec![random.random()]
+            } else {
+                pieces.choose(random).unwrap().as_bytes().to_vec()
+            };
             bytes.splice(at..bytes.len().min(at + random.random_range(0..3)), new);
         }
         let text = String::from_utf8_lossy(&bytes);
-        match Task::from_text(&text).and_then(|task| Planner::new().check(&task).and(Planner::new().plan(&task, &options))) {
+        match Task::from_text(&text)
+            .and_then(|task| Planner::new().check(&task).and(Planner::new().plan(&task, &options)))
+        {
             Ok(_) => planned += 1,
-            Err(error) => assert!(error.kind() == ErrorKind::Input && error.diagnostic().line.is_some(), "{error}\n{text}"),
+            Err(error) => {
+                assert!(error.kind() == ErrorKind::Input && error.diagnostic().line.is_some(), "{error}\n{text}")
+            }
         }
         assert!(Plan::from_json(&bytes).is_err());
     }

@@ -49,7 +49,9 @@ fn modes_negate_colour_and_alpha_follow_nav2() {
     assert_eq!(load(&format!("{DESCRIPTION}mode: Scale"), greys), expected([0, 67, 100, 0]));
     assert_eq!(load(&format!("{DESCRIPTION}mode: raw"), b"P2\n2 2\n255\n0 100 101 42"), expected([-1, 42, 0, 100]));
     assert_eq!(load(&DESCRIPTION.replace("negate: 0", "negate: true"), greys), expected([100, -1, 0, 100]));
-    let colours = RgbImage::from_fn(2, 2, |x, y| Rgb([[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 0]][(2 * y + x) as usize]));
+    let colours = RgbImage::from_fn(2, 2, |x, y| {
+        Rgb([[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 0]][(2 * y + x) as usize])
+    });
     assert_eq!(load(DESCRIPTION, &encoded(colours, ImageFormat::Png)), expected([100, 0, 100, -1]));
     let veiled = RgbaImage::from_fn(2, 2, |x, _| Rgba([0, 0, 0, 255 - x as u8]));
     assert_eq!(load(DESCRIPTION, &encoded(veiled, ImageFormat::Png)), expected([100, -1, 100, -1]));
@@ -57,7 +59,8 @@ fn modes_negate_colour_and_alpha_follow_nav2() {
 
 #[test]
 fn a_bad_map_is_refused_with_its_line_and_cause() {
-    let refusal = |old: &str, new: &str, image: &[u8]| load(&DESCRIPTION.replace(old, new), image).unwrap_err().to_string();
+    let refusal =
+        |old: &str, new: &str, image: &[u8]| load(&DESCRIPTION.replace(old, new), image).unwrap_err().to_string();
     let good = &images()[0];
     assert!(refusal("0.5", "0,5", good).contains("map.yaml:2: resolution: '0,5' is not a number; a comma"));
     assert!(refusal("0.5", "-1", good).contains("map.yaml:2: resolution: must be more than 0"));
@@ -94,20 +97,32 @@ fn makespan(planner: &Planner, text: &str) -> Option<f64> {
 #[test]
 fn grey_205_read_as_free_and_a_rotated_origin_are_warned_of() {
     let mut planner = Planner::new();
-    planner.set_map(load(&DESCRIPTION.replace("0.196", "0.25").replace("', 0]", "', 1.5707963267948966]"), &images()[0]).unwrap());
+    planner.set_map(
+        load(&DESCRIPTION.replace("0.196", "0.25").replace("', 0]", "', 1.5707963267948966]"), &images()[0]).unwrap(),
+    );
     let answer = plan(&planner, "start: [0.9, 2.1]\nevents: {}").unwrap();
     let warnings: Vec<String> = answer.warnings.iter().map(ToString::to_string).collect();
-    assert!(warnings[0].contains("map.yaml:3: the map's origin is rotated") && warnings[1].contains("map.yaml:6: 1 pixels have grey 205"), "{warnings:?}");
+    assert!(
+        warnings[0].contains("map.yaml:3: the map's origin is rotated")
+            && warnings[1].contains("map.yaml:6: 1 pixels have grey 205"),
+        "{warnings:?}"
+    );
 }
 
 #[test]
 fn a_blocked_point_moves_to_the_nearest_free_cell_but_never_through_a_wall() {
     let task = |rows: &str, tolerance: f64| {
-        format!("grid: {{resolution: 0.1, rows: {rows}}}\nrobot: {{radius: 0.1, tolerance: {tolerance}}}\nstart: [0.05, 0.05]\nevents: {{e: {{at: [0.45, 0.05]}}}}")
+        format!(
+            "grid: {{resolution: 0.1, rows: {rows}}}\nrobot: {{radius: 0.1, tolerance: {tolerance}}}\nstart: [0.05, 0.05]\nevents: {{e: {{at: [0.45, 0.05]}}}}"
+        )
     };
     let answer = plan(&Planner::new(), &task("['.....#']", 0.25)).unwrap();
     assert_eq!(answer.plan().unwrap().legs[0].path.last(), Some(&Waypoint::Point([0.35, 0.05])));
-    assert!(answer.warnings[0].message.ends_with("within the robot's radius (0.1 m) of an obstacle; moved 0.10 m to [0.35, 0.05]"));
+    assert!(
+        answer.warnings[0]
+            .message
+            .ends_with("within the robot's radius (0.1 m) of an obstacle; moved 0.10 m to [0.35, 0.05]")
+    );
     for refused in [task("['.....#']", 0.05), task("['...#.#...']", 0.6)] {
         assert!(plan(&Planner::new(), &refused).unwrap_err().to_string().contains("no free cell is within"));
     }
@@ -115,8 +130,15 @@ fn a_blocked_point_moves_to_the_nearest_free_cell_but_never_through_a_wall() {
 
 #[test]
 fn a_region_holds_the_centres_on_its_outline() {
-    for shape in ["rect: [0.15, 0, 0.15, 1]", "circle: [0.15, 0.25, 0.2]", "polygon: [[0.15, 0.05], [0.3, 0.9], [0, 0.9]]", "polygon: [[0.05, 0.15], [0.25, -0.05], [0.3, 0.9]]"] {
-        let text = format!("grid: {{resolution: 0.1, rows: ['...']}}\nstart: [0.15, 0.05]\nregions: {{r: {{{shape}}}}}\nevents: {{}}");
+    for shape in [
+        "rect: [0.15, 0, 0.15, 1]",
+        "circle: [0.15, 0.25, 0.2]",
+        "polygon: [[0.15, 0.05], [0.3, 0.9], [0, 0.9]]",
+        "polygon: [[0.05, 0.15], [0.25, -0.05], [0.3, 0.9]]",
+    ] {
+        let text = format!(
+            "grid: {{resolution: 0.1, rows: ['...']}}\nstart: [0.15, 0.05]\nregions: {{r: {{{shape}}}}}\nevents: {{}}"
+        );
         assert_eq!(plan(&Planner::new(), &text).unwrap().plan().unwrap().regions, ["r"], "{shape}");
     }
 }
@@ -138,7 +160,11 @@ fn masks_have_their_own_origin_and_resolution() {
         assert_eq!(makespan(&planner, ACROSS), Some(expected));
     }
     // Half speed is cheaper than going round, and a tenth is not. A limit of 0 is no limit.
-    for (mask, expected) in [(SpeedMask::percent(patch(50), 100.0, -1.0), 10.0), (SpeedMask::absolute(patch(10), 0.0, 0.01), 12.0), (SpeedMask::percent(patch(100), 100.0, -1.0), 8.0)] {
+    for (mask, expected) in [
+        (SpeedMask::percent(patch(50), 100.0, -1.0), 10.0),
+        (SpeedMask::absolute(patch(10), 0.0, 0.01), 12.0),
+        (SpeedMask::percent(patch(100), 100.0, -1.0), 8.0),
+    ] {
         planner.set_speed_mask(Some(mask));
         assert_eq!(makespan(&planner, ACROSS), Some(expected));
     }
@@ -146,7 +172,11 @@ fn masks_have_their_own_origin_and_resolution() {
 
 #[test]
 fn a_costmap_blocks_at_99_and_is_not_inflated_again() {
-    let (mut planner, costs) = (Planner::new(), Map::new(9, 2, 1.0, [0.0; 3], [[0, 0, 98, 98, 98, 98, 98, 0, 0], [0, 0, 99, 100, 100, 100, 99, 0, 0]].concat()).unwrap());
+    let (mut planner, costs) = (
+        Planner::new(),
+        Map::new(9, 2, 1.0, [0.0; 3], [[0, 0, 98, 98, 98, 98, 98, 0, 0], [0, 0, 99, 100, 100, 100, 99, 0, 0]].concat())
+            .unwrap(),
+    );
     planner.set_costmap(costs.clone());
     assert_eq!(makespan(&planner, ACROSS), Some(8.0));
     planner.set_map(costs);
@@ -156,11 +186,15 @@ fn a_costmap_blocks_at_99_and_is_not_inflated_again() {
 #[test]
 fn the_margin_keeps_a_route_off_the_regions_that_it_avoids() {
     let task = |margin: f64, goal: f64, cleaning: u32| {
-        let events = format!("events: {{e: {{at: [{goal}, 0.5]}}, clean: {{at: [8.5, 0.5], duration: {cleaning}, when: r}}}}");
-        format!("robot: {{moves: 4, region_margin: {margin}}}\nstart: [0.5, 0.5]\nregions: {{r: {{rect: [4, 0, 5, 1]}}}}\n{events}")
+        let events =
+            format!("events: {{e: {{at: [{goal}, 0.5]}}, clean: {{at: [8.5, 0.5], duration: {cleaning}, when: r}}}}");
+        format!(
+            "robot: {{moves: 4, region_margin: {margin}}}\nstart: [0.5, 0.5]\nregions: {{r: {{rect: [4, 0, 5, 1]}}}}\n{events}"
+        )
     };
     let planner = on_an_open_map();
-    let makespans = [(0.0, 8.5, 50), (2.0, 8.5, 50), (2.0, 8.5, 3), (2.0, 3.5, 50)].map(|(margin, goal, cleaning)| makespan(&planner, &task(margin, goal, cleaning)));
+    let makespans = [(0.0, 8.5, 50), (2.0, 8.5, 50), (2.0, 8.5, 3), (2.0, 3.5, 50)]
+        .map(|(margin, goal, cleaning)| makespan(&planner, &task(margin, goal, cleaning)));
     // Round the region, round its margin, through it when that is quicker, and to a place inside the margin.
     assert_eq!(makespans, [10.0, 14.0, 11.0, 3.0].map(Some));
 }

@@ -16,7 +16,9 @@ fn solve(text: &str, configure: impl FnOnce(&mut Options)) -> Answer {
     let mut options = Options::default();
     options.time_limit = Duration::from_secs(600);
     configure(&mut options);
-    Task::from_text(text).and_then(|task| Planner::new().plan(&task, &options)).unwrap_or_else(|error| panic!("{error}\n{text}"))
+    Task::from_text(text)
+        .and_then(|task| Planner::new().plan(&task, &options))
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 /// The proven optimum, which is the same with every solver.
@@ -26,7 +28,8 @@ fn optimum(text: &str) -> Option<f64> {
         assert_eq!(answer.stop(), None, "{solver:?} proved nothing for\n{text}");
         answer.plan().map(|plan| plan.makespan.seconds())
     });
-    let rounded = makespans.map(|makespan| makespan.map(|seconds| (seconds - makespans[0].unwrap_or(0.0)).abs() < 1e-4));
+    let rounded =
+        makespans.map(|makespan| makespan.map(|seconds| (seconds - makespans[0].unwrap_or(0.0)).abs() < 1e-4));
     assert!(rounded.iter().all(|same| *same == rounded[0]), "{SOLVERS:?} give {makespans:?} for\n{text}");
     makespans[0]
 }
@@ -57,7 +60,8 @@ fn corridor(rest: &str) -> String {
 
 #[test]
 fn isolated_chains_interleave_unless_they_are_uninterrupted() {
-    let chains = corridor("events: {a: {at: [2, 0]}, b: {at: [9, 0], after: a}, c: {at: [3, 0]}, d: {at: [10, 0], after: c}}\n");
+    let chains =
+        corridor("events: {a: {at: [2, 0]}, b: {at: [9, 0], after: a}, c: {at: [3, 0]}, d: {at: [10, 0], after: c}}\n");
     assert_eq!(optimum(&chains), Some(10.0));
     assert_eq!(optimum(&(chains + "uninterrupted: [[a, b], [c, d]]")), Some(22.0));
 }
@@ -71,7 +75,8 @@ fn a_strict_bound_is_a_millisecond_tighter() {
 
 #[test]
 fn rounding_does_not_break_a_bound_that_holds_exactly() {
-    let thirds = corridor("robot: {speed: 1.5}\nevents: {a: {at: [1, 0]}, b: {at: [2, 0]}, c: {at: [3, 0], deadline: 2}}");
+    let thirds =
+        corridor("robot: {speed: 1.5}\nevents: {a: {at: [1, 0]}, b: {at: [2, 0]}, c: {at: [3, 0], deadline: 2}}");
     assert!((optimum(&thirds).unwrap() - 2.0).abs() < 1e-5);
 }
 
@@ -92,15 +97,25 @@ fn the_decomposition_reports_groups_stages_and_stretches_forced_by_time() {
     assert_eq!(found(events), [""; 0]);
     assert_eq!(found(&format!("{events}uninterrupted: [[a, b]]")), ["ab"]);
     assert_eq!(found(&format!("{events}timing: b - a <= 2")), ["ab"]);
-    assert!(found("events: {a: {at: [8, 0]}, b: {at: [3, 0]}, c: {at: [1, 0], after: [a, b]}, d: {at: [5, 0], after: [a, b]}}").contains(&"ab".into()));
+    assert!(
+        found(
+            "events: {a: {at: [8, 0]}, b: {at: [3, 0]}, c: {at: [1, 0], after: [a, b]}, d: {at: [5, 0], after: [a, b]}}"
+        )
+        .contains(&"ab".into())
+    );
 }
 
 #[test]
 fn thirty_regions_along_a_corridor_are_decided_one_by_one() {
-    let mut text = format!("grid: {{rows: ['{0}', '{0}']}}\nrobot: {{moves: 4}}\nstart: [0, 0]\nregions:\n", ".".repeat(125));
-    (0..30).for_each(|region| text += &format!("  r{region}: {{rect: [{}, 0, {}, {}]}}\n", 4 * region + 2, 4 * region + 3, 1 + region % 2));
+    let mut text =
+        format!("grid: {{rows: ['{0}', '{0}']}}\nrobot: {{moves: 4}}\nstart: [0, 0]\nregions:\n", ".".repeat(125));
+    (0..30).for_each(|region| {
+        text += &format!("  r{region}: {{rect: [{}, 0, {}, {}]}}\n", 4 * region + 2, 4 * region + 3, 1 + region % 2)
+    });
     text += "events:\n  goal: {at: [124, 0]}\n";
-    (0..30).for_each(|region| text += &format!("  e{region}: {{at: [{}, 1], duration: 5, when: r{region}}}\n", 4 * region + 3));
+    (0..30).for_each(|region| {
+        text += &format!("  e{region}: {{at: [{}, 1], duration: 5, when: r{region}}}\n", 4 * region + 3)
+    });
     let answer = solve(&text, |_| {});
     let Outcome::Optimal(plan) = answer.outcome else { panic!("{answer:?}") };
     assert_eq!((plan.makespan.seconds(), plan.regions.len()), (124.0 + 2.0 + 15.0 * 5.0, 15));
@@ -112,7 +127,12 @@ fn hard_task(size: usize) -> String {
     let times: Vec<Vec<u32>> = (0..size).map(|_| (0..size).map(|_| random.random_range(10..1000)).collect()).collect();
     let places: Vec<String> = (0..size).map(|place| format!("p{place}")).collect();
     let mut text = format!("matrix: {{places: {places:?}, times: {times:?}}}\nstart: p0\nevents:\n");
-    (1..size).for_each(|event| text += &format!("  e{event}: {{at: p{event}, after: {:?}}}\n", (1..event).filter(|_| random.random_bool(0.03)).map(|other| format!("e{other}")).collect::<Vec<_>>()));
+    (1..size).for_each(|event| {
+        text += &format!(
+            "  e{event}: {{at: p{event}, after: {:?}}}\n",
+            (1..event).filter(|_| random.random_bool(0.03)).map(|other| format!("e{other}")).collect::<Vec<_>>()
+        )
+    });
     text
 }
 
@@ -128,14 +148,19 @@ fn a_cancel_returns_the_best_plan_with_a_bound() {
                 }
             }));
         });
-        let Outcome::Feasible { plan, lower_bound, stop: Stop::Cancelled, .. } = answer.outcome else { panic!("{solver:?}: {answer:?}") };
+        let Outcome::Feasible { plan, lower_bound, stop: Stop::Cancelled, .. } = answer.outcome else {
+            panic!("{solver:?}: {answer:?}")
+        };
         assert!(lower_bound.seconds() > 0.0 && lower_bound < plan.makespan && plan.events.len() == 89);
     }
 }
 
 #[test]
 fn the_time_limit_ends_a_solve_without_a_proof() {
-    assert_eq!(solve(&hard_task(90), |options| options.time_limit = Duration::from_millis(50)).stop(), Some(Stop::TimeLimit));
+    assert_eq!(
+        solve(&hard_task(90), |options| options.time_limit = Duration::from_millis(50)).stop(),
+        Some(Stop::TimeLimit)
+    );
 }
 
 #[test]

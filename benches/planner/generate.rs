@@ -23,9 +23,19 @@ pub struct Floor {
 
 /// Single cells are blocked at random, on even columns only, so that the odd ones and the bottom row stay joined.
 fn cluttered(random: &mut SmallRng, side: usize) -> Floor {
-    let cells: Vec<i8> = (0..side * side).map(|cell| if cell % side % 2 == 0 && cell >= side && random.random_bool(0.3) { 100 } else { 0 }).collect();
-    let points = (0..cells.len()).filter(|&cell| cells[cell] == 0).map(|cell| [(cell % side) as f64 + 0.5, (cell / side) as f64 + 0.5]).collect();
-    Floor { map: Map::new(side, side, 1.0, [0.0; 3], cells).unwrap(), points, side: side as f64, robot: json!({"moves": 4}) }
+    let cells: Vec<i8> = (0..side * side)
+        .map(|cell| if cell % side % 2 == 0 && cell >= side && random.random_bool(0.3) { 100 } else { 0 })
+        .collect();
+    let points = (0..cells.len())
+        .filter(|&cell| cells[cell] == 0)
+        .map(|cell| [(cell % side) as f64 + 0.5, (cell / side) as f64 + 0.5])
+        .collect();
+    Floor {
+        map: Map::new(side, side, 1.0, [0.0; 3], cells).unwrap(),
+        points,
+        side: side as f64,
+        robot: json!({"moves": 4}),
+    }
 }
 
 /// A hall at 5 cm a cell, with a rack, a pillar or a pallet in most of its 5 m bays.
@@ -34,12 +44,23 @@ pub fn hall(seed: u64, side: usize) -> Floor {
     let bays = || (0..side / 100).flat_map(|row| (0..side / 100).map(move |column| (100 * column, 100 * row)));
     for (left, bottom) in bays() {
         let (width, height) = *[(70, 20), (20, 70), (8, 8), (24, 24), (0, 0)].choose(random).unwrap();
-        let (left, bottom) = (left + random.random_range(20..=90 - width), bottom + random.random_range(20..=90 - height));
+        let (left, bottom) =
+            (left + random.random_range(20..=90 - width), bottom + random.random_range(20..=90 - height));
         (bottom..bottom + height).for_each(|row| cells[row * side + left..][..width].fill(100));
     }
-    let mut aisle = |(left, bottom): (usize, usize)| [(left + random.random_range(0..100)) as f64 * 0.05 + 0.025, (bottom + random.random_range(0..12)) as f64 * 0.05 + 0.025];
+    let mut aisle = |(left, bottom): (usize, usize)| {
+        [
+            (left + random.random_range(0..100)) as f64 * 0.05 + 0.025,
+            (bottom + random.random_range(0..12)) as f64 * 0.05 + 0.025,
+        ]
+    };
     let points = (0..8).flat_map(|_| bays()).map(&mut aisle).collect();
-    Floor { map: Map::new(side, side, 0.05, [0.0; 3], cells).unwrap(), points, side: side as f64 * 0.05, robot: json!({"speed": 1.0, "radius": 0.25}) }
+    Floor {
+        map: Map::new(side, side, 0.05, [0.0; 3], cells).unwrap(),
+        points,
+        side: side as f64 * 0.05,
+        robot: json!({"speed": 1.0, "radius": 0.25}),
+    }
 }
 
 /// Stages of parallel jobs, each job an entry, some events in any order, and an exit.
@@ -60,7 +81,8 @@ pub fn mission(random: &mut SmallRng, floor: &Floor, shape: &Shape) -> Instance 
     let start = anywhere(random);
     let mut task = json!({"robot": floor.robot, "start": start, "return_to_start": true, "regions": {}, "events": {}});
     for region in 0..shape.regions {
-        let ([x, y], [width, height]) = (anywhere(random), [(); 2].map(|()| floor.side * random.random_range(0.02..0.09)));
+        let ([x, y], [width, height]) =
+            (anywhere(random), [(); 2].map(|()| floor.side * random.random_range(0.02..0.09)));
         task["regions"][format!("r{region}")] = json!({"rect": [x - width, y - height, x + width, y + height]});
     }
     // Bounds are fitted round a leisurely run in the order of writing, so that most tasks have a plan.
@@ -69,24 +91,44 @@ pub fn mission(random: &mut SmallRng, floor: &Floor, shape: &Shape) -> Instance 
         let mut exits = Vec::new();
         while run.len() < shape.events * stage / shape.stages {
             let (first, centre, is_gate) = (run.len(), anywhere(random), exits.is_empty());
-            let size = if is_gate { 1 } else { (*[1, 1, 2, 3, 5, 7].choose(random).unwrap()).min(shape.events * stage / shape.stages - first) };
-            let literal = |random: &mut SmallRng| format!("{}r{}", if random.random_bool(shape.negation) { "not " } else { "" }, random.random_range(0..shape.regions));
-            let when = (shape.regions > 0 && !is_gate && random.random_bool(0.6)).then(|| format!("{} {} {}", literal(random), ["and", "or"].choose(random).unwrap(), literal(random)));
+            let size = if is_gate {
+                1
+            } else {
+                (*[1, 1, 2, 3, 5, 7].choose(random).unwrap()).min(shape.events * stage / shape.stages - first)
+            };
+            let literal = |random: &mut SmallRng| {
+                format!(
+                    "{}r{}",
+                    if random.random_bool(shape.negation) { "not " } else { "" },
+                    random.random_range(0..shape.regions)
+                )
+            };
+            let when = (shape.regions > 0 && !is_gate && random.random_bool(0.6))
+                .then(|| format!("{} {} {}", literal(random), ["and", "or"].choose(random).unwrap(), literal(random)));
             for index in first..first + size {
-                let place = (0..500).map(|_| anywhere(random)).find(|&point| apart(point, centre) < floor.side / 5.0).unwrap_or(centre);
+                let place = (0..500)
+                    .map(|_| anywhere(random))
+                    .find(|&point| apart(point, centre) < floor.side / 5.0)
+                    .unwrap_or(centre);
                 let after = match index - first {
                     0 => gate.clone(),
                     last if last + 1 == size => (first..index).collect(),
                     _ => vec![first],
                 };
-                let (duration, (from, time)) = (random.random_range(1..=5), run.last().map_or((start, 0.0), |last| (last.0, last.1)));
-                run.push((place, (time + 1.4 * apart(from, place)).round() + f64::from(duration + 2), if size > 1 { first } else { usize::MAX }));
+                let (duration, (from, time)) =
+                    (random.random_range(1..=5), run.last().map_or((start, 0.0), |last| (last.0, last.1)));
+                run.push((
+                    place,
+                    (time + 1.4 * apart(from, place)).round() + f64::from(duration + 2),
+                    if size > 1 { first } else { usize::MAX },
+                ));
                 let at = if random.random_bool(0.1) { json!([place, anywhere(random)]) } else { json!(place) };
                 let event = &mut task["events"][format!("e{index}")];
                 *event = json!({"at": at, "duration": duration, "after": names(after)});
                 when.iter().for_each(|when| event["when"] = json!(when));
             }
-            groups.extend((size > 1 && (shape.isolated || random.random_bool(0.8))).then(|| names(first..first + size)));
+            groups
+                .extend((size > 1 && (shape.isolated || random.random_bool(0.8))).then(|| names(first..first + size)));
             exits.push(first + size - 1);
             gate = if is_gate { vec![first] } else { gate };
         }
@@ -99,7 +141,9 @@ pub fn mission(random: &mut SmallRng, floor: &Floor, shape: &Shape) -> Instance 
         let gap = run[b].1 - run[a].1;
         match random.random_range(0..4) {
             _ if shape.isolated && run[a].2 != run[b].2 => {}
-            0 if !shape.isolated || run[b].2 == usize::MAX => task["events"][format!("e{b}")]["deadline"] = json!(run[b].1),
+            0 if !shape.isolated || run[b].2 == usize::MAX => {
+                task["events"][format!("e{b}")]["deadline"] = json!(run[b].1)
+            }
             1 => timing.push(format!("{} <= e{b} - e{a} <= {gap}", (gap / 2.0).floor())),
             _ => timing.push(format!("abs(e{b} - e{a}) <= {gap}")),
         }
@@ -117,12 +161,31 @@ pub const FAMILIES: [&str; 6] = ["tpo", "ctpo", "coupled", "site", "tsptw", "sop
 pub fn of_family(family: &str, seed: u64) -> Instance {
     let random = &mut SmallRng::seed_from_u64(seed);
     let bounds = [0.05, 0.15, 0.4][seed as usize % 3];
-    let base = Shape { events: random.random_range(50..=60), stages: random.random_range(1..=4), regions: 0, negation: 0.0, bounds, isolated: true };
+    let base = Shape {
+        events: random.random_range(50..=60),
+        stages: random.random_range(1..=4),
+        regions: 0,
+        negation: 0.0,
+        bounds,
+        isolated: true,
+    };
     let (floor, shape) = match family {
         "tpo" => (cluttered(random, 40), base),
         "coupled" => (cluttered(random, 40), Shape { isolated: false, ..base }),
-        "ctpo" => (cluttered(random, 22), Shape { events: random.random_range(13..=22), stages: 1, regions: random.random_range(4..=13), negation: 0.15, ..base }),
-        "site" => (hall(seed, 1300), Shape { events: random.random_range(12..=30), stages: 2, regions: 3, isolated: false, ..base }),
+        "ctpo" => (
+            cluttered(random, 22),
+            Shape {
+                events: random.random_range(13..=22),
+                stages: 1,
+                regions: random.random_range(4..=13),
+                negation: 0.15,
+                ..base
+            },
+        ),
+        "site" => (
+            hall(seed, 1300),
+            Shape { events: random.random_range(12..=30), stages: 2, regions: 3, isolated: false, ..base },
+        ),
         "tsptw" => return time_windows(random),
         _ => return sequential_ordering(random),
     };
@@ -133,7 +196,8 @@ pub fn of_family(family: &str, seed: u64) -> Instance {
 pub fn loose(floor: &Floor, events: usize, regions: usize) -> Instance {
     let random = &mut SmallRng::seed_from_u64(0);
     let mut point = || *floor.points.choose(random).unwrap();
-    let mut task = json!({"robot": floor.robot, "start": point(), "return_to_start": true, "regions": {}, "events": {}});
+    let mut task =
+        json!({"robot": floor.robot, "start": point(), "return_to_start": true, "regions": {}, "events": {}});
     for index in 0..events {
         let [x, y] = point();
         task["events"][format!("e{index}")] = json!({"at": [x, y], "duration": 5});
@@ -165,7 +229,10 @@ fn time_windows(random: &mut SmallRng) -> Instance {
     let mut points: Vec<Point> = (0..size).map(|_| [(); 2].map(|()| random.random_range(0.0..50.0))).collect();
     points.sort_by(|a, b| (a[1] - 25.0).atan2(a[0] - 25.0).total_cmp(&(b[1] - 25.0).atan2(b[0] - 25.0)));
     points.chunks_mut(4).for_each(|near| near.shuffle(random));
-    let times: Vec<Vec<Option<f64>>> = points.iter().map(|a| points.iter().map(|b| Some((a[0] - b[0]).hypot(a[1] - b[1]).round())).collect()).collect();
+    let times: Vec<Vec<Option<f64>>> = points
+        .iter()
+        .map(|a| points.iter().map(|b| Some((a[0] - b[0]).hypot(a[1] - b[1]).round())).collect())
+        .collect();
     let mut now = 0.0;
     on_matrix(&times, true, |place| {
         now += times[place - 1][place].unwrap();
@@ -175,6 +242,7 @@ fn time_windows(random: &mut SmallRng) -> Instance {
 
 fn sequential_ordering(random: &mut SmallRng) -> Instance {
     let (size, density) = (random.random_range(20..=50), *[0.02, 0.1, 0.3].choose(random).unwrap());
-    let times: Vec<Vec<Option<f64>>> = (0..size).map(|_| (0..size).map(|_| Some(f64::from(random.random_range(0..1000)))).collect()).collect();
+    let times: Vec<Vec<Option<f64>>> =
+        (0..size).map(|_| (0..size).map(|_| Some(f64::from(random.random_range(0..1000)))).collect()).collect();
     on_matrix(&times, false, |place| after((1..place).filter(|_| random.random_bool(density))))
 }

@@ -89,7 +89,9 @@ impl Run {
 
     fn summary(&self) -> String {
         let gap = self.makespan().zip(self.answer.lower_bound()).filter(|_| !self.is_proven());
-        let gap = gap.map(|(best, bound)| format!(", gap {:.1}%", 100.0 * (1.0 - bound.seconds() / best))).unwrap_or_default();
+        let gap = gap
+            .map(|(best, bound)| format!(", gap {:.1}%", 100.0 * (1.0 - bound.seconds() / best)))
+            .unwrap_or_default();
         format!("{}{gap}", self.answer.status())
     }
 }
@@ -104,37 +106,56 @@ fn peak_during<T>(work: impl FnOnce() -> T) -> (T, String) {
     let reset = std::fs::write("/proc/self/clear_refs", "5");
     let result = work();
     let status = reset.and_then(|()| std::fs::read_to_string("/proc/self/status")).unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+    let peak =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
     (result, peak.map_or("?".into(), |kibibytes| format!("{:.0}", kibibytes * 1.024e-3)))
 }
 
 fn paper(count: u64, limit: f64) {
     for family in ["tpo", "ctpo"] {
-        println!("\n{family}: monolithic against decomposed ('>' marks a time-out)\nseed   makespan  monolithic s  decomposed s     ratio");
+        println!(
+            "\n{family}: monolithic against decomposed ('>' marks a time-out)\nseed   makespan  monolithic s  decomposed s     ratio"
+        );
         let (mut ratios, mut time_outs) = (Vec::new(), [0; 2]);
         // Like the paper, it counts only feasible tasks.
-        let feasible = (0..).map(|seed| (seed, of_family(family, seed))).filter(|(_, instance)| run(instance, &options(Solver::Auto, limit)).makespan().is_some());
+        let feasible = (0..)
+            .map(|seed| (seed, of_family(family, seed)))
+            .filter(|(_, instance)| run(instance, &options(Solver::Auto, limit)).makespan().is_some());
         for (seed, instance) in feasible.take(count as usize) {
             let runs = [Solver::Milp, Solver::Decomposed].map(|solver| run(&instance, &options(solver, limit)));
             let [whole, split] = &runs;
             for (proof, other) in [(whole, split), (split, whole)].into_iter().filter(|(proof, _)| proof.is_proven()) {
-                assert!(proof.makespan().unwrap() <= other.makespan().unwrap_or(f64::INFINITY) + 1e-3, "the makespans differ on {family} {seed}");
+                assert!(
+                    proof.makespan().unwrap() <= other.makespan().unwrap_or(f64::INFINITY) + 1e-3,
+                    "the makespans differ on {family} {seed}"
+                );
             }
-            let [first, second] = [whole, split].map(|run| format!("{}{:.3}", if run.is_proven() { "" } else { ">" }, run.seconds));
+            let [first, second] =
+                [whole, split].map(|run| format!("{}{:.3}", if run.is_proven() { "" } else { ">" }, run.seconds));
             ratios.push(whole.seconds / split.seconds);
             time_outs.iter_mut().zip(&runs).for_each(|(count, run)| *count += usize::from(!run.is_proven()));
-            println!("{seed:4} {:10.1} {first:>13} {second:>13} {:9.1}", split.makespan().unwrap_or(f64::NAN), whole.seconds / split.seconds);
+            println!(
+                "{seed:4} {:10.1} {first:>13} {second:>13} {:9.1}",
+                split.makespan().unwrap_or(f64::NAN),
+                whole.seconds / split.seconds
+            );
         }
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
         let (median, most) = median_and_worst(ratios);
-        println!("ratio: geometric mean {mean:.1}, median {median:.1}, greatest {most:.0}; time-outs: {} monolithic, {} decomposed", time_outs[0], time_outs[1]);
+        println!(
+            "ratio: geometric mean {mean:.1}, median {median:.1}, greatest {most:.0}; time-outs: {} monolithic, {} decomposed",
+            time_outs[0], time_outs[1]
+        );
     }
 }
 
 fn families(count: u64, limit: f64) {
     println!("\nfamily    proven  infeasible  median ms   worst ms");
     for family in FAMILIES {
-        let runs: Vec<(f64, bool, bool)> = (0..count).map(|seed| run(&of_family(family, seed), &options(Solver::Auto, limit))).map(|run| (run.seconds * 1e3, run.is_proven(), run.answer.conflict().is_some())).collect();
+        let runs: Vec<(f64, bool, bool)> = (0..count)
+            .map(|seed| run(&of_family(family, seed), &options(Solver::Auto, limit)))
+            .map(|run| (run.seconds * 1e3, run.is_proven(), run.answer.conflict().is_some()))
+            .collect();
         let (median, worst) = median_and_worst(runs.iter().map(|run| run.0).collect());
         let (proven, infeasible) = (runs.iter().filter(|run| run.1).count(), runs.iter().filter(|run| run.2).count());
         println!("{family:8} {proven:4}/{count} {infeasible:11} {median:10.1} {worst:10.1}");
@@ -143,13 +164,21 @@ fn families(count: u64, limit: f64) {
 
 fn growth() {
     println!("\n map side  events  regions  first plan by s  peak MB  after 2 s");
-    for (side, events, regions) in [(1000, 20, 0), (2000, 20, 0), (4000, 20, 0), (1000, 300, 0), (1000, 45, 30), (4000, 300, 0)] {
+    for (side, events, regions) in
+        [(1000, 20, 0), (2000, 20, 0), (4000, 20, 0), (1000, 300, 0), (1000, 45, 30), (4000, 300, 0)]
+    {
         let (first, mut options) = (Arc::new(OnceLock::new()), options(Solver::Auto, 2.0));
         let seen = first.clone();
-        options.on_progress = Some(Arc::new(move |progress| progress.best.into_iter().for_each(|_| _ = seen.set(progress.elapsed.as_secs_f64()))));
+        options.on_progress = Some(Arc::new(move |progress| {
+            progress.best.into_iter().for_each(|_| _ = seen.set(progress.elapsed.as_secs_f64()))
+        }));
         let instance = loose(&hall(0, side), events, regions);
         let (run, peak) = peak_during(|| run(&instance, &options));
-        let first = first.get().copied().or(run.makespan().map(|_| run.seconds)).map_or("none".into(), |seconds| format!("{seconds:.2}"));
+        let first = first
+            .get()
+            .copied()
+            .or(run.makespan().map(|_| run.seconds))
+            .map_or("none".into(), |seconds| format!("{seconds:.2}"));
         println!("{side:9} {events:7} {regions:8} {first:>16} {peak:>8}  {}", run.summary());
     }
     let shares = (0..10).filter_map(|seed| {
@@ -163,7 +192,9 @@ fn growth() {
         Some(100.0 * began.elapsed().as_secs_f64() / first.seconds)
     });
     let (median, worst) = median_and_worst(shares.collect());
-    println!("a late replan from the middle of the second leg takes {median:.0}% of the first plan's time (worst {worst:.0}%)");
+    println!(
+        "a late replan from the middle of the second leg takes {median:.0}% of the first plan's time (worst {worst:.0}%)"
+    );
 }
 
 fn limits() {
@@ -173,8 +204,14 @@ fn limits() {
         let mut capped = options(solver, 10.0);
         capped.memory_limit = 64 << 20;
         let (capped, peak) = peak_during(|| run(&hard, &capped));
-        let overruns = [(&large, 0.05), (&large, 1.0), (&hard, 0.3), (&hard, 3.0)].map(|(instance, limit)| run(instance, &options(solver, limit)).seconds - limit);
-        println!("{:11} {:16.0} {peak:>8} ({})", format!("{solver:?}"), 1e3 * median_and_worst(overruns.into()).1, capped.summary());
+        let overruns = [(&large, 0.05), (&large, 1.0), (&hard, 0.3), (&hard, 3.0)]
+            .map(|(instance, limit)| run(instance, &options(solver, limit)).seconds - limit);
+        println!(
+            "{:11} {:16.0} {peak:>8} ({})",
+            format!("{solver:?}"),
+            1e3 * median_and_worst(overruns.into()).1,
+            capped.summary()
+        );
     }
 }
 
@@ -185,7 +222,12 @@ fn published(folder: &Path, limit: f64) {
     for path in paths {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         match published::read(&path).map(|instance| run(&instance, &options(Solver::Auto, limit))) {
-            Some(run) => println!("{name:40} {:12.3} {:8.3} s  {}", run.makespan().unwrap_or(f64::NAN), run.seconds, run.summary()),
+            Some(run) => println!(
+                "{name:40} {:12.3} {:8.3} s  {}",
+                run.makespan().unwrap_or(f64::NAN),
+                run.seconds,
+                run.summary()
+            ),
             None => println!("{name:40} skipped: not a TSPTW or SOP file"),
         }
     }

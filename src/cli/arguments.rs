@@ -140,9 +140,13 @@ fn finite(text: &str) -> Result<f64, String> {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    Duration::try_from_secs_f64(finite(text)?).map_err(|_| "expected a number of seconds that is not negative".to_owned())
+    Duration::try_from_secs_f64(finite(text)?)
+        .map_err(|_| "expected a number of seconds that is not negative".to_owned())
 }
 
 fn slowdown(text: &str) -> Result<f64, String> {
-    finite(text).ok().filter(|factor| (1.0..=1000.0).contains(factor)).ok_or_else(|| "expected a factor from 1 to 1000".to_owned())
+    finite(text)
+        .ok()
+        .filter(|factor| (1.0..=1000.0).contains(factor))
+        .ok_or_else(|| "expected a factor from 1 to 1000".to_owned())
 }

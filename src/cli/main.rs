@@ -60,7 +60,9 @@ fn run(command: Command, began: Instant) -> Result<Exit, Error> {
                 GraphFormat::Dot => internal::dot(&planner, &task)?,
                 GraphFormat::Mermaid => internal::mermaid(&planner, &task)?,
             };
-            output.map_or_else(|| print(&drawing), |path| internal::replace_file(&path, drawing.as_bytes())).map(|()| Exit::Success)
+            output
+                .map_or_else(|| print(&drawing), |path| internal::replace_file(&path, drawing.as_bytes()))
+                .map(|()| Exit::Success)
         }
         Command::Simulate { input, solving, slowdown, json } => {
             let (planner, task) = load(&input)?;
@@ -76,7 +78,11 @@ fn run(command: Command, began: Instant) -> Result<Exit, Error> {
 }
 
 fn load(input: &Input) -> Result<(Planner, Task), Error> {
-    let task = if input.task == Path::new("-") { internal::read_task(io::stdin(), Path::new("<stdin>"))? } else { Task::from_file(&input.task)? };
+    let task = if input.task == Path::new("-") {
+        internal::read_task(io::stdin(), Path::new("<stdin>"))?
+    } else {
+        Task::from_file(&input.task)?
+    };
     let mut planner = Planner::new();
     if let Some(path) = &input.map {
         if !internal::needs_map(&task) {
@@ -149,20 +155,23 @@ fn verify(input: &Input, path: &Path) -> Result<Exit, Error> {
     }
     let (planner, task) = load(input)?;
     let unreadable = |error: io::Error| input_error(format!("{}: cannot be read: {error}", path.display()));
-    let stream: Box<dyn Read> = if piped { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(unreadable)?) };
+    let stream: Box<dyn Read> =
+        if piped { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(unreadable)?) };
     let plan = internal::read_plan(stream, if piped { Path::new("<stdin>") } else { path })?;
     let faults = planner.verify(&task, &plan)?;
     if faults.is_empty() {
         return print(&format!("valid, makespan {}\n", plan.makespan)).map(|()| Exit::Success);
     }
-    print(&faults.iter().fold("invalid\n".to_owned(), |text, fault| format!("{text}  {fault}\n"))).map(|()| Exit::Refuted)
+    print(&faults.iter().fold("invalid\n".to_owned(), |text, fault| format!("{text}  {fault}\n")))
+        .map(|()| Exit::Refuted)
 }
 
 fn simulate(planner: &Planner, task: &Task, options: &Options, slowdown: f64, json: bool) -> Result<Exit, Error> {
     let answer = planner.plan(task, options)?;
     warn(&answer.warnings);
     let Some(plan) = answer.plan() else {
-        return print(&if json { to_json(&answer)? } else { internal::timetable(&answer) }).map(|()| exit_of(&answer.outcome));
+        return print(&if json { to_json(&answer)? } else { internal::timetable(&answer) })
+            .map(|()| exit_of(&answer.outcome));
     };
     let run = internal::rehearse(planner, task, plan, options, slowdown)?;
     print(&if json { to_json(&run)? } else { internal::run_table(&run) })?;
@@ -172,7 +181,13 @@ fn simulate(planner: &Planner, task: &Task, options: &Options, slowdown: f64, js
 fn to_json(value: &impl serde::Serialize) -> Result<String, Error> {
     let json = serde_json::to_string(value).map_err(|error| input_error(error.to_string()))?;
     // JSON lets some control characters stand unescaped, and a terminal would obey them.
-    let escape = |c: char| if printable(c.encode_utf8(&mut [0; 4])).len() == c.len_utf8() { c.to_string() } else { format!("\\u{:04x}", c as u32) };
+    let escape = |c: char| {
+        if printable(c.encode_utf8(&mut [0; 4])).len() == c.len_utf8() {
+            c.to_string()
+        } else {
+            format!("\\u{:04x}", c as u32)
+        }
+    };
     Ok(if json.is_ascii() && !json.contains('\x7f') { json } else { json.chars().map(escape).collect() } + "\n")
 }
 
@@ -188,7 +203,9 @@ fn remark(text: &str) {
 fn print(text: &str) -> Result<(), Error> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(input_error(format!("standard output cannot be written: {error}"))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(input_error(format!("standard output cannot be written: {error}")))
+        }
         _ => Ok(()),
     }
 }

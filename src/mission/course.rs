@@ -43,12 +43,21 @@ impl Course {
     pub fn new(site: &Site, plan: &Plan) -> Course {
         let stretch = |(index, leg): (usize, &crate::Leg)| Stretch {
             event: leg.to.as_deref().and_then(|name| site.task.0.event_index(name)),
-            heading: plan.events.get(index).map_or(site.task.0.start.as_ref().filter(|_| site.task.0.returns()).and_then(|start| start.heading()), |event| event.heading),
+            heading: plan.events.get(index).map_or(
+                site.task.0.start.as_ref().filter(|_| site.task.0.returns()).and_then(|start| start.heading()),
+                |event| event.heading,
+            ),
             path: leg.path.clone(),
             travel_left: vec![Time::ZERO; leg.path.len()],
             regions_left: vec![Regions::NONE; leg.path.len()],
         };
-        let mut course = Course { legs: plan.legs.iter().enumerate().map(stretch).collect(), at: 0, off_by: 0.0, goal_end: 0, blocked: false };
+        let mut course = Course {
+            legs: plan.legs.iter().enumerate().map(stretch).collect(),
+            at: 0,
+            off_by: 0.0,
+            goal_end: 0,
+            blocked: false,
+        };
         course.survey(site);
         course
     }
@@ -72,11 +81,18 @@ impl Course {
 
     /// The travel that is left of each leg.
     pub fn travel(&self) -> impl Iterator<Item = (Option<usize>, Time)> + '_ {
-        self.legs.iter().enumerate().map(|(index, leg)| (leg.event, leg.travel_left[if index == 0 { self.at } else { 0 }]))
+        self.legs
+            .iter()
+            .enumerate()
+            .map(|(index, leg)| (leg.event, leg.travel_left[if index == 0 { self.at } else { 0 }]))
     }
 
     pub fn regions_ahead(&self) -> Regions {
-        self.legs.iter().enumerate().map(|(index, leg)| leg.regions_left[if index == 0 { self.at } else { 0 }]).collect()
+        self.legs
+            .iter()
+            .enumerate()
+            .map(|(index, leg)| leg.regions_left[if index == 0 { self.at } else { 0 }])
+            .collect()
     }
 
     /// Finds the robot on the path. It only ever looks ahead, and not far, so a hairpin does not make it skip.
@@ -88,7 +104,8 @@ impl Course {
                 break;
             }
             along += gap(&leg.path[next - 1], &leg.path[next]);
-            nearest = Some((gap(position, &leg.path[next]), next)).filter(|(gap, _)| *gap < nearest.0).unwrap_or(nearest);
+            nearest =
+                Some((gap(position, &leg.path[next]), next)).filter(|(gap, _)| *gap < nearest.0).unwrap_or(nearest);
         }
         (self.off_by, self.at) = nearest;
     }

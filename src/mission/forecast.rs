@@ -39,9 +39,16 @@ pub(super) fn forecast(site: &Site, past: &Past, course: &Course, conceded: &[us
         &|| hurried(&|_| endless),
         &|| vec![Easing::DROPPED; spec.rules.len()],
     ];
-    let ends = tiers.iter().find_map(|easing| solve::retime(&Demands::new(site, past, &easing()), &legs, touched)).unwrap_or_default();
+    let ends = tiers
+        .iter()
+        .find_map(|easing| solve::retime(&Demands::new(site, past, &easing()), &legs, touched))
+        .unwrap_or_default();
 
-    let (mut run, mut waits, mut free): (Vec<Performed>, _, _) = (past.done.iter().copied().filter(|done| spec.events[done.event].when.holds(touched)).collect(), Vec::new(), past.now);
+    let (mut run, mut waits, mut free): (Vec<Performed>, _, _) = (
+        past.done.iter().copied().filter(|done| spec.events[done.event].when.holds(touched)).collect(),
+        Vec::new(),
+        past.now,
+    );
     for (&(event, travel), &end) in legs.iter().zip(&ends) {
         let Some(event) = event else { break };
         let (start, end) = (past.now + end - spec.events[event].duration, past.now + end);

@@ -59,7 +59,14 @@ pub struct Mission {
 
 impl Mission {
     /// A mission at `state`. Without a `plan` from there, it asks for one at its first step.
-    pub fn new(planner: &Planner, task: &Task, settings: Settings, mut state: MissionState, plan: Option<&Plan>, replans: u32) -> Result<Mission> {
+    pub fn new(
+        planner: &Planner,
+        task: &Task,
+        settings: Settings,
+        mut state: MissionState,
+        plan: Option<&Plan>,
+        replans: u32,
+    ) -> Result<Mission> {
         let site = planner.site(task, Some(&state))?;
         state.home.get_or_insert_with(|| Waypoint::of(&site, site.home));
         let touched = state.past(&task.0)?.touched | Replay::new(&site).regions_under(&state.position);
@@ -119,7 +126,9 @@ impl Mission {
 
     /// The event in progress, if it ends when the application says so.
     pub fn awaited_event(&self) -> Option<&str> {
-        self.work().filter(|(event, _)| self.spec().events[*event].confirm).map(|(event, _)| &*self.spec().events[event].name)
+        self.work()
+            .filter(|(event, _)| self.spec().events[*event].confirm)
+            .map(|(event, _)| &*self.spec().events[event].name)
     }
 
     /// The next time at which something happens of itself.
@@ -135,7 +144,12 @@ impl Mission {
 
     pub fn outlook(&self) -> Outlook {
         let name = |event: usize| self.spec().events[event].name.clone();
-        let estimate = |&(Performed { event, start, end }, slack): &(Performed, Option<Time>)| Estimate { name: name(event), start, end, slack };
+        let estimate = |&(Performed { event, start, end }, slack): &(Performed, Option<Time>)| Estimate {
+            name: name(event),
+            start,
+            end,
+            slack,
+        };
         let touched = self.touched | self.course.as_ref().map_or(Regions::NONE, Course::regions_ahead);
         let unneeded = self.past().done.into_iter().filter(|done| !self.spec().events[done.event].when.holds(touched));
         let next = self.forecast.events.first().map(|(next, _)| next.event).filter(|_| !self.phase().is_over());
@@ -160,7 +174,10 @@ impl Mission {
     }
 
     fn work(&self) -> Option<(usize, Time)> {
-        self.state.in_progress.as_ref().and_then(|started| Some((self.spec().event_index(&started.name)?, started.start)))
+        self.state
+            .in_progress
+            .as_ref()
+            .and_then(|started| Some((self.spec().event_index(&started.name)?, started.start)))
     }
 
     fn observe(&mut self, now: Time, position: Waypoint) {
@@ -168,9 +185,14 @@ impl Mission {
         if moved > 0.0 {
             let replay = Replay::new(&self.site);
             let mut regions = replay.regions_under(&position);
-            if let (Some(from), Some(to), Some(terrain)) = (self.state.position.point(), position.point(), self.site.world.terrain()) {
-                let samples = if moved > LONGEST_MOVE { 0.0 } else { (2.0 * moved / terrain.floor.frame.resolution).ceil() };
-                let between = |sample: usize| Waypoint::Point([0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * sample as f64 / samples));
+            if let (Some(from), Some(to), Some(terrain)) =
+                (self.state.position.point(), position.point(), self.site.world.terrain())
+            {
+                let samples =
+                    if moved > LONGEST_MOVE { 0.0 } else { (2.0 * moved / terrain.floor.frame.resolution).ceil() };
+                let between = |sample: usize| {
+                    Waypoint::Point([0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * sample as f64 / samples))
+                };
                 regions |= (1..samples as usize).map(|sample| replay.regions_under(&between(sample))).collect();
             }
             self.course.iter_mut().for_each(|course| course.track(&position, moved));
@@ -241,7 +263,9 @@ impl Mission {
         self.activity = Activity::Standing(self.state.now + RETRY_AFTER);
         match self.failures.cmp(&(self.settings.retries + 1)) {
             std::cmp::Ordering::Equal => self.abandon_course(format!("{why}; replanning")),
-            _ if self.failures > 2 * self.settings.retries + 1 => self.end(Phase::Failed, format!("driving failed {} times: {why}", self.failures)),
+            _ if self.failures > 2 * self.settings.retries + 1 => {
+                self.end(Phase::Failed, format!("driving failed {} times: {why}", self.failures))
+            }
             _ => self.message = format!("{why}; trying again"),
         }
     }
@@ -270,17 +294,27 @@ impl Mission {
             (Activity::Stuck(since), _) if now >= since + self.settings.patience && self.asked.is_none() => {
                 self.end(Phase::Failed, format!("there is no way on: {}", self.message));
             }
-            (Activity::Driving, Some(course)) if self.settings.arrival_radius.is_some_and(|radius| course.distance_to_goal(&self.state.position) <= radius) => {
+            (Activity::Driving, Some(course))
+                if self
+                    .settings
+                    .arrival_radius
+                    .is_some_and(|radius| course.distance_to_goal(&self.state.position) <= radius) =>
+            {
                 self.arrive();
             }
             _ if self.asked.is_some() || self.state.in_progress.is_some() => return false,
-            (Activity::Standing(from), Some(course)) if now >= from && course.is_at_end_of_leg() => self.reach_end_of_leg(),
+            (Activity::Standing(from), Some(course)) if now >= from && course.is_at_end_of_leg() => {
+                self.reach_end_of_leg()
+            }
             (Activity::Standing(from), Some(course)) if now >= from => {
-                self.commands.extend(course.next_goal(&self.site, self.touched, self.settings.overshoot).map(Command::Drive));
+                self.commands
+                    .extend(course.next_goal(&self.site, self.touched, self.settings.overshoot).map(Command::Drive));
                 self.activity = Activity::Driving;
             }
             (Activity::Waiting(since), Some(course)) => {
-                let Some(&(next, _)) = self.forecast.events.first().filter(|(next, _)| next.start <= now) else { return false };
+                let Some(&(next, _)) = self.forecast.events.first().filter(|(next, _)| next.start <= now) else {
+                    return false;
+                };
                 course.finish_leg();
                 let name = self.spec().events[next.event].name.clone();
                 self.state.in_progress = Some(StartedEvent::new(name, next.start.max(since)));
@@ -296,7 +330,8 @@ impl Mission {
         self.course.iter_mut().for_each(Course::reach_goal);
         (self.activity, self.failures) = (Activity::Standing(self.state.now), 0);
         // A controller stops a little short, but the robot now counts as being at the event's place.
-        let place = self.course.as_ref().filter(|course| course.is_at_end_of_leg()).and_then(|course| course.legs.front());
+        let place =
+            self.course.as_ref().filter(|course| course.is_at_end_of_leg()).and_then(|course| course.legs.front());
         let place = place.filter(|leg| leg.event.is_some()).and_then(|leg| leg.path.last());
         self.touch(place.map_or(Regions::NONE, |place| Replay::new(&self.site).regions_under(place)));
         self.refresh();
@@ -319,13 +354,17 @@ impl Mission {
 
     fn end_timed_work(&mut self) {
         let timed = self.work().filter(|(event, _)| !self.spec().events[*event].confirm);
-        if let Some(end) = timed.map(|(event, start)| start + self.spec().events[event].duration).filter(|&end| end <= self.state.now) {
+        if let Some(end) =
+            timed.map(|(event, start)| start + self.spec().events[event].duration).filter(|&end| end <= self.state.now)
+        {
             self.end_work(end);
         }
     }
 
     fn end_work(&mut self, end: Time) {
-        self.state.done.extend(self.state.in_progress.take().map(|started| DoneEvent::new(started.name, started.start, end)));
+        self.state
+            .done
+            .extend(self.state.in_progress.take().map(|started| DoneEvent::new(started.name, started.start, end)));
         self.refresh();
     }
 
@@ -347,11 +386,15 @@ impl Mission {
         let (blocked, off_route) = (course.blocked, course.off_by > self.settings.off_route);
         // A matrix has no way from one place through another, so once under way the robot must do the event first.
         let committed = course.has_set_off() && matches!(self.spec().world, WorldSpec::Matrix { .. });
-        let free_from = self.work().map_or(self.state.now, |(event, start)| self.state.now.max(start + self.spec().events[event].duration));
+        let free_from = self
+            .work()
+            .map_or(self.state.now, |(event, start)| self.state.now.max(start + self.spec().events[event].duration));
         let drift = free_from + course.travel().next().map_or(Time::ZERO, |(_, travel)| travel) - self.forecast.arrival;
         let slack = self.forecast.events.first().and_then(|(_, slack)| *slack).filter(|slack| *slack >= Time::ZERO);
         let awaited = self.awaited_event().is_some() && drift > Time::ZERO;
-        if !matches!(self.activity, Activity::Waiting(_)) && (awaited || drift.abs() > DRIFT || slack.is_some_and(|slack| drift > slack)) {
+        if !matches!(self.activity, Activity::Waiting(_))
+            && (awaited || drift.abs() > DRIFT || slack.is_some_and(|slack| drift > slack))
+        {
             self.refresh();
         }
         if blocked {
@@ -364,7 +407,8 @@ impl Mission {
         } else if let Some(miss) = self.new_miss() {
             self.message = format!("on this course, {miss}");
             self.ask();
-        } else if !self.spec().bounds.is_empty() && self.forecast.makespan > self.promised + self.settings.replan_delay {
+        } else if !self.spec().bounds.is_empty() && self.forecast.makespan > self.promised + self.settings.replan_delay
+        {
             self.message = format!("the robot is {} behind its plan", self.forecast.makespan - self.promised);
             self.ask();
         }
@@ -412,7 +456,8 @@ impl Mission {
         };
         let course_holds = self.course.is_some() && self.forecast.complete && self.new_miss().is_none();
         let late = answer.conflict().and_then(|conflict| Some((conflict.least_late.as_ref()?, &conflict.missed)));
-        let better = |plan: &Plan| plan.makespan + WORTH_SWITCHING < self.forecast.makespan || !self.forecast.missed.is_empty();
+        let better =
+            |plan: &Plan| plan.makespan + WORTH_SWITCHING < self.forecast.makespan || !self.forecast.missed.is_empty();
         match (answer.plan(), late) {
             (plan, _) if course_holds && !plan.is_some_and(better) => return self.promised = self.forecast.makespan,
             (Some(plan), _) => self.adopt(plan),
@@ -427,9 +472,13 @@ impl Mission {
                     self.end(Phase::Missed, self.message.clone());
                 }
             }
-            (None, None) if self.course.is_some() && self.settings.continue_when_late => return self.conceded.extend(self.forecast.missed.clone()),
+            (None, None) if self.course.is_some() && self.settings.continue_when_late => {
+                return self.conceded.extend(self.forecast.missed.clone());
+            }
             (None, None) => {
-                let causes = answer.conflict().map(|conflict| conflict.members.iter().map(|member| &*member.text).collect::<Vec<_>>().join("; "));
+                let causes = answer
+                    .conflict()
+                    .map(|conflict| conflict.members.iter().map(|member| &*member.text).collect::<Vec<_>>().join("; "));
                 self.get_stuck(causes.unwrap_or_else(|| "no plan was found in time".into()));
             }
         }

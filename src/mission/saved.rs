@@ -39,11 +39,14 @@ impl SavedMission {
             return Ok(None);
         }
         let bytes = files::read(path, limits::PLAN_BYTES)?;
-        let refuse = |problem: String| Error::input(format!("{problem}; move the file away to start afresh")).in_file(path);
+        let refuse =
+            |problem: String| Error::input(format!("{problem}; move the file away to start afresh")).in_file(path);
         let unreadable = |error: serde_json::Error| refuse(format!("not a mission state ({error})"));
         match serde_json::from_slice::<Version>(&bytes).map_err(unreadable)?.format {
             FORMAT => serde_json::from_slice(&bytes).map_err(unreadable),
-            other => Err(refuse(format!("this mission state has format {other}, but this release reads format {FORMAT}"))),
+            other => {
+                Err(refuse(format!("this mission state has format {other}, but this release reads format {FORMAT}")))
+            }
         }
     }
 
@@ -52,7 +55,8 @@ impl SavedMission {
     }
 
     pub fn task(&self) -> Result<Task> {
-        let task = Task::read(self.task.as_bytes(), Source { generated: self.from_message, ..Source::default() }, None)?;
+        let task =
+            Task::read(self.task.as_bytes(), Source { generated: self.from_message, ..Source::default() }, None)?;
         self.state.past(&task.0).map(|_| task)
     }
 

@@ -87,9 +87,15 @@ impl<'a> Simulator<'a> {
             for command in self.mission.step(self.now, self.position(), input) {
                 match command {
                     Command::Replan(state) => {
-                        inputs = VecDeque::from([Input::Planned(Box::new(self.planner.replan(&self.site.task, &state, self.options)))]);
+                        inputs = VecDeque::from([Input::Planned(Box::new(self.planner.replan(
+                            &self.site.task,
+                            &state,
+                            self.options,
+                        )))]);
                     }
-                    Command::Drive(goal) => (self.goal, self.set_off) = (Some(goal.path.into_iter().skip(1).collect()), (self.now, 0.0)),
+                    Command::Drive(goal) => {
+                        (self.goal, self.set_off) = (Some(goal.path.into_iter().skip(1).collect()), (self.now, 0.0))
+                    }
                     Command::Halt => self.goal = None,
                     Command::Show(_) => {}
                 }
@@ -100,7 +106,9 @@ impl<'a> Simulator<'a> {
     /// Makes one move, unless the world has no such move.
     pub fn move_to(&mut self, next: Waypoint) -> bool {
         let replay = Replay::new(&self.site);
-        let Some(seconds) = replay.state(&self.position()).zip(replay.state(&next)).and_then(|(from, to)| replay.seconds(from, to)) else {
+        let Some(seconds) =
+            replay.state(&self.position()).zip(replay.state(&next)).and_then(|(from, to)| replay.seconds(from, to))
+        else {
             return false;
         };
         self.set_off.1 += seconds * self.slowdown;
@@ -131,7 +139,8 @@ impl<'a> Simulator<'a> {
 
     pub fn result(&self) -> Result<Rehearsal> {
         let (outlook, state) = (self.mission.outlook(), self.mission.state());
-        let mut run = Plan { makespan: state.now, regions: state.regions.clone(), unneeded: outlook.unneeded, ..Plan::default() };
+        let mut run =
+            Plan { makespan: state.now, regions: state.regions.clone(), unneeded: outlook.unneeded, ..Plan::default() };
         // Work that turned out not to be due is no event of the run, so the legs on both sides of it are one.
         let due = state.done.iter().enumerate().filter(|(_, done)| !run.unneeded.contains(&done.name));
         let (mut first, mut depart) = (0, Time::ZERO);
@@ -143,7 +152,12 @@ impl<'a> Simulator<'a> {
                 run.legs.push(Leg { to: done.map(|done| done.name.clone()), depart, arrive, path });
             }
             if let Some(done) = done {
-                run.events.push(PlannedEvent { name: done.name.clone(), start: done.start, end: done.end, ..PlannedEvent::default() });
+                run.events.push(PlannedEvent {
+                    name: done.name.clone(),
+                    start: done.start,
+                    end: done.end,
+                    ..PlannedEvent::default()
+                });
                 (first, depart) = (last, done.end);
             }
         }
@@ -158,6 +172,13 @@ impl<'a> Simulator<'a> {
             missed.push(Miss { text: outlook.message, line: None, by: None, rule: None });
         }
         let status = if outlook.phase == Phase::Completed { Phase::Completed } else { Phase::Missed };
-        Ok(Rehearsal { status, replans: self.mission.replans(), missed, planned_makespan: self.planned_makespan, format: FORMAT, run })
+        Ok(Rehearsal {
+            status,
+            replans: self.mission.replans(),
+            missed,
+            planned_makespan: self.planned_makespan,
+            format: FORMAT,
+            run,
+        })
     }
 }

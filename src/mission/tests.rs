@@ -23,7 +23,8 @@ fn cases(count: u64) -> impl Iterator<Item = Case> {
 fn an_undisturbed_mission_completes_in_the_planned_makespan_without_replanning() {
     for (task, plan) in cases(300).filter_map(|case| planned(&case.text())) {
         let run = rehearse(&Planner::new(), &task, &plan, &Options::default(), 1.0).unwrap();
-        let as_planned = run.is_completed() && run.replans == 0 && (run.run.makespan - plan.makespan).abs() <= Time::TOLERANCE;
+        let as_planned =
+            run.is_completed() && run.replans == 0 && (run.run.makespan - plan.makespan).abs() <= Time::TOLERANCE;
         assert!(as_planned, "{run:?}\n{}", task.0.source.text);
     }
 }
@@ -37,7 +38,8 @@ fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
         let mut state = MissionState::at(Waypoint::of(&site, site.start));
         let check = |state: &MissionState| {
             let answer = planner.replan(&task, state, &Options::default()).unwrap();
-            let same = answer.status() == "optimal" && (answer.plan().unwrap().makespan - plan.makespan).abs() <= Time::TOLERANCE;
+            let same = answer.status() == "optimal"
+                && (answer.plan().unwrap().makespan - plan.makespan).abs() <= Time::TOLERANCE;
             assert!(same, "from {state:?}: {answer:?}\n{}", spec.source.text);
         };
         for (index, leg) in plan.legs.iter().enumerate() {
@@ -48,13 +50,15 @@ fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
                 let [from, to] = [&state.position, waypoint].map(|waypoint| replay.state(waypoint).unwrap());
                 seconds += if step == 0 { 0.0 } else { replay.seconds(from, to).unwrap() };
                 touched |= replay.regions(to);
-                (state.now, state.position, state.regions) = (leg.depart + Time::from_seconds(seconds), waypoint.clone(), spec.region_names(touched));
+                (state.now, state.position, state.regions) =
+                    (leg.depart + Time::from_seconds(seconds), waypoint.clone(), spec.region_names(touched));
                 if !is_matrix || step == 0 {
                     check(&state);
                 }
             }
             let Some(event) = plan.events.get(index) else { break };
-            (state.now, state.in_progress) = (Time((event.start.0 + event.end.0) / 2), Some(StartedEvent::new(&event.name, event.start)));
+            (state.now, state.in_progress) =
+                (Time((event.start.0 + event.end.0) / 2), Some(StartedEvent::new(&event.name, event.start)));
             check(&state);
             state.in_progress = None;
             state.done.push(DoneEvent::new(&event.name, event.start, event.end));
@@ -83,7 +87,8 @@ fn a_disturbed_mission_ends_and_is_called_completed_only_if_its_run_is_valid() {
         let (obstacle_at, stray_at) = (random.random_range(0..25), random.random_range(0..25));
         for step in 0.. {
             assert!(step < 5_000, "the mission does not end:\n{text}");
-            simulator.slowdown = if random.random_bool(0.1) { random.random_range(1.0..2.5) } else { simulator.slowdown };
+            simulator.slowdown =
+                if random.random_bool(0.1) { random.random_range(1.0..2.5) } else { simulator.slowdown };
             if let (Some(map), Some([x, y])) = (&map, simulator.position().point()) {
                 let [dx, dy] = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]][random.random_range(0..4)];
                 if let Some(cell) = map.frame.cell_at([x + 2.0 * dx, y + 2.0 * dy]).filter(|_| step == obstacle_at) {
@@ -104,10 +109,16 @@ fn a_disturbed_mission_ends_and_is_called_completed_only_if_its_run_is_valid() {
             }
         }
         let run = simulator.result().unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
-        assert!(simulator.mission.phase().is_over() && run.is_completed() == run.missed.is_empty(), "seed {seed}: {run:?}");
+        assert!(
+            simulator.mission.phase().is_over() && run.is_completed() == run.missed.is_empty(),
+            "seed {seed}: {run:?}"
+        );
         counts[if run.is_completed() { usize::from(run.replans > 0) } else { 2 }] += 1;
     }
-    assert!(counts.iter().all(|&count| count > 30), "completed as planned, completed after replanning, missed: {counts:?}");
+    assert!(
+        counts.iter().all(|&count| count > 30),
+        "completed as planned, completed after replanning, missed: {counts:?}"
+    );
 }
 
 const CORRIDOR: &str = "grid: {rows: ['............', '............', '............']}\nstart: [0.5, 0.5]\n";
@@ -122,7 +133,15 @@ struct Walk {
 impl Walk {
     fn new(rest: &str, settings: Settings) -> Walk {
         let (task, plan) = planned(&format!("{CORRIDOR}{rest}")).unwrap();
-        let mission = Mission::new(&Planner::new(), &task, settings, MissionState::at(Waypoint::Point([0.5, 0.5])), Some(&plan), 0).unwrap();
+        let mission = Mission::new(
+            &Planner::new(),
+            &task,
+            settings,
+            MissionState::at(Waypoint::Point([0.5, 0.5])),
+            Some(&plan),
+            0,
+        )
+        .unwrap();
         let mut walk = Walk { task, mission, goals: Vec::new() };
         walk.step(0.0, [0.5, 0.5], Input::Tick);
         walk
@@ -131,7 +150,13 @@ impl Walk {
     fn step(&mut self, seconds: f64, position: [f64; 2], input: Input) -> Outlook {
         for command in self.mission.step(Time::from_seconds(seconds), Waypoint::Point(position), input) {
             match command {
-                Command::Replan(state) => _ = self.step(seconds, position, Input::Planned(Box::new(Planner::new().replan(&self.task, &state, &Options::default())))),
+                Command::Replan(state) => {
+                    _ = self.step(
+                        seconds,
+                        position,
+                        Input::Planned(Box::new(Planner::new().replan(&self.task, &state, &Options::default()))),
+                    )
+                }
                 Command::Drive(goal) => self.goals.push(goal),
                 Command::Halt | Command::Show(_) => {}
             }
@@ -143,10 +168,16 @@ impl Walk {
 #[test]
 fn a_miss_is_announced_before_it_happens_and_the_setting_decides_what_follows() {
     for (continue_when_late, phase) in [(false, Phase::Missed), (true, Phase::Driving)] {
-        let mut walk = Walk::new("events: {a: {at: [10.5, 0.5], deadline: 12}}", Settings { continue_when_late, ..Settings::default() });
+        let mut walk = Walk::new(
+            "events: {a: {at: [10.5, 0.5], deadline: 12}}",
+            Settings { continue_when_late, ..Settings::default() },
+        );
         assert_eq!(walk.step(2.5, [1.5, 0.5], Input::Tick).remaining[0].slack, Some(Time::from_seconds(0.5)));
         let outlook = walk.step(6.0, [2.5, 0.5], Input::Tick);
-        assert_eq!((outlook.phase, outlook.missed[0].to_string()), (phase, "line 3: a: {deadline: 12} is missed by 2 s".into()));
+        assert_eq!(
+            (outlook.phase, outlook.missed[0].to_string()),
+            (phase, "line 3: a: {deadline: 12} is missed by 2 s".into())
+        );
     }
 }
 

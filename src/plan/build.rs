@@ -26,7 +26,13 @@ pub(crate) fn build(site: &Site, past: &Past, itinerary: &Itinerary) -> Plan {
         if let Some(index) = stage.event {
             let (event, place) = (&spec.events[index], site.places[index].iter().position(|&place| place == here));
             let (start, heading) = (now - event.duration, place.and_then(|place| event.at[place].heading()));
-            plan.events.push(PlannedEvent { name: event.name.clone(), start, end: now, heading, ..PlannedEvent::default() });
+            plan.events.push(PlannedEvent {
+                name: event.name.clone(),
+                start,
+                end: now,
+                heading,
+                ..PlannedEvent::default()
+            });
             performed.push(Performed { event: index, start, end: now });
             waits.push(start - arrive);
         }

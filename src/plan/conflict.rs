@@ -46,17 +46,29 @@ impl Conflict {
         let of_rule = |&(rule, remedy): &(usize, Option<Easing>)| {
             let Constraint { text, line } = spec.constraint(rule);
             let loosen_by = remedy.map(|easing| easing.low.max(easing.high));
-            ConflictMember { text, line, loosen_by, suggestion: remedy.and_then(|easing| suggestion(spec, rule, easing)) }
+            ConflictMember {
+                text,
+                line,
+                loosen_by,
+                suggestion: remedy.and_then(|easing| suggestion(spec, rule, easing)),
+            }
         };
         let of_event = |event: usize, problem: String| {
             let event = &spec.events[event];
             let places: Vec<String> = event.at.iter().map(ToString::to_string).collect();
-            let condition = event.condition.as_ref().map(|text| format!(", due when {},", quoted(text))).unwrap_or_default();
+            let condition =
+                event.condition.as_ref().map(|text| format!(", due when {},", quoted(text))).unwrap_or_default();
             let text = format!("event {} at {}{condition} {problem}", quoted(&event.name), places.join(" or "));
             ConflictMember { text, line: spec.source.line(event.at[0].line), loosen_by: None, suggestion: None }
         };
-        let unreachable = explanation.unreachable.iter().map(|&event| of_event(event, format!("cannot be reached: {}", why_cut_off(site, event))));
-        let incompatible = explanation.incompatible.iter().map(|&event| of_event(event, "must be on the same route as the others here".into()));
+        let unreachable = explanation
+            .unreachable
+            .iter()
+            .map(|&event| of_event(event, format!("cannot be reached: {}", why_cut_off(site, event))));
+        let incompatible = explanation
+            .incompatible
+            .iter()
+            .map(|&event| of_event(event, "must be on the same route as the others here".into()));
         let members = explanation.rules.iter().map(of_rule).chain(unreachable).chain(incompatible).collect();
         Conflict { members, minimal: explanation.minimal, ..Conflict::default() }
     }

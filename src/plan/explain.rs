@@ -24,10 +24,20 @@ fn measure<'a>(spec: &'a Spec, run: &'a [Performed], touched: Regions) -> impl I
         for (moment, weight) in &comparison.terms {
             terms.add(position[moment.event]?, *weight);
         }
-        let time = |Moment { event, start }| position[event].map_or(Time::ZERO, |at: usize| if start { run[at].start } else { run[at].end });
+        let time = |Moment { event, start }| {
+            position[event].map_or(Time::ZERO, |at: usize| if start { run[at].start } else { run[at].end })
+        };
         let value = comparison.value(time);
-        let (below, above) = (comparison.low.map_or(Time::NEVER, |low| value - low), comparison.high.map_or(Time::NEVER, |high| high - value));
-        Some(Measured { bound, terms: terms.terms.into_iter().filter(|(_, weight)| *weight != 0).collect(), below, above })
+        let (below, above) = (
+            comparison.low.map_or(Time::NEVER, |low| value - low),
+            comparison.high.map_or(Time::NEVER, |high| high - value),
+        );
+        Some(Measured {
+            bound,
+            terms: terms.terms.into_iter().filter(|(_, weight)| *weight != 0).collect(),
+            below,
+            above,
+        })
     })
 }
 
@@ -40,7 +50,8 @@ pub(crate) fn slacks(spec: &Spec, run: &[Performed], waits: &[Time], touched: Re
     (first + 1..run.len()).for_each(|next| edges[next - 1].push((next, waits[next - first].max(Time::ZERO))));
     let mut sums = Vec::new();
     for Measured { terms, below, above, .. } in measure(spec, run, touched) {
-        let share = |weight: i64| (if weight > 0 { above } else { below }).finite().map(|room| Time(room.0 / weight.abs()));
+        let share =
+            |weight: i64| (if weight > 0 { above } else { below }).finite().map(|room| Time(room.0 / weight.abs()));
         match terms[..] {
             [(at, weight)] => own_room[at] = own_room[at].min(share(weight).unwrap_or(Time::NEVER)),
             [(a, weight), (b, opposite)] if weight == -opposite => {
@@ -68,7 +79,8 @@ pub(crate) fn slacks(spec: &Spec, run: &[Performed], waits: &[Time], touched: Re
         // No event is pushed by more than the delay, so this much is safe for a general sum, if not always all there is.
         for (terms, below, above) in &sums {
             for (sign, room) in [(1, above), (-1, below)] {
-                let rate: i64 = terms.iter().filter(|(at, _)| *at >= delayed).map(|(_, weight)| (sign * weight).max(0)).sum();
+                let rate: i64 =
+                    terms.iter().filter(|(at, _)| *at >= delayed).map(|(_, weight)| (sign * weight).max(0)).sum();
                 slack = room.finite().filter(|_| rate > 0).map_or(slack, |room| slack.min(Time(room.0 / rate)));
             }
         }
@@ -91,7 +103,8 @@ pub(super) fn bounds(spec: &Spec, run: &[Performed], waits: &[Time], touched: Re
 /// Fills in the triggers and the skipped events. `entered` holds the regions of each leg.
 pub(super) fn conditions(spec: &Spec, past: &Past, entered: &[Regions], plan: &mut Plan) {
     let touched = past.touched | entered.iter().copied().collect();
-    let leg_of = |region: usize| entered.iter().position(|regions| regions.has(region)).filter(|_| !past.touched.has(region));
+    let leg_of =
+        |region: usize| entered.iter().position(|regions| regions.has(region)).filter(|_| !past.touched.has(region));
     let fact = |region: usize| {
         let name = quoted(&spec.regions[region].name);
         match leg_of(region).map(|leg| (leg + 1, plan.legs.get(leg).and_then(|leg| leg.to.as_deref()))) {
@@ -114,13 +127,24 @@ pub(super) fn conditions(spec: &Spec, past: &Past, entered: &[Regions], plan: &m
             by_leg.sort_by_key(|&region| leg_of(region));
             let so_far = |count: usize| (touched - present) | by_leg[..=count].iter().copied().collect();
             let region = (0..by_leg.len()).find(|&count| event.when.holds(so_far(count))).map(|count| by_leg[count]);
-            triggers.push((&event.name, Trigger { text, region: region.map(|region| spec.regions[region].name.clone()), leg: region.and_then(leg_of) }));
+            triggers.push((
+                &event.name,
+                Trigger {
+                    text,
+                    region: region.map(|region| spec.regions[region].name.clone()),
+                    leg: region.and_then(leg_of),
+                },
+            ));
         } else if past.done.iter().all(|done| done.event != index) {
             skipped.push(SkippedEvent { name: event.name.clone(), reason: text });
         }
     }
     plan.skipped = skipped;
     for (name, trigger) in triggers {
-        plan.events.iter_mut().find(|event| event.name == *name).into_iter().for_each(|event| event.trigger = Some(trigger.clone()));
+        plan.events
+            .iter_mut()
+            .find(|event| event.name == *name)
+            .into_iter()
+            .for_each(|event| event.trigger = Some(trigger.clone()));
     }
 }

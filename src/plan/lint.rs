@@ -17,8 +17,13 @@ pub(crate) fn lint(spec: &Spec, terrain: Option<&Terrain>, certain: Regions) -> 
         if !used.has(index) {
             warn(region.line, format!("region {name} is unused: no event's 'when' names it"));
         }
-        if let Some(size) = terrain.map(|terrain| terrain.floor.frame.resolution).filter(|&size| is_thin(&region.shapes, size)) {
-            warn(region.line, format!("region {name} is thinner than a cell ({size} m), so a route may cross it unnoticed"));
+        if let Some(size) =
+            terrain.map(|terrain| terrain.floor.frame.resolution).filter(|&size| is_thin(&region.shapes, size))
+        {
+            warn(
+                region.line,
+                format!("region {name} is thinner than a cell ({size} m), so a route may cross it unnoticed"),
+            );
         }
         if terrain.map_or(region.shapes.is_empty() && region.states.is_empty(), |terrain| terrain.vacant.has(index)) {
             warn(region.line, format!("region {name} holds no place where the robot can be"));
@@ -32,10 +37,19 @@ pub(crate) fn lint(spec: &Spec, terrain: Option<&Terrain>, certain: Regions) -> 
     for event in &spec.events {
         let name = quoted(&event.name);
         if !event.when.given(&|region| certain.has(region).then_some(true)).may_hold(possible) {
-            warn(event.line, format!("event {name} can never be active: no route makes {} true", quoted(event.condition.as_deref().unwrap_or_default())));
+            warn(
+                event.line,
+                format!(
+                    "event {name} can never be active: no route makes {} true",
+                    quoted(event.condition.as_deref().unwrap_or_default())
+                ),
+            );
         }
         for &clock in event.resets.iter().filter(|&&clock| !is_read(clock)) {
-            warn(event.line, format!("event {name} resets clock {}, which no guard reads", quoted(&spec.clocks[clock])));
+            warn(
+                event.line,
+                format!("event {name} resets clock {}, which no guard reads", quoted(&spec.clocks[clock])),
+            );
         }
     }
     warnings

@@ -17,11 +17,11 @@ use serde::{Deserialize, Serialize};
 pub use state::{DoneEvent, MissionState, StartedEvent};
 pub(crate) use verify::{Replay, missed_bounds};
 
+use crate::Time;
 use crate::error::{Error, Result};
 use crate::task::{Location, Spec};
 use crate::text::{self, quoted};
 use crate::world::{Site, State};
-use crate::Time;
 
 /// The version of the JSON that plans and mission states are written in.
 pub(crate) const FORMAT: u32 = 1;
@@ -159,7 +159,9 @@ impl Plan {
         let text = text::decode_without_limit(json)?.text;
         let refuse = |error: serde_json::Error| Error::at(Some(error.line() as u32), format!("not a plan: {error}"));
         match serde_json::from_str::<Heading>(&text).map_err(refuse)?.status.as_deref() {
-            Some(status @ ("infeasible" | "unknown")) => Err(Error::input(format!("there is no plan here: its status is {}", quoted(status)))),
+            Some(status @ ("infeasible" | "unknown")) => {
+                Err(Error::input(format!("there is no plan here: its status is {}", quoted(status))))
+            }
             _ => serde_json::from_str(&text).map_err(refuse),
         }
     }

@@ -72,13 +72,18 @@ impl MissionState {
 
     pub(crate) fn past(&self, spec: &Spec) -> Result<Past> {
         let refuse = |message: String| Error::input(format!("mission state: {message}"));
-        let index = |name: &str| spec.event_index(name).ok_or_else(|| refuse(unknown("event", name, spec.events.iter().map(|event| &*event.name))));
+        let index = |name: &str| {
+            spec.event_index(name)
+                .ok_or_else(|| refuse(unknown("event", name, spec.events.iter().map(|event| &*event.name))))
+        };
         if !(Time::ZERO..=Time::from_seconds(crate::limits::SECONDS)).contains(&self.now) {
             return Err(refuse(format!("the time now is {}", self.now)));
         }
         let mut past = Past { now: self.now, done: Vec::new(), touched: Regions::NONE };
         let done = self.done.iter().map(|done| (&done.name, done.start, done.end));
-        for (name, start, end) in done.chain(self.in_progress.iter().map(|started| (&started.name, started.start, self.now))) {
+        for (name, start, end) in
+            done.chain(self.in_progress.iter().map(|started| (&started.name, started.start, self.now)))
+        {
             let (event, free_from) = (index(name)?, past.done.last().map_or(Time::ZERO, |last| last.end));
             if past.done.iter().any(|performed| performed.event == event) {
                 return Err(refuse(format!("{} is there twice", quoted(name))));
@@ -94,7 +99,10 @@ impl MissionState {
         }
         for name in &self.regions {
             let region = spec.regions.iter().position(|region| region.name == *name);
-            past.touched |= Regions::only(region.ok_or_else(|| refuse(unknown("region", name, spec.regions.iter().map(|region| &*region.name))))?);
+            past.touched |= Regions::only(
+                region
+                    .ok_or_else(|| refuse(unknown("region", name, spec.regions.iter().map(|region| &*region.name))))?,
+            );
         }
         Ok(past)
     }

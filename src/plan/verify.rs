@@ -36,9 +36,12 @@ impl<'a> Replay<'a> {
     pub fn state(&self, waypoint: &Waypoint) -> Option<State> {
         match (waypoint, self.site.world.terrain()) {
             (Waypoint::State(name), None) => self.names.get(name.as_str()).copied(),
-            (Waypoint::Point(point), Some(terrain)) => {
-                terrain.floor.frame.cell_at(*point).filter(|&cell| terrain.floor.is_free(cell)).map(|cell| terrain.state(cell))
-            }
+            (Waypoint::Point(point), Some(terrain)) => terrain
+                .floor
+                .frame
+                .cell_at(*point)
+                .filter(|&cell| terrain.floor.is_free(cell))
+                .map(|cell| terrain.state(cell)),
             _ => None,
         }
     }
@@ -50,21 +53,31 @@ impl<'a> Replay<'a> {
     /// The regions that a waypoint lies in, even if the robot should not be there.
     pub fn regions_under(&self, waypoint: &Waypoint) -> Regions {
         let cell = |terrain: &Terrain| Some(terrain.state(terrain.floor.frame.cell_at(waypoint.point()?)?));
-        self.site.world.terrain().map_or_else(|| self.state(waypoint), cell).map_or(Regions::NONE, |state| self.regions(state))
+        self.site
+            .world
+            .terrain()
+            .map_or_else(|| self.state(waypoint), cell)
+            .map_or(Regions::NONE, |state| self.regions(state))
     }
 
     /// The seconds that a move takes, if there is such a move.
     pub fn seconds(&self, from: State, to: State) -> Option<f64> {
         let Some(terrain) = self.site.world.terrain() else {
             return match &self.spec.world {
-                WorldSpec::Matrix { places, times } if from != to => times[from as usize * places.len() + to as usize].map(Time::seconds),
+                WorldSpec::Matrix { places, times } if from != to => {
+                    times[from as usize * places.len() + to as usize].map(Time::seconds)
+                }
                 _ => self.arcs.get(&(from, to)).copied(),
             };
         };
         let (a, b) = (terrain.cell(from), terrain.cell(to));
         let (dx, dy) = ((a.0 - b.0).abs(), (a.1 - b.1).abs());
-        let uncut = |side| terrain.floor.is_free(side) && self.regions(terrain.state(side)).within(self.regions(from) | self.regions(to));
-        let legal = dx + dy == 1 || dx == 1 && dy == 1 && terrain.zoning.diagonals && uncut((a.0, b.1)) && uncut((b.0, a.1));
+        let uncut = |side| {
+            terrain.floor.is_free(side)
+                && self.regions(terrain.state(side)).within(self.regions(from) | self.regions(to))
+        };
+        let legal =
+            dx + dy == 1 || dx == 1 && dy == 1 && terrain.zoning.diagonals && uncut((a.0, b.1)) && uncut((b.0, a.1));
         let half = distance([0.0; 2], [dx.into(), dy.into()]) * terrain.floor.frame.resolution / 2.0;
         legal.then(|| half / terrain.zone(a).speed + half / terrain.zone(b).speed)
     }
@@ -135,13 +148,17 @@ impl<'a> Replay<'a> {
         let mut travel = 0.0;
         for pair in leg.path.windows(2) {
             let next = self.state(&pair[1]).ok_or_else(|| format!("passes {}, where the robot cannot be", pair[1]))?;
-            travel += self.seconds(here, next).ok_or_else(|| format!("goes from {} to {}, which is no move", pair[0], pair[1]))?;
+            travel += self
+                .seconds(here, next)
+                .ok_or_else(|| format!("goes from {} to {}, which is no move", pair[0], pair[1]))?;
             *touched |= self.regions(next);
             here = next;
         }
         let travel = Time::from_seconds(travel);
         match () {
-            () if leg.depart < now - Time::TOLERANCE => Err(format!("departs at {}, but the robot is busy until {now}", leg.depart)),
+            () if leg.depart < now - Time::TOLERANCE => {
+                Err(format!("departs at {}, but the robot is busy until {now}", leg.depart))
+            }
             () if leg.arrive < leg.depart + travel - Time::TOLERANCE => Err(format!("is too fast: it takes {travel}")),
             () => Ok(here),
         }
@@ -152,11 +169,14 @@ impl<'a> Replay<'a> {
 pub(crate) fn missed_bounds(spec: &Spec, run: &[Performed]) -> Vec<Miss> {
     let mut position = vec![None; spec.events.len()];
     run.iter().enumerate().for_each(|(index, performed)| position[performed.event] = Some(index));
-    let time = |Moment { event, start }| position[event].map(|at: usize| if start { run[at].start } else { run[at].end });
+    let time =
+        |Moment { event, start }| position[event].map(|at: usize| if start { run[at].start } else { run[at].end });
     let mut misses = Vec::new();
     for (index, rule) in spec.rules.iter().enumerate() {
         let room = match &rule.kind {
-            RuleKind::Earliest { event, time: limit } => time(Moment { event: *event, start: true }).map(|start| start - *limit),
+            RuleKind::Earliest { event, time: limit } => {
+                time(Moment { event: *event, start: true }).map(|start| start - *limit)
+            }
             RuleKind::Deadline { event, time: limit } => time(Moment::end(*event)).map(|end| *limit - end),
             RuleKind::Timing(comparison) => comparison
                 .terms
@@ -164,20 +184,33 @@ pub(crate) fn missed_bounds(spec: &Spec, run: &[Performed]) -> Vec<Miss> {
                 .all(|&(moment, _)| time(moment).is_some())
                 .then(|| comparison.room(comparison.value(|moment| time(moment).unwrap_or_default()))),
             RuleKind::Guard { event, comparison } => position[*event].map(|at| {
-                let last_reset = |clock| run[..at].iter().rev().find(|earlier| spec.events[earlier.event].resets.contains(&clock));
-                comparison.room(comparison.value(|clock| run[at].end - last_reset(clock).map_or(Time::ZERO, |reset| reset.end)))
+                let last_reset =
+                    |clock| run[..at].iter().rev().find(|earlier| spec.events[earlier.event].resets.contains(&clock));
+                comparison.room(
+                    comparison.value(|clock| run[at].end - last_reset(clock).map_or(Time::ZERO, |reset| reset.end)),
+                )
             }),
             RuleKind::Group(members) => {
                 let places = || members.iter().filter_map(|&member| position[member]);
                 if places().max().zip(places().min()).is_some_and(|(last, first)| last - first >= places().count()) {
-                    misses.push(Miss { text: format!("{} is interrupted", spec.describe(index)), line: spec.source.line(rule.line), by: None, rule: Some(index) });
+                    misses.push(Miss {
+                        text: format!("{} is interrupted", spec.describe(index)),
+                        line: spec.source.line(rule.line),
+                        by: None,
+                        rule: Some(index),
+                    });
                 }
                 None
             }
             RuleKind::After { .. } | RuleKind::Return => None,
         };
         if let Some(room) = room.filter(|&room| room < -Time::TOLERANCE) {
-            misses.push(Miss { text: spec.describe(index), line: spec.source.line(rule.line), by: Some(-room), rule: Some(index) });
+            misses.push(Miss {
+                text: spec.describe(index),
+                line: spec.source.line(rule.line),
+                by: Some(-room),
+                rule: Some(index),
+            });
         }
     }
     for (at, performed) in run.iter().enumerate() {

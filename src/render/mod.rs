@@ -20,7 +20,8 @@ const REGION_COLOURS: [&str; 2] = ["#2e7d32", "#c24e00"];
 /// The route goes from blue through purple to crimson, so its order can be read without the numbers.
 pub fn route_rgb(leg: usize, legs: usize) -> [u8; 3] {
     let share = leg as f64 / (legs.max(2) - 1) as f64;
-    [(21.0, 190.0), (101.0, 24.0), (192.0, 93.0)].map(|(first, last): (f64, f64)| (first + (last - first) * share) as u8)
+    [(21.0, 190.0), (101.0, 24.0), (192.0, 93.0)]
+        .map(|(first, last): (f64, f64)| (first + (last - first) * share) as u8)
 }
 
 fn route_colour(leg: usize, legs: usize) -> String {

@@ -60,11 +60,17 @@ pub(super) fn label(name: &str) -> String {
 
 impl Scene {
     /// `None` in a world without geometry. `state` is where the plan starts from, if not from the task's start.
-    pub fn new(planner: &Planner, task: &Task, state: Option<&MissionState>, plan: Option<&Plan>) -> Result<Option<Scene>> {
+    pub fn new(
+        planner: &Planner,
+        task: &Task,
+        state: Option<&MissionState>,
+        plan: Option<&Plan>,
+    ) -> Result<Option<Scene>> {
         let (site, spec) = (planner.site(task, state)?, &*task.0);
         let Some(terrain) = site.world.terrain() else { return Ok(None) };
         let point = |state| terrain.floor.frame.centre(terrain.cell(state));
-        let legs: Vec<Vec<[f64; 2]>> = plan.iter().flat_map(|plan| &plan.legs).map(|leg| turning_points(&leg.path)).collect();
+        let legs: Vec<Vec<[f64; 2]>> =
+            plan.iter().flat_map(|plan| &plan.legs).map(|leg| turning_points(&leg.path)).collect();
         let mut stops = Vec::new();
         for (event, places) in spec.events.iter().zip(&site.places) {
             let index = plan.and_then(|plan| plan.events.iter().position(|planned| planned.name == event.name));
@@ -83,12 +89,20 @@ impl Scene {
             let [low, high] = extent(outlines[0].iter().copied());
             let touched = plan.is_some_and(|plan| plan.regions.contains(&region.name));
             let planned = plan.iter().flat_map(|plan| &plan.events).filter_map(|event| spec.event_index(&event.name));
-            let triggers = touched && crate::task::Polarity::of(planned.map(|event| &spec.events[event].when)).avoid.has(index);
-            SceneRegion { name: label(&region.name), centre: [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0), outlines, touched, triggers }
+            let triggers =
+                touched && crate::task::Polarity::of(planned.map(|event| &spec.events[event].when)).avoid.has(index);
+            SceneRegion {
+                name: label(&region.name),
+                centre: [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0),
+                outlines,
+                touched,
+                triggers,
+            }
         };
         let regions = spec.regions.iter().enumerate().map(region).collect();
         let (start, known) = (point(site.start), known_extent(terrain));
-        let extent = extent(known.into_iter().chain(legs.iter().flatten().copied()).chain(stops.iter().map(|stop| stop.point)));
+        let extent =
+            extent(known.into_iter().chain(legs.iter().flatten().copied()).chain(stops.iter().map(|stop| stop.point)));
         Ok(Some(Scene { extent, start, legs, stops, regions, site: site.clone() }))
     }
 
@@ -96,7 +110,11 @@ impl Scene {
     pub fn times(&self, leg: &Leg) -> Vec<Time> {
         let (replay, mut seconds) = (Replay::new(&self.site), 0.0);
         let after = |pair: &[Waypoint]| {
-            seconds += replay.state(&pair[0]).zip(replay.state(&pair[1])).and_then(|(from, to)| replay.seconds(from, to)).unwrap_or(0.0);
+            seconds += replay
+                .state(&pair[0])
+                .zip(replay.state(&pair[1]))
+                .and_then(|(from, to)| replay.seconds(from, to))
+                .unwrap_or(0.0);
             (leg.depart + Time::from_seconds(seconds)).min(leg.arrive)
         };
         [leg.depart].into_iter().chain(leg.path.windows(2).map(after)).collect()
@@ -116,7 +134,9 @@ fn known_extent(terrain: &crate::world::Terrain) -> [[f64; 2]; 2] {
 fn turning_points(path: &[Waypoint]) -> Vec<[f64; 2]> {
     let points: Vec<[f64; 2]> = path.iter().filter_map(Waypoint::point).collect();
     let straight = |index: usize| match (index.checked_sub(1).map(|before| points[before]), points.get(index + 1)) {
-        (Some(before), Some(after)) => [0, 1].iter().all(|&axis| (before[axis] + after[axis] - 2.0 * points[index][axis]).abs() < 1e-7),
+        (Some(before), Some(after)) => {
+            [0, 1].iter().all(|&axis| (before[axis] + after[axis] - 2.0 * points[index][axis]).abs() < 1e-7)
+        }
         _ => false,
     };
     (0..points.len()).filter(|&index| !straight(index)).map(|index| points[index]).collect()

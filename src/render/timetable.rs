@@ -4,18 +4,22 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::Time;
 use crate::mission::Rehearsal;
 use crate::plan::{Answer, Conflict, Outcome, Plan};
 use crate::text::printable;
-use crate::Time;
 
 /// The first line of [`timetable`].
 pub fn headline(answer: &Answer) -> String {
     let verdict = match &answer.outcome {
         Outcome::Optimal(plan) => format!("optimal, makespan {}", plan.makespan),
-        Outcome::Feasible { plan, lower_bound, stop } => format!("feasible, makespan {}; no plan beats {lower_bound} ({stop})", plan.makespan),
+        Outcome::Feasible { plan, lower_bound, stop } => {
+            format!("feasible, makespan {}; no plan beats {lower_bound} ({stop})", plan.makespan)
+        }
         Outcome::Infeasible(_) => "infeasible".to_owned(),
-        Outcome::Unknown { lower_bound, stop } => format!("unknown: no plan found, and none beats {lower_bound} ({stop})"),
+        Outcome::Unknown { lower_bound, stop } => {
+            format!("unknown: no plan found, and none beats {lower_bound} ({stop})")
+        }
     };
     if answer.task.is_empty() { verdict } else { format!("{}: {verdict}", printable(&answer.task)) }
 }
@@ -26,7 +30,9 @@ pub fn timetable(answer: &Answer) -> String {
     if let Some(plan) = answer.plan() {
         text += &plan_table(plan);
         for part in &answer.sub_tpos {
-            let how = part.rows.map_or("left whole".to_owned(), |rows| format!("{rows} row{}", if rows == 1 { "" } else { "s" }));
+            let how = part
+                .rows
+                .map_or("left whole".to_owned(), |rows| format!("{rows} row{}", if rows == 1 { "" } else { "s" }));
             let _ = writeln!(text, "Sub-TPO: {} ({how})", printable(&part.events.join(", ")));
         }
     }
@@ -54,7 +60,8 @@ pub fn conflict_text(conflict: &Conflict) -> String {
 /// A simulated mission as it happened.
 pub fn run_table(rehearsal: &Rehearsal) -> String {
     let Rehearsal { status, replans, missed, planned_makespan, run, .. } = rehearsal;
-    let heading = format!("{} after {} (planned: {planned_makespan}); replans: {replans}\n", status.name(), run.makespan);
+    let heading =
+        format!("{} after {} (planned: {planned_makespan}); replans: {replans}\n", status.name(), run.makespan);
     missed.iter().fold(heading + &plan_table(run), |text, miss| format!("{text}Broken: {miss}\n"))
 }
 
@@ -65,14 +72,24 @@ fn plan_table(plan: &Plan) -> String {
         rows.push(match plan.events.get(index) {
             Some(event) => {
                 let due = event.trigger.iter().map(|trigger| format!("due: {}", trigger.text));
-                let notes: Vec<String> = due.chain(event.binding.iter().map(|bound| format!("binds: {}", bound.text))).collect();
+                let notes: Vec<String> =
+                    due.chain(event.binding.iter().map(|bound| format!("binds: {}", bound.text))).collect();
                 let slack = event.slack.map_or("-".to_owned(), seconds);
-                [(index + 1).to_string(), printable(&event.name), seconds(leg.arrive), seconds(event.start), seconds(event.end), slack, printable(&notes.join("; "))]
+                [
+                    (index + 1).to_string(),
+                    printable(&event.name),
+                    seconds(leg.arrive),
+                    seconds(event.start),
+                    seconds(event.end),
+                    slack,
+                    printable(&notes.join("; ")),
+                ]
             }
             None => ["", "(end of route)", &seconds(leg.arrive), "", "", "", ""].map(String::from),
         });
     }
-    let widths: [usize; 6] = std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let widths: [usize; 6] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
     let mut text = String::from(if plan.legs.is_empty() { "Nothing is due.\n" } else { "\n" });
     for row in rows.iter().filter(|_| !plan.legs.is_empty()) {
         let mut line = String::new();

@@ -36,7 +36,9 @@ impl Driver {
             while latest.changed().await.is_ok() {
                 let Some((number, path)) = latest.borrow_and_update().clone() else { continue };
                 if let Some(verdict) = link.drive(path, latest.clone()).await {
-                    events.send(Event::Driven(number, verdict.map_or_else(Input::DriveFailed, |()| Input::Arrived))).ok();
+                    events
+                        .send(Event::Driven(number, verdict.map_or_else(Input::DriveFailed, |()| Input::Arrived)))
+                        .ok();
                 }
             }
         });

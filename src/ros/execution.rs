@@ -44,15 +44,38 @@ pub struct Execution {
 
 impl Execution {
     fn new(mission: Mission, task: &Task, began: Duration) -> Execution {
-        Execution { mission, task: task.clone(), began, solve: None, goal: None, recorded: None, reported: (Instant::now(), String::new()) }
+        Execution {
+            mission,
+            task: task.clone(),
+            began,
+            solve: None,
+            goal: None,
+            recorded: None,
+            reported: (Instant::now(), String::new()),
+        }
     }
 
-    pub fn start(task: &Task, position: [f64; 2], plan: Option<&Plan>, context: &Context<'_>) -> Result<Execution, Error> {
-        let (settings, state) = (context.parameters.mission.settings.clone(), MissionState::at(Waypoint::Point(position)));
-        Ok(Execution::new(Mission::new(&context.planner, task, settings, state, plan, 0)?, task, context.outputs.clock.now()))
+    pub fn start(
+        task: &Task,
+        position: [f64; 2],
+        plan: Option<&Plan>,
+        context: &Context<'_>,
+    ) -> Result<Execution, Error> {
+        let (settings, state) =
+            (context.parameters.mission.settings.clone(), MissionState::at(Waypoint::Point(position)));
+        Ok(Execution::new(
+            Mission::new(&context.planner, task, settings, state, plan, 0)?,
+            task,
+            context.outputs.clock.now(),
+        ))
     }
 
-    pub fn resume(task: &Task, position: [f64; 2], saved: &SavedMission, context: &Context<'_>) -> Result<Execution, Error> {
+    pub fn resume(
+        task: &Task,
+        position: [f64; 2],
+        saved: &SavedMission,
+        context: &Context<'_>,
+    ) -> Result<Execution, Error> {
         // The mission's clock ran on while the node was down, unless the ROS clock has been set back.
         let (now, mut state) = (context.outputs.clock.now(), saved.state.clone());
         state.now = state.now.max(Time::from_seconds(now.as_secs_f64() - saved.began));
@@ -74,14 +97,21 @@ impl Execution {
                 Command::Replan(state) => {
                     let mut options = context.parameters.options.clone();
                     options.time_limit = context.parameters.mission.replan_time_limit;
-                    let question = Question { planner: context.planner.clone(), task: self.task.clone(), state: Some(state) };
+                    let question =
+                        Question { planner: context.planner.clone(), task: self.task.clone(), state: Some(state) };
                     self.solve = Some(Solve::start(question, &options, context.events));
                 }
                 Command::Drive(goal) => {
-                    let Some((driver, position)) = context.driver.zip(self.mission.state().position.point()) else { continue };
+                    let Some((driver, position)) = context.driver.zip(self.mission.state().position.point()) else {
+                        continue;
+                    };
                     // Nav2 transforms the last pose at its stamp, and only zero is sure to be known to tf.
                     let unstamped = header(context.frame, Duration::ZERO);
-                    let poses = goal.poses(position).into_iter().map(|at| PoseStamped { header: unstamped.clone(), pose: pose(at) }).collect();
+                    let poses = goal
+                        .poses(position)
+                        .into_iter()
+                        .map(|at| PoseStamped { header: unstamped.clone(), pose: pose(at) })
+                        .collect();
                     driver.follow(*self.goal.insert(next_number()), Path { header: unstamped, poses });
                 }
                 Command::Halt => {
@@ -104,13 +134,18 @@ impl Execution {
     /// Saves the mission if more than the time and the position has changed, and says whether it has.
     fn record(&mut self, context: &Context<'_>) -> bool {
         let (phase, state) = (self.mission.phase(), self.mission.state());
-        let same = |(was, old): &(Phase, MissionState)| (was, &old.done, &old.in_progress, &old.regions) == (&phase, &state.done, &state.in_progress, &state.regions);
+        let same = |(was, old): &(Phase, MissionState)| {
+            (was, &old.done, &old.in_progress, &old.regions)
+                == (&phase, &state.done, &state.in_progress, &state.regions)
+        };
         if self.recorded.as_ref().is_some_and(same) {
             return false;
         }
         self.recorded = Some((phase, state.clone()));
         if let Some(path) = &context.parameters.mission.state_file
-            && let Err(error) = SavedMission::new(&self.task, self.began.as_secs_f64(), phase, state.clone(), self.mission.replans()).save(path)
+            && let Err(error) =
+                SavedMission::new(&self.task, self.began.as_secs_f64(), phase, state.clone(), self.mission.replans())
+                    .save(path)
         {
             context.outputs.warn(&format!("the mission will not survive a restart: {error}"));
         }
@@ -126,9 +161,18 @@ impl Execution {
         if news {
             context.outputs.inform(&format!("mission {}: {}", outlook.phase.name(), outlook.message));
         }
-        let times = |name: &str, start: Time, end: Time, slack: f64| msg::EventTimes { name: safe_for_c(name), start: start.seconds(), end: end.seconds(), slack };
+        let times = |name: &str, start: Time, end: Time, slack: f64| msg::EventTimes {
+            name: safe_for_c(name),
+            start: start.seconds(),
+            end: end.seconds(),
+            slack,
+        };
         let names = |names: &[String]| names.iter().map(|name| safe_for_c(name)).collect();
-        let miss = |miss: &ctpo_planner::Miss| msg::Miss { text: safe_for_c(&miss.text), line: miss.line.unwrap_or(0), by: miss.by.unwrap_or_default().seconds() };
+        let miss = |miss: &ctpo_planner::Miss| msg::Miss {
+            text: safe_for_c(&miss.text),
+            line: miss.line.unwrap_or(0),
+            by: miss.by.unwrap_or_default().seconds(),
+        };
         context.outputs.progress(&msg::Progress {
             header: header(context.frame, context.outputs.clock.now()),
             task_name: safe_for_c(self.task.name()),
@@ -137,7 +181,11 @@ impl Execution {
             time: state.now.seconds(),
             current_event: safe_for_c(outlook.current_event.as_deref().unwrap_or_default()),
             done: state.done.iter().map(|done| times(&done.name, done.start, done.end, 0.0)).collect(),
-            remaining: outlook.remaining.iter().map(|Estimate { name, start, end, slack: room }| times(name, *start, *end, slack(*room))).collect(),
+            remaining: outlook
+                .remaining
+                .iter()
+                .map(|Estimate { name, start, end, slack: room }| times(name, *start, *end, slack(*room)))
+                .collect(),
             makespan: outlook.makespan.seconds(),
             regions: names(&state.regions),
             unneeded: names(&outlook.unneeded),

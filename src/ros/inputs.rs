@@ -58,7 +58,11 @@ fn drain<T>(stream: impl Stream<Item = T> + Send + 'static, mut take: impl FnMut
 }
 
 pub fn subscribe(node: &mut Node, events: &Sender<Event>) -> r2r::Result<Arc<Mutex<Frames>>> {
-    fn forward<T>(stream: impl Stream<Item = T> + Send + 'static, events: &Sender<Event>, event: impl Fn(T) -> Event + Send + 'static) {
+    fn forward<T>(
+        stream: impl Stream<Item = T> + Send + 'static,
+        events: &Sender<Event>,
+        event: impl Fn(T) -> Event + Send + 'static,
+    ) {
         let events = events.clone();
         drain(stream, move |item| _ = events.send(event(item)));
     }
@@ -67,21 +71,42 @@ pub fn subscribe(node: &mut Node, events: &Sender<Event>) -> r2r::Result<Arc<Mut
     tokio::spawn(handler);
     forward(changes, events, |_| Event::ParameterChanged);
 
-    for (topic, layer) in [("map", Layer::Map), ("keepout_filter_mask", Layer::Keepout), ("speed_filter_mask", Layer::Speed)] {
-        forward(node.subscribe::<OccupancyGrid>(topic, latched())?, events, move |grid| Event::Map(Update::Grid(layer, Box::new(grid))));
+    for (topic, layer) in
+        [("map", Layer::Map), ("keepout_filter_mask", Layer::Keepout), ("speed_filter_mask", Layer::Speed)]
+    {
+        forward(node.subscribe::<OccupancyGrid>(topic, latched())?, events, move |grid| {
+            Event::Map(Update::Grid(layer, Box::new(grid)))
+        });
     }
     #[cfg(feature = "map_msgs")]
     forward(node.subscribe("map_updates", QosProfile::default())?, events, |patch| Event::Map(Update::Patch(patch)));
     #[cfg(feature = "nav2_msgs")]
-    forward(node.subscribe("speed_costmap_filter_info", latched())?, events, |info| Event::Map(Update::SpeedInfo(info)));
+    forward(node.subscribe("speed_costmap_filter_info", latched())?, events, |info| {
+        Event::Map(Update::SpeedInfo(info))
+    });
     forward(node.subscribe::<msg::Task>("~/task", QosProfile::default())?, events, |task| Event::Task(Box::new(task)));
-    forward(node.subscribe::<r2r::std_msgs::msg::String>("~/task_yaml", QosProfile::default())?, events, |text| Event::TaskText(text.data));
+    forward(node.subscribe::<r2r::std_msgs::msg::String>("~/task_yaml", QosProfile::default())?, events, |text| {
+        Event::TaskText(text.data)
+    });
 
     let services = QosProfile::services_default;
-    forward(node.create_service::<srv::PlanTask::Service>("~/plan_task", services())?, events, |request| Event::PlanTask(Box::new(request)));
-    forward(node.create_service::<srv::FinishEvent::Service>("~/finish_event", services())?, events, Event::FinishEvent);
-    for (name, control) in [("~/start", Control::Start), ("~/pause", Control::Pause), ("~/resume", Control::Resume), ("~/cancel", Control::Cancel)] {
-        forward(node.create_service::<Trigger::Service>(name, services())?, events, move |request| Event::Control(control, request));
+    forward(node.create_service::<srv::PlanTask::Service>("~/plan_task", services())?, events, |request| {
+        Event::PlanTask(Box::new(request))
+    });
+    forward(
+        node.create_service::<srv::FinishEvent::Service>("~/finish_event", services())?,
+        events,
+        Event::FinishEvent,
+    );
+    for (name, control) in [
+        ("~/start", Control::Start),
+        ("~/pause", Control::Pause),
+        ("~/resume", Control::Resume),
+        ("~/cancel", Control::Cancel),
+    ] {
+        forward(node.create_service::<Trigger::Service>(name, services())?, events, move |request| {
+            Event::Control(control, request)
+        });
     }
 
     let frames = Arc::new(Mutex::new(Frames::default()));
@@ -90,6 +115,8 @@ pub fn subscribe(node: &mut Node, events: &Sender<Event>) -> r2r::Result<Arc<Mut
         drain(node.subscribe::<TFMessage>(topic, profile.keep_last(100))?, move |message| lock(&frames).add(message));
     }
     let poses = frames.clone();
-    drain(node.subscribe::<PoseWithCovarianceStamped>("initialpose", QosProfile::default())?, move |pose| lock(&poses).initial_pose = Some(pose));
+    drain(node.subscribe::<PoseWithCovarianceStamped>("initialpose", QosProfile::default())?, move |pose| {
+        lock(&poses).initial_pose = Some(pose)
+    });
     Ok(frames)
 }

@@ -35,7 +35,8 @@ pub struct Maps {
 
 impl Maps {
     pub fn from_files(parameters: &Parameters) -> Result<Maps, ctpo_planner::Error> {
-        let [keepout, speed] = [&parameters.keepout_file, &parameters.speed_mask_file].map(|file| file.as_ref().map(Map::from_file).transpose());
+        let [keepout, speed] = [&parameters.keepout_file, &parameters.speed_mask_file]
+            .map(|file| file.as_ref().map(Map::from_file).transpose());
         Ok(Maps { keepout: keepout?, speed: speed?, ..Maps::default() })
     }
 
@@ -55,20 +56,30 @@ impl Maps {
                 if !frame.is_empty() && frame != expected && self.map.is_some() {
                     return Err(format!("a mask is in frame '{frame}', but the map is in '{expected}'"));
                 }
-                *(if layer == Layer::Keepout { &mut self.keepout } else { &mut self.speed }) = Some(read(*grid).map_err(|problem| format!("a mask: {problem}"))?);
+                *(if layer == Layer::Keepout { &mut self.keepout } else { &mut self.speed }) =
+                    Some(read(*grid).map_err(|problem| format!("a mask: {problem}"))?);
             }
             #[cfg(feature = "map_msgs")]
             Update::Patch(patch) => {
                 let size = [patch.width as usize, patch.height as usize];
-                let patched = self.map.as_ref().map(|map| ctpo_planner::internal::patched(map, (patch.x, patch.y), size, &patch.data));
+                let patched = self
+                    .map
+                    .as_ref()
+                    .map(|map| ctpo_planner::internal::patched(map, (patch.x, patch.y), size, &patch.data));
                 self.map = patched.transpose().map_err(|error| error.to_string())?;
             }
             #[cfg(feature = "nav2_msgs")]
             Update::SpeedInfo(info) => {
                 if !matches!(info.type_, 1 | 2) || !(info.base + info.multiplier).is_finite() {
-                    return Err("the speed filter's info must have type 1 or 2, and a finite base and multiplier".into());
+                    return Err(
+                        "the speed filter's info must have type 1 or 2, and a finite base and multiplier".into()
+                    );
                 }
-                self.speed_scale = Some(SpeedScale { base: widen(info.base), multiplier: widen(info.multiplier), absolute: info.type_ == 2 });
+                self.speed_scale = Some(SpeedScale {
+                    base: widen(info.base),
+                    multiplier: widen(info.multiplier),
+                    absolute: info.type_ == 2,
+                });
             }
         }
         Ok(())
@@ -98,5 +109,6 @@ fn read(grid: OccupancyGrid) -> Result<Map, String> {
     let q = &origin.orientation;
     let yaw = (2.0 * (q.w * q.z + q.x * q.y)).atan2(q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z);
     let origin = [origin.position.x, origin.position.y, yaw];
-    Map::new(info.width as usize, info.height as usize, widen(info.resolution), origin, grid.data).map_err(|error| error.to_string())
+    Map::new(info.width as usize, info.height as usize, widen(info.resolution), origin, grid.data)
+        .map_err(|error| error.to_string())
 }

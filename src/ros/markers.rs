@@ -27,13 +27,20 @@ struct Sheet<'a> {
 
 /// Every array begins by clearing the display, in the one namespace that nothing else uses.
 pub fn cleared(frame: &str) -> MarkerArray {
-    MarkerArray { markers: vec![Marker { header: header(frame, Duration::ZERO), action: Marker::DELETEALL as i32, ..Default::default() }] }
+    MarkerArray {
+        markers: vec![Marker {
+            header: header(frame, Duration::ZERO),
+            action: Marker::DELETEALL as i32,
+            ..Default::default()
+        }],
+    }
 }
 
 pub fn of_scene(scene: &Scene, plan: Option<&Plan>, title: &str, frame: &str) -> MarkerArray {
     let [low, high] = scene.extent;
     let unit = ((high[0] - low[0]) / 64.0).max((high[1] - low[1]) / 44.0);
-    let mut sheet = Sheet { markers: cleared(frame).markers, frame, unit, labeller: Labeller::new([low, high], 0.7 * unit) };
+    let mut sheet =
+        Sheet { markers: cleared(frame).markers, frame, unit, labeller: Labeller::new([low, high], 0.7 * unit) };
     sheet.text("title", [(low[0] + high[0]) / 2.0, high[1] + 1.3 * unit], title, INK, 1.2);
     for region in &scene.regions {
         for outline in &region.outlines {
@@ -45,11 +52,20 @@ pub fn of_scene(scene: &Scene, plan: Option<&Plan>, title: &str, frame: &str) ->
     for (index, leg) in scene.legs.iter().enumerate() {
         let colour = (route_rgb(index, scene.legs.len()), 1.0);
         sheet.lines("route", Marker::LINE_STRIP as i32, leg.iter().copied(), colour, 0.2, 0.03);
-        let barbs = |([x, y], heading): ([f64; 2], f64)| [2.6, 0.0, 0.0, -2.6].map(|turn: f64| {
-            let length = if turn == 0.0 { 0.0 } else { 0.7 * unit };
-            [x + length * (heading + turn).cos(), y + length * (heading + turn).sin()]
-        });
-        sheet.lines("route", Marker::LINE_LIST as i32, along(leg, 5.0 * unit).into_iter().flat_map(barbs), colour, 0.2, 0.03);
+        let barbs = |([x, y], heading): ([f64; 2], f64)| {
+            [2.6, 0.0, 0.0, -2.6].map(|turn: f64| {
+                let length = if turn == 0.0 { 0.0 } else { 0.7 * unit };
+                [x + length * (heading + turn).cos(), y + length * (heading + turn).sin()]
+            })
+        };
+        sheet.lines(
+            "route",
+            Marker::LINE_LIST as i32,
+            along(leg, 5.0 * unit).into_iter().flat_map(barbs),
+            colour,
+            0.2,
+            0.03,
+        );
         sheet.labeller.shun(along(leg, 0.4 * unit).into_iter().map(|(point, _)| point));
     }
     let mut stops = vec![("start", scene.start, "start".to_owned(), (INK, 1.0))];
@@ -71,13 +87,22 @@ pub fn of_scene(scene: &Scene, plan: Option<&Plan>, title: &str, frame: &str) ->
         sheet.add(space, Marker::CYLINDER as i32, [point[0], point[1], 0.05], [0.8 * unit, 0.8 * unit, 0.02], colour);
         sheet.label(space, point, &text, colour.0);
     }
-    scene.regions.iter().for_each(|region| sheet.label("regions", region.centre, &region.caption(), REGION[usize::from(region.touched)]));
+    scene.regions.iter().for_each(|region| {
+        sheet.label("regions", region.centre, &region.caption(), REGION[usize::from(region.touched)])
+    });
     MarkerArray { markers: sheet.markers }
 }
 
 impl Sheet<'_> {
     /// The stamp and the lifetime are zero, as a latched marker must suit any time.
-    fn add(&mut self, space: &str, kind: i32, [x, y, z]: [f64; 3], size: [f64; 3], ([r, g, b], a): (Rgb, f32)) -> &mut Marker {
+    fn add(
+        &mut self,
+        space: &str,
+        kind: i32,
+        [x, y, z]: [f64; 3],
+        size: [f64; 3],
+        ([r, g, b], a): (Rgb, f32),
+    ) -> &mut Marker {
         let mut marker = Marker {
             header: header(self.frame, Duration::ZERO),
             ns: space.to_owned(),
@@ -94,7 +119,15 @@ impl Sheet<'_> {
         &mut self.markers[index]
     }
 
-    fn lines(&mut self, space: &str, kind: i32, points: impl IntoIterator<Item = [f64; 2]>, colour: (Rgb, f32), width: f64, height: f64) {
+    fn lines(
+        &mut self,
+        space: &str,
+        kind: i32,
+        points: impl IntoIterator<Item = [f64; 2]>,
+        colour: (Rgb, f32),
+        width: f64,
+        height: f64,
+    ) {
         let points: Vec<Point> = points.into_iter().map(|[x, y]| Point { x, y, z: 0.0 }).collect();
         if points.len() >= 2 {
             self.add(space, kind, [0.0, 0.0, height], [width * self.unit, 0.0, 0.0], colour).points = points;
@@ -104,14 +137,24 @@ impl Sheet<'_> {
     /// `scale.x` is the width of a space, which RViz does not shrink with the text.
     fn text(&mut self, space: &str, [x, y]: [f64; 2], text: &str, colour: Rgb, size: f64) {
         let height = size * self.unit;
-        self.add(space, Marker::TEXT_VIEW_FACING as i32, [x, y, 0.3], [0.4 * height, 0.0, height], (colour, 1.0)).text = text.to_owned();
+        self.add(space, Marker::TEXT_VIEW_FACING as i32, [x, y, 0.3], [0.4 * height, 0.0, height], (colour, 1.0))
+            .text = text.to_owned();
     }
 
     fn label(&mut self, space: &str, anchor: [f64; 2], text: &str, colour: Rgb) {
-        let size = [0.9 * text.lines().map(text_width).fold(0.0, f64::max) + 0.4, text.lines().count() as f64 + 0.3].map(|side| side * self.unit);
+        let size = [0.9 * text.lines().map(text_width).fold(0.0, f64::max) + 0.4, text.lines().count() as f64 + 0.3]
+            .map(|side| side * self.unit);
         let centre = self.labeller.place(anchor, size, 14).unwrap_or(anchor);
-        let edge = [0, 1].map(|axis| anchor[axis].clamp(centre[axis] - size[axis] / 2.0, centre[axis] + size[axis] / 2.0));
-        self.lines(space, Marker::LINE_LIST as i32, [anchor, edge].into_iter().filter(|_| edge != anchor), (colour, 1.0), 0.07, 0.04);
+        let edge =
+            [0, 1].map(|axis| anchor[axis].clamp(centre[axis] - size[axis] / 2.0, centre[axis] + size[axis] / 2.0));
+        self.lines(
+            space,
+            Marker::LINE_LIST as i32,
+            [anchor, edge].into_iter().filter(|_| edge != anchor),
+            (colour, 1.0),
+            0.07,
+            0.04,
+        );
         self.add(space, Marker::CUBE as i32, [centre[0], centre[1], 0.07], [size[0], size[1], 0.002], ([255; 3], 0.85));
         self.text(space, centre, text, colour, 1.0);
     }
@@ -119,7 +162,9 @@ impl Sheet<'_> {
 
 /// The ends of level lines that fill a polygon, which need not be convex.
 fn hatching(outline: &[[f64; 2]], spacing: f64) -> Vec<[f64; 2]> {
-    let (low, high) = outline.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| (low.min(point[1]), high.max(point[1])));
+    let (low, high) = outline
+        .iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| (low.min(point[1]), high.max(point[1])));
     let mut ends = Vec::new();
     for y in (1..500).map(|line| low + f64::from(line) * spacing).take_while(|&y| y < high) {
         let edges = outline.iter().zip(outline.iter().cycle().skip(1)).filter(|(a, b)| (a[1] > y) != (b[1] > y));

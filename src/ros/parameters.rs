@@ -63,7 +63,8 @@ impl Parameters {
         let mut reader = Reader { store: &mut lock(store), known: Vec::new() };
         let mut options = Options::default();
         let solver = reader.text("solver", "auto")?;
-        options.solver = Solver::from_str(&solver, true).map_err(|_| format!("solver is '{solver}'; expected auto, decomposed, milp or search"))?;
+        options.solver = Solver::from_str(&solver, true)
+            .map_err(|_| format!("solver is '{solver}'; expected auto, decomposed, milp or search"))?;
         options.time_limit = reader.duration("time_limit", 30.0)?;
         options.threads = NonZeroUsize::new(reader.whole("threads", 0, 0..=1024)?);
         options.memory_limit = reader.whole("memory_limit", 1024, 1..=1 << 30)? << 20;
@@ -178,10 +179,19 @@ impl Reader<'_> {
         self.amount(name, default).map(Duration::from_secs_f64)
     }
 
-    fn whole(&mut self, name: &'static str, default: usize, range: std::ops::RangeInclusive<usize>) -> Result<usize, String> {
+    fn whole(
+        &mut self,
+        name: &'static str,
+        default: usize,
+        range: std::ops::RangeInclusive<usize>,
+    ) -> Result<usize, String> {
         match self.value(name, ParameterValue::Integer(default as i64)) {
-            ParameterValue::Integer(number) if usize::try_from(number).is_ok_and(|number| range.contains(&number)) => Ok(number as usize),
-            other => Err(format!("{name} is {other:?}; expected a whole number from {} to {}", range.start(), range.end())),
+            ParameterValue::Integer(number) if usize::try_from(number).is_ok_and(|number| range.contains(&number)) => {
+                Ok(number as usize)
+            }
+            other => {
+                Err(format!("{name} is {other:?}; expected a whole number from {} to {}", range.start(), range.end()))
+            }
         }
     }
 }

@@ -24,7 +24,13 @@ pub fn slack(slack: Option<Time>) -> f64 {
 
 /// A message that holds no route, and says why.
 pub fn without_route(header: Header, task_name: &str, message: &str) -> msg::Plan {
-    msg::Plan { header, task_name: safe_for_c(task_name), status: "unknown".into(), message: safe_for_c(message), ..Default::default() }
+    msg::Plan {
+        header,
+        task_name: safe_for_c(task_name),
+        status: "unknown".into(),
+        message: safe_for_c(message),
+        ..Default::default()
+    }
 }
 
 /// The plan that an answer shows: its valid one or, for a mission that is late, the least late.
@@ -65,12 +71,17 @@ pub fn of_answer(answer: &Answer, scene: Option<&Scene>, frame: &str, zero: Dura
             binding: event.binding.iter().map(|bound| safe_for_c(&bound.text)).collect(),
             reason: event.trigger.as_ref().map(|trigger| safe_for_c(&trigger.text)).unwrap_or_default(),
         }));
-        let (to, path) = (safe_for_c(leg.to.as_deref().unwrap_or_default()), Path { header: header(frame, zero), poses });
+        let (to, path) =
+            (safe_for_c(leg.to.as_deref().unwrap_or_default()), Path { header: header(frame, zero), poses });
         message.legs.push(msg::Leg { to, depart: leg.depart.seconds(), arrive: leg.arrive.seconds(), path });
     }
     message.makespan = plan.makespan.seconds();
     message.regions = plan.regions.iter().map(|name| safe_for_c(name)).collect();
-    message.skipped = plan.skipped.iter().map(|event| msg::SkippedEvent { name: safe_for_c(&event.name), reason: safe_for_c(&event.reason) }).collect();
+    message.skipped = plan
+        .skipped
+        .iter()
+        .map(|event| msg::SkippedEvent { name: safe_for_c(&event.name), reason: safe_for_c(&event.reason) })
+        .collect();
     message
 }
 
@@ -80,7 +91,10 @@ fn stamped_poses(scene: &Scene, leg: &Leg, heading: &mut f64, frame: &str, zero:
     let stamped = |(index, time): (usize, Time)| {
         let [x, y] = points[index];
         *heading = points.get(index + 1).map_or(*heading, |next| (next[1] - y).atan2(next[0] - x));
-        PoseStamped { header: header(frame, zero + Duration::from_secs_f64(time.seconds().max(0.0))), pose: pose([x, y, *heading]) }
+        PoseStamped {
+            header: header(frame, zero + Duration::from_secs_f64(time.seconds().max(0.0))),
+            pose: pose([x, y, *heading]),
+        }
     };
     scene.times(leg).into_iter().enumerate().map(stamped).collect()
 }

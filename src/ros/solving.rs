@@ -52,10 +52,20 @@ pub struct Solve {
 }
 
 impl Solve {
-    fn spawn(question: Question, options: &Options, run: impl FnOnce(u64, Question, Options) + Send + 'static) -> Solve {
+    fn spawn(
+        question: Question,
+        options: &Options,
+        run: impl FnOnce(u64, Question, Options) + Send + 'static,
+    ) -> Solve {
         let (number, mut options, copy) = (next_number(), options.clone(), question.clone());
         options.cancel = Cancel::new();
-        Solve { number, question, began: Instant::now(), cancel: options.cancel.clone(), thread: std::thread::spawn(move || run(number, copy, options)) }
+        Solve {
+            number,
+            question,
+            began: Instant::now(),
+            cancel: options.cancel.clone(),
+            thread: std::thread::spawn(move || run(number, copy, options)),
+        }
     }
 
     /// Its progress and its answer come back as events.
@@ -68,11 +78,21 @@ impl Solve {
     }
 
     /// Its answer goes to the caller alone.
-    pub fn serve(question: Question, options: &Options, request: ServiceRequest<PlanTask::Service>, frame: String, clock: Clock) -> Solve {
+    pub fn serve(
+        question: Question,
+        options: &Options,
+        request: ServiceRequest<PlanTask::Service>,
+        frame: String,
+        clock: Clock,
+    ) -> Solve {
         Solve::spawn(question, options, move |_, question, options| {
             let plan = match question.answer(&options) {
                 Ok(answer) => plan_message::of_answer(&answer, question.scene(&answer).as_ref(), &frame, clock.now()),
-                Err(error) => plan_message::without_route(plan_message::header(&frame, clock.now()), question.task.name(), &error.to_string()),
+                Err(error) => plan_message::without_route(
+                    plan_message::header(&frame, clock.now()),
+                    question.task.name(),
+                    &error.to_string(),
+                ),
             };
             request.respond(PlanTask::Response { plan }).ok();
         })

@@ -25,12 +25,17 @@ fn numbers<'a>(items: impl IntoIterator<Item = &'a f64>) -> String {
 
 /// A repeated key stays, for the reader to refuse; one without a value is left out.
 fn object<'a>(entries: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
-    let entries: Vec<String> = entries.into_iter().filter_map(|(key, value)| Some(format!("{}: {}", text(key), value?))).collect();
+    let entries: Vec<String> =
+        entries.into_iter().filter_map(|(key, value)| Some(format!("{}: {}", text(key), value?))).collect();
     format!("{{{}}}", entries.join(",\n "))
 }
 
 fn location(location: &Location) -> String {
-    if location.place.is_empty() { numbers([&location.x, &location.y].into_iter().chain(&location.heading)) } else { text(&location.place) }
+    if location.place.is_empty() {
+        numbers([&location.x, &location.y].into_iter().chain(&location.heading))
+    } else {
+        text(&location.place)
+    }
 }
 
 fn robot(robot: &Robot) -> String {
@@ -47,7 +52,10 @@ fn robot(robot: &Robot) -> String {
 fn region(region: &Region) -> String {
     let rects = region.rects.iter().map(|rect| ("rect", numbers(&[rect.x_min, rect.y_min, rect.x_max, rect.y_max])));
     let circles = region.circles.iter().map(|circle| ("circle", numbers(&[circle.x, circle.y, circle.radius])));
-    let polygons = region.polygons.iter().map(|polygon| ("polygon", list(polygon.points.iter().map(|point| numbers(&[point.x, point.y])))));
+    let polygons = region
+        .polygons
+        .iter()
+        .map(|polygon| ("polygon", list(polygon.points.iter().map(|point| numbers(&[point.x, point.y])))));
     list(rects.chain(circles).chain(polygons).map(|(kind, shape)| object([(kind, Some(shape))])))
 }
 
@@ -68,7 +76,10 @@ fn event(event: &Event) -> String {
 }
 
 pub fn to_text(task: &Task) -> String {
-    let places = task.places.iter().map(|place| (&*place.name, Some(numbers([&place.x, &place.y].into_iter().chain(&place.heading)))));
+    let places = task
+        .places
+        .iter()
+        .map(|place| (&*place.name, Some(numbers([&place.x, &place.y].into_iter().chain(&place.heading)))));
     object([
         ("name", Some(text(&task.name))),
         ("robot", Some(robot(&task.robot))),

@@ -34,7 +34,9 @@ impl Easing {
     /// Eases each rule by its `amount` on the sides that hurrying helps to meet, or with `waits` on all sides.
     pub fn of_hurry(spec: &Spec, amount: &dyn Fn(usize) -> Time, waits: bool) -> Vec<Easing> {
         let mut easing = vec![Easing::default(); spec.rules.len()];
-        for bound in spec.bounds.iter().filter(|bound| !matches!(spec.rules[bound.rule].kind, RuleKind::Earliest { .. })) {
+        for bound in
+            spec.bounds.iter().filter(|bound| !matches!(spec.rules[bound.rule].kind, RuleKind::Earliest { .. }))
+        {
             let side = |hurries: bool| if hurries || waits { amount(bound.rule) } else { Time::ZERO };
             easing[bound.rule].low = side(bound.comparison.low.is_some_and(|low| low < Time::ZERO));
             easing[bound.rule].high = side(bound.comparison.high.is_some_and(|high| high >= Time::ZERO));
@@ -71,7 +73,8 @@ impl Demands {
     pub fn new(site: &Site, past: &Past, easing: &[Easing]) -> Demands {
         let spec = &*site.task.0;
         let kept = |rule: usize| !easing[rule].dropped;
-        let returns = spec.rules.iter().enumerate().any(|(index, rule)| matches!(rule.kind, RuleKind::Return) && kept(index));
+        let returns =
+            spec.rules.iter().enumerate().any(|(index, rule)| matches!(rule.kind, RuleKind::Return) && kept(index));
         let terrain = site.world.terrain();
         let touched = past.touched | site.world.regions_at(site.start);
         let vacant = terrain.map_or(Regions::NONE, |terrain| terrain.vacant);
@@ -84,7 +87,8 @@ impl Demands {
         let mut index_of = vec![None; spec.events.len()];
         events.iter().enumerate().for_each(|(index, &event)| index_of[event] = Some(index));
         let capacity = events.len() + 1;
-        let remaining = |members: &mut dyn Iterator<Item = usize>| Set::of(capacity, members.filter_map(|event| index_of[event]));
+        let remaining =
+            |members: &mut dyn Iterator<Item = usize>| Set::of(capacity, members.filter_map(|event| index_of[event]));
         let eased_order = easing.iter().any(|easing| easing.dropped).then(|| spec.order(kept).ok()).flatten();
         let order = eased_order.as_ref().unwrap_or(&spec.before);
         let demand = |&event: &usize| Demand {
@@ -106,7 +110,9 @@ impl Demands {
         // It is too late for an event that had to come before one that is done.
         for later in &past.done {
             let overtaken = order[later.event].iter().filter(|&event| done[event].is_none());
-            demands.taboos.extend(overtaken.map(|event| Formula::all([when[event].clone(), when[later.event].clone()])));
+            demands
+                .taboos
+                .extend(overtaken.map(|event| Formula::all([when[event].clone(), when[later.event].clone()])));
         }
         for (_, members) in spec.groups().filter(|(rule, _)| kept(*rule)) {
             demands.add_group(members, remaining(&mut members.iter().copied()), past, &when);
@@ -114,7 +120,12 @@ impl Demands {
         if demands.groups.iter().any(|group| group.has(events.len())) {
             demands.before.iter_mut().for_each(|before| before.insert(events.len()));
             demands.before.push(Set::empty(capacity));
-            demands.list.push(Demand { event: None, states: vec![site.start], duration: Time::ZERO, when: Formula::ALWAYS });
+            demands.list.push(Demand {
+                event: None,
+                states: vec![site.start],
+                duration: Time::ZERO,
+                when: Formula::ALWAYS,
+            });
         }
         for bound in spec.bounds.iter().filter(|bound| kept(bound.rule)) {
             let comparison = restate(spec, &bound.comparison, easing[bound.rule], past.now, &done, &index_of);
@@ -181,7 +192,8 @@ fn restate(
         None if start => now - spec.events[event].duration,
         None => now,
     });
-    let (low, high) = (bound.low.map(|low| low - easing.low - fixed), bound.high.map(|high| high + easing.high - fixed));
+    let (low, high) =
+        (bound.low.map(|low| low - easing.low - fixed), bound.high.map(|high| high + easing.high - fixed));
     let mut restated = Comparison::between(low, high);
     for (moment, weight) in &bound.terms {
         index_of[moment.event].inspect(|&index| restated.add(index, *weight));

@@ -150,14 +150,16 @@ impl Network {
 
     /// Each arc with its least cost: the travel and the stay at its end.
     pub fn arcs(&self) -> impl Iterator<Item = (usize, usize, Time)> + '_ {
-        let of_node = move |from| self.targets(from).map(move |(to, travel)| (from, to, travel + self.problem.shortest_stay(to)));
+        let of_node =
+            move |from| self.targets(from).map(move |(to, travel)| (from, to, travel + self.problem.shortest_stay(to)));
         (0..=self.problem.depot()).flat_map(of_node)
     }
 
     /// The earliest that any plan can end, as far as propagation tells.
     pub fn earliest_finish(&self) -> Time {
         let (problem, depot) = (&self.problem, self.problem.depot());
-        let through = |nodes: std::ops::Range<usize>| nodes.map(|node| self.leave[node] + self.reach[node][depot]).min();
+        let through =
+            |nodes: std::ops::Range<usize>| nodes.map(|node| self.leave[node] + self.reach[node][depot]).min();
         let certain = problem.jobs.iter().filter(|job| job.when.is_always());
         certain.filter_map(|job| through(job.nodes.clone())).max().unwrap_or_default()
     }
@@ -195,7 +197,8 @@ fn least_times(problem: &Problem, mut times: Square, budget: &Budget) -> Result<
         let guess = (time.0 as f64 * scale + 0.5).min(f64::from(FAR)) as i32;
         guess - i32::from(i64::from(guess).saturating_mul(unit) > time.0)
     };
-    let mut units: Vec<i32> = times.times.iter().map(|&time| if time.is_finite() { in_units(time) } else { FAR }).collect();
+    let mut units: Vec<i32> =
+        times.times.iter().map(|&time| if time.is_finite() { in_units(time) } else { FAR }).collect();
     for middle in 0..depot {
         budget.check()?;
         let (onward, stay) = (units[middle * size..][..size].to_vec(), in_units(problem.shortest_stay(middle)));

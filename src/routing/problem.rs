@@ -106,7 +106,11 @@ pub(crate) struct Problem {
 
 impl Problem {
     /// `gate` gives what is left of each formula; whatever is left with `false` is dropped.
-    pub fn new(demands: &Demands, gate: impl Fn(&Formula) -> Formula, legs: impl FnOnce(&[State]) -> Result<Legs, Halt>) -> Result<Problem, Halt> {
+    pub fn new(
+        demands: &Demands,
+        gate: impl Fn(&Formula) -> Formula,
+        legs: impl FnOnce(&[State]) -> Result<Legs, Halt>,
+    ) -> Result<Problem, Halt> {
         let gated = |formula: &Formula| Some(gate(formula)).filter(|left| *left != Formula::Constant(false));
         let (mut jobs, mut owner) = (Vec::new(), vec![None; demands.list.len()]);
         for (index, demand) in demands.list.iter().enumerate() {
@@ -116,7 +120,8 @@ impl Problem {
             }
         }
         let mut timing = Timing::open(owner.len());
-        let present = |comparison: &Comparison<usize>| comparison.terms.iter().all(|&(point, _)| owner[point].is_some());
+        let present =
+            |comparison: &Comparison<usize>| comparison.terms.iter().all(|&(point, _)| owner[point].is_some());
         for (comparison, when) in demands.bounds.iter().filter(|(comparison, _)| present(comparison)) {
             let Some(when) = gated(when) else { continue };
             timing.add(comparison, when, |point| &demands.list[point].when);
@@ -135,7 +140,8 @@ impl Problem {
         for (index, job) in jobs.iter_mut().enumerate() {
             let (demand, first) = (job.demands[0], nodes.len());
             let duration = demands.list[demand].duration;
-            let (marks, tail) = if bound[demand] { (smallvec![(demand, duration)], Time::ZERO) } else { (smallvec![], duration) };
+            let (marks, tail) =
+                if bound[demand] { (smallvec![(demand, duration)], Time::ZERO) } else { (smallvec![], duration) };
             for stop in demands.list[demand].states.iter().map(|&state| stop_of(state)) {
                 if nodes[first..].iter().all(|node| node.entry != stop) {
                     let visits = smallvec![Visit { demand, stop, way: 0 }];
@@ -229,7 +235,8 @@ impl Problem {
     }
 
     pub fn touched(&self, route: &Route) -> Regions {
-        let ways = self.arcs(route).filter_map(|(from, to, way)| self.ways(from, to).nth(way)).map(|(_, regions)| regions);
+        let ways =
+            self.arcs(route).filter_map(|(from, to, way)| self.ways(from, to).nth(way)).map(|(_, regions)| regions);
         ways.chain(route.steps.iter().map(|&step| self.run(step).regions)).collect()
     }
 
@@ -250,7 +257,9 @@ impl Problem {
 
     pub fn visits(&self, route: &Route) -> Vec<Visit> {
         let of_step = |&step: &Step| {
-            let with_way = move |(index, &visit): (usize, &Visit)| if index == 0 { Visit { way: step.way, ..visit } } else { visit };
+            let with_way = move |(index, &visit): (usize, &Visit)| {
+                if index == 0 { Visit { way: step.way, ..visit } } else { visit }
+            };
             self.run(step).visits.iter().enumerate().map(with_way)
         };
         route.steps.iter().flat_map(of_step).collect()
@@ -294,16 +303,20 @@ impl Problem {
     pub fn horizon(&self, stretch: bool) -> Time {
         // The earliest schedule of an order is a longest path, which uses each leg, stay and lag at most once.
         let longest_leg = self.legs.times().max().unwrap_or_default();
-        let stay = |job: &Job| self.nodes[job.nodes.clone()].iter().flat_map(|node| &node.runs).map(|run| run.duration).max();
+        let stay =
+            |job: &Job| self.nodes[job.nodes.clone()].iter().flat_map(|node| &node.runs).map(|run| run.duration).max();
         let release = self.timing.windows.iter().map(|window| window.earliest).max();
         let lags = self.timing.lags.iter().map(|lag| lag.least.max(Time::ZERO));
-        let sums = self.timing.sums.iter().flat_map(|sum| [sum.comparison.low, sum.comparison.high]).flatten().map(Time::abs);
+        let sums =
+            self.timing.sums.iter().flat_map(|sum| [sum.comparison.low, sum.comparison.high]).flatten().map(Time::abs);
         let travel = longest_leg * (self.jobs.len() as i64 + 1);
-        let mut horizon: Time = self.jobs.iter().filter_map(stay).chain(release).chain(lags).chain(sums).chain([travel]).sum();
+        let mut horizon: Time =
+            self.jobs.iter().filter_map(stay).chain(release).chain(lags).chain(sums).chain([travel]).sum();
         // By Cramer's rule a vertex is at most the largest minor times the sum of the constants, and each row that is
         // not a difference multiplies the minors by at most the sum of its weights.
         if stretch && self.timing.sums.iter().any(|sum| sum.comparison.terms.len() > 1) {
-            let weight = |comparison: &Comparison<usize>| comparison.terms.iter().map(|(_, weight)| weight.abs()).sum::<i64>();
+            let weight =
+                |comparison: &Comparison<usize>| comparison.terms.iter().map(|(_, weight)| weight.abs()).sum::<i64>();
             horizon += self.timing.constants().map(Time::abs).sum();
             horizon = self.timing.sums.iter().fold(horizon, |horizon, sum| horizon * weight(&sum.comparison));
         }
@@ -314,10 +327,16 @@ impl Problem {
     pub fn mirror(&self, horizon: Time) -> Problem {
         let run = |run: &Run| {
             let mut tail = run.tail;
-            let marks = run.marks.iter().rev().map(|&(point, gap)| (point, std::mem::replace(&mut tail, gap))).collect();
+            let marks =
+                run.marks.iter().rev().map(|&(point, gap)| (point, std::mem::replace(&mut tail, gap))).collect();
             Run { marks, tail, visits: SmallVec::new(), ..*run }
         };
-        let node = |node: &Node| Node { entry: node.exit, exit: node.entry, runs: node.runs.iter().map(run).collect(), ..*node };
+        let node = |node: &Node| Node {
+            entry: node.exit,
+            exit: node.entry,
+            runs: node.runs.iter().map(run).collect(),
+            ..*node
+        };
         Problem {
             jobs: self.jobs.clone(),
             nodes: self.nodes.iter().map(node).collect(),

@@ -28,7 +28,10 @@ pub(super) fn forward(network: &mut Network) -> bool {
 /// For each job, and last for the depot, the jobs that are sure to be done if it is.
 fn jobs_done_along(problem: &Problem) -> Vec<Set> {
     let having = |when: &Formula| {
-        problem.set_of((0..problem.jobs.len()).filter(|&job| problem.jobs[job].when.is_always() || problem.jobs[job].when == *when))
+        problem.set_of(
+            (0..problem.jobs.len())
+                .filter(|&job| problem.jobs[job].when.is_always() || problem.jobs[job].when == *when),
+        )
     };
     let certain = having(&Formula::ALWAYS);
     let of_job = |job: &Job| if job.when.is_always() { certain.clone() } else { having(&job.when) };
@@ -47,7 +50,9 @@ fn order_by_windows(network: &mut Network) {
                 }
             }
         }
-        (0..problem.jobs.len()).filter(|&other| !may_follow.has(other)).for_each(|other| network.before[index].insert(other));
+        (0..problem.jobs.len())
+            .filter(|&other| !may_follow.has(other))
+            .for_each(|other| network.before[index].insert(other));
     }
 }
 
@@ -63,7 +68,8 @@ fn order_by_lags(network: &mut Network, along: &[Set]) {
         // If `from` comes second, this is the most time from leaving `to`'s job to reaching `from`'s.
         let room = -lag.least - offsets[lag.to].1 - offsets[lag.from].0;
         let (firsts, seconds) = (problem.jobs[to].nodes.clone(), problem.jobs[from].nodes.clone());
-        let onward = |node: usize| seconds.clone().map(|second| network.reach[node][second]).min().unwrap_or(Time::NEVER);
+        let onward =
+            |node: usize| seconds.clone().map(|second| network.reach[node][second]).min().unwrap_or(Time::NEVER);
         if firsts.clone().all(|first| onward(first) > room) {
             network.before[to].insert(from);
         }
@@ -95,7 +101,10 @@ fn order_by_groups(network: &mut Network, along: &[Set]) {
         for member in group.iter() {
             let mut outsiders = network.before[member].clone();
             outsiders.remove_all(group);
-            group.iter().filter(|&other| along[other].has(member)).for_each(|other| network.before[other].add_all(&outsiders));
+            group
+                .iter()
+                .filter(|&other| along[other].has(member))
+                .for_each(|other| network.before[other].add_all(&outsiders));
         }
     }
 }
@@ -113,7 +122,8 @@ fn remove_arcs(network: &mut Network, along: &[Set]) {
         }
         // A group is entered at its first member.
         for group in problem.groups.iter().filter(|group| !group.has(from)) {
-            let not_first = |&member: &usize| network.before[member].common(group).any(|other| along[member].has(other));
+            let not_first =
+                |&member: &usize| network.before[member].common(group).any(|other| along[member].has(other));
             group.iter().filter(not_first).for_each(|member| barred.insert(member));
         }
         let depot = problem.depot()..problem.depot() + 1;
@@ -148,7 +158,9 @@ fn advance_times(network: &mut Network, along: &[Set]) {
                     (arrival, nearest) = (arrival.min(network.leave[from] + *travel), nearest.min(*travel));
                 }
             }
-            let from_job = |&other: &usize| problem.jobs[other].nodes.clone().map(|from| network.leave[from] + network.reach[from][node]).min();
+            let from_job = |&other: &usize| {
+                problem.jobs[other].nodes.clone().map(|from| network.leave[from] + network.reach[from][node]).min()
+            };
             let arrival = earlier.iter().filter_map(from_job).fold(arrival.max(work + nearest), Time::max);
             let possible = arrival <= network.due[node] && !network.before[job].has(job);
             let leave = if possible { departure(network, node, arrival, &mut times) } else { Time::NEVER };

@@ -74,7 +74,11 @@ impl Timing {
     /// For each point, whether any bound names it.
     pub fn bound_points(&self) -> Vec<bool> {
         let mut bound: Vec<bool> = self.windows.iter().map(|window| *window != Window::OPEN).collect();
-        self.lags.iter().flat_map(|lag| [lag.from, lag.to]).chain(self.summed_points()).for_each(|point| bound[point] = true);
+        self.lags
+            .iter()
+            .flat_map(|lag| [lag.from, lag.to])
+            .chain(self.summed_points())
+            .for_each(|point| bound[point] = true);
         bound
     }
 

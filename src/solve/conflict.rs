@@ -74,8 +74,15 @@ impl Explainer<'_> {
         // a proof does not have to try all their orders.
         if self.is_metric() {
             let mut named: Vec<bool> = demands.before.iter().map(|before| !before.is_empty()).collect();
-            let bounded = demands.bounds.iter().flat_map(|(comparison, _)| &comparison.terms).map(|&(demand, _)| demand);
-            demands.before.iter().chain(&demands.groups).flat_map(|set| set.iter()).chain(bounded).for_each(|demand| named[demand] = true);
+            let bounded =
+                demands.bounds.iter().flat_map(|(comparison, _)| &comparison.terms).map(|&(demand, _)| demand);
+            demands
+                .before
+                .iter()
+                .chain(&demands.groups)
+                .flat_map(|set| set.iter())
+                .chain(bounded)
+                .for_each(|demand| named[demand] = true);
             if named.contains(&false) && self.solve(&demands.only(|demand| named[demand]), true)?.is_none() {
                 return Ok(None);
             }
@@ -86,7 +93,10 @@ impl Explainer<'_> {
     pub fn conflict(&self) -> Result<(), Halt> {
         let rules = &self.spec().rules;
         let mut easing = vec![Easing::default(); rules.len()];
-        let post = |easing: &[Easing]| lock(self.explanation).rules = (0..rules.len()).filter(|&rule| !easing[rule].dropped).map(|rule| (rule, None)).collect();
+        let post = |easing: &[Easing]| {
+            lock(self.explanation).rules =
+                (0..rules.len()).filter(|&rule| !easing[rule].dropped).map(|rule| (rule, None)).collect()
+        };
         post(&easing);
         // The order and the groups go last, as they keep the proofs short.
         let mut order: Vec<usize> = (0..rules.len()).collect();
@@ -116,10 +126,15 @@ impl Explainer<'_> {
         let spec = self.spec();
         let Some(bound) = spec.bounds.iter().find(|bound| bound.rule == rule) else { return Ok(None) };
         let (has_low, has_high) = (bound.comparison.low.is_some(), bound.comparison.high.is_some());
-        let sides = if spec.rules[rule].style.absolute { vec![(true, true)] } else { vec![(false, has_high), (has_low, false)] };
+        let sides = if spec.rules[rule].style.absolute {
+            vec![(true, true)]
+        } else {
+            vec![(false, has_high), (has_low, false)]
+        };
         let (mut easing, mut remedies) = (vec![Easing::default(); spec.rules.len()], Vec::new());
         for (low, high) in sides.into_iter().filter(|&(low, high)| low || high) {
-            let eased = |amount: Time| Easing { dropped: false, low: amount * i64::from(low), high: amount * i64::from(high) };
+            let eased =
+                |amount: Time| Easing { dropped: false, low: amount * i64::from(low), high: amount * i64::from(high) };
             let least = least_amount(|amount| {
                 easing[rule] = eased(amount);
                 Ok(self.any_plan(&easing)?.is_some())
@@ -138,14 +153,20 @@ impl Explainer<'_> {
         let mut reached: Vec<bool> = states.iter().map(|&state| state == demands.start).collect();
         let mut pending: Vec<usize> = states.binary_search(&demands.start).into_iter().collect();
         while let Some(from) = pending.pop() {
-            pending.extend((0..states.len()).filter(|&to| legs.quickest(from, to).is_finite() && !std::mem::replace(&mut reached[to], true)));
+            pending.extend(
+                (0..states.len())
+                    .filter(|&to| legs.quickest(from, to).is_finite() && !std::mem::replace(&mut reached[to], true)),
+            );
         }
-        let is_cut_off = |&demand: &usize| !demands.list[demand].states.iter().any(|state| states.binary_search(state).is_ok_and(|stop| reached[stop]));
+        let is_cut_off = |&demand: &usize| {
+            !demands.list[demand].states.iter().any(|state| states.binary_search(state).is_ok_and(|stop| reached[stop]))
+        };
         let all: Vec<usize> = (0..demands.list.len()).collect();
         let certain = all.iter().copied().filter(is_cut_off).find(|&demand| demands.list[demand].when.is_always());
         let mut kept = vec![true; all.len()];
         let mut leave_out = |batch: &[usize]| {
-            let infeasible = self.solve(&demands.only(|demand| kept[demand] && !batch.contains(&demand)), true)?.is_none();
+            let infeasible =
+                self.solve(&demands.only(|demand| kept[demand] && !batch.contains(&demand)), true)?.is_none();
             batch.iter().for_each(|&demand| kept[demand] = !infeasible);
             Ok(infeasible)
         };
@@ -154,10 +175,16 @@ impl Explainer<'_> {
             None if self.is_metric() => refused(&all, &mut leave_out)?,
             None => all,
         };
-        let events = |demands_of: Vec<usize>| demands_of.into_iter().filter_map(|demand| demands.list[demand].event).collect();
+        let events =
+            |demands_of: Vec<usize>| demands_of.into_iter().filter_map(|demand| demands.list[demand].event).collect();
         let (unreachable, incompatible) = needed.into_iter().partition(is_cut_off);
         let minimal = certain.is_some() || self.is_metric();
-        *lock(self.explanation) = Explanation { unreachable: events(unreachable), incompatible: events(incompatible), minimal, ..Explanation::default() };
+        *lock(self.explanation) = Explanation {
+            unreachable: events(unreachable),
+            incompatible: events(incompatible),
+            minimal,
+            ..Explanation::default()
+        };
         Ok(())
     }
 
@@ -170,7 +197,11 @@ impl Explainer<'_> {
                 let found = self.any_plan(easing)?;
                 Ok(found.map(|found| lock(self.explanation).late = Some(found)).is_some())
             };
-            let amount = if works(&eased(Time::ZERO))? { Some(Time::ZERO) } else { least_amount(|amount| works(&eased(amount)))? };
+            let amount = if works(&eased(Time::ZERO))? {
+                Some(Time::ZERO)
+            } else {
+                least_amount(|amount| works(&eased(amount)))?
+            };
             let Some(mut easing) = amount.map(eased) else { continue };
             let loose: Vec<usize> = (0..easing.len()).filter(|&rule| easing[rule] != Easing::default()).collect();
             refused(&loose, &mut |batch| {
@@ -193,7 +224,9 @@ impl Explainer<'_> {
         let is_past = |kind: &RuleKind| match kind {
             RuleKind::After { later, .. } => at_any_cost && done(*later),
             RuleKind::Group(members) => at_any_cost && members.iter().any(|&member| done(member)),
-            RuleKind::Earliest { event, .. } | RuleKind::Deadline { event, .. } | RuleKind::Guard { event, .. } => done(*event),
+            RuleKind::Earliest { event, .. } | RuleKind::Deadline { event, .. } | RuleKind::Guard { event, .. } => {
+                done(*event)
+            }
             RuleKind::Timing(comparison) => comparison.terms.iter().all(|(moment, _)| done(moment.event)),
             RuleKind::Return => false,
         };
@@ -207,7 +240,12 @@ impl Demands {
     /// Without the demands that `keep` refuses. No bound may name them.
     fn only(&self, keep: impl Fn(usize) -> bool) -> Demands {
         let mut fewer = self.clone();
-        fewer.list.iter_mut().enumerate().filter(|(index, _)| !keep(*index)).for_each(|(_, demand)| demand.when = Formula::Constant(false));
+        fewer
+            .list
+            .iter_mut()
+            .enumerate()
+            .filter(|(index, _)| !keep(*index))
+            .for_each(|(_, demand)| demand.when = Formula::Constant(false));
         fewer
     }
 }

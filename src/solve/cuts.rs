@@ -61,7 +61,9 @@ impl Cut {
         }
         match crossing.len().min(other_entries.len()).min(other_exits.len()) {
             least if least == crossing.len() => Row { arcs: crossing, weight: 1.0, entered: None, left: None },
-            least if least == other_entries.len() => Row { arcs: other_entries, weight: -1.0, entered: Some(&self.to), left: None },
+            least if least == other_entries.len() => {
+                Row { arcs: other_entries, weight: -1.0, entered: Some(&self.to), left: None }
+            }
             _ => Row { arcs: other_exits, weight: -1.0, entered: None, left: Some(&self.from) },
         }
     }
@@ -82,12 +84,20 @@ fn all_but(network: &Network, sets: &[&Set]) -> Set {
 const VIOLATION: f64 = 0.02;
 
 /// Cuts that a fractional route breaks. `flow` is its value on arcs between jobs, and `activity` on each job.
-pub(super) fn separate(network: &Network, flow: &[(usize, usize, f64)], activity: &[f64], budget: &Budget) -> Result<Vec<Cut>, Halt> {
+pub(super) fn separate(
+    network: &Network,
+    flow: &[(usize, usize, f64)],
+    activity: &[f64],
+    budget: &Budget,
+) -> Result<Vec<Cut>, Halt> {
     let (problem, depot) = (&network.problem, network.problem.jobs.len());
     let certain = problem.set_of((0..depot).filter(|&job| problem.jobs[job].when.is_always()));
     let mut cuts = Vec::new();
     for (backwards, later) in [(false, &network.after), (true, &network.before)] {
-        let mut graph = Flows::new(depot + 1, flow.iter().map(|&(from, to, value)| if backwards { (to, from, value) } else { (from, to, value) }));
+        let mut graph = Flows::new(
+            depot + 1,
+            flow.iter().map(|&(from, to, value)| if backwards { (to, from, value) } else { (from, to, value) }),
+        );
         for job in 0..depot {
             budget.check()?;
             // The route reaches a job without passing any that come after it. So it first enters a set that holds the
@@ -98,13 +108,16 @@ pub(super) fn separate(network: &Network, flow: &[(usize, usize, f64)], activity
             let mut to = inside.clone();
             to.remove_all(&barred);
             let from = all_but(network, &[&inside, &barred]);
-            let cut = Cut { from, to, witness: job, ahead: [Ahead::Untouched(inside.clone()), Ahead::Unfinished(inside)] };
+            let cut =
+                Cut { from, to, witness: job, ahead: [Ahead::Untouched(inside.clone()), Ahead::Unfinished(inside)] };
             cuts.push(if backwards { cut.reversed() } else { cut });
         }
     }
     if cuts.len() < 4 {
         let mut graph = Flows::new(depot + 1, flow.iter().copied());
-        for (first, second) in certain.iter().flat_map(|second| network.before[second].common(&certain).map(move |first| (first, second))) {
+        for (first, second) in
+            certain.iter().flat_map(|second| network.before[second].common(&certain).map(move |first| (first, second)))
+        {
             if network.after[first].meets(&network.before[second]) {
                 continue;
             }
@@ -115,12 +128,19 @@ pub(super) fn separate(network: &Network, flow: &[(usize, usize, f64)], activity
             barred.insert(depot);
             if let Some(to) = graph.bottleneck(first, second, &barred, 1.0 - VIOLATION) {
                 let from = all_but(network, &[&to, &barred]);
-                cuts.push(Cut { ahead: [Ahead::Untouched(to.clone()), Ahead::Untouched(from.clone())], from, to, witness: second });
+                cuts.push(Cut {
+                    ahead: [Ahead::Untouched(to.clone()), Ahead::Untouched(from.clone())],
+                    from,
+                    to,
+                    witness: second,
+                });
             }
         }
     }
     let mut seen = FxHashSet::default();
-    cuts.retain(|cut| seen.insert((cut.from.clone(), cut.to.clone(), (!certain.has(cut.witness)).then_some(cut.witness))));
+    cuts.retain(|cut| {
+        seen.insert((cut.from.clone(), cut.to.clone(), (!certain.has(cut.witness)).then_some(cut.witness)))
+    });
     Ok(cuts)
 }
 
@@ -134,7 +154,8 @@ struct Flows {
 
 impl Flows {
     fn new(size: usize, arcs: impl Iterator<Item = (usize, usize, f64)>) -> Flows {
-        let mut graph = Flows { leaving: vec![Vec::new(); size], heads: Vec::new(), capacities: Vec::new(), room: Vec::new() };
+        let mut graph =
+            Flows { leaving: vec![Vec::new(); size], heads: Vec::new(), capacities: Vec::new(), room: Vec::new() };
         let mut edges = FxHashMap::default();
         for (from, to, capacity) in arcs.filter(|(.., capacity)| *capacity > 1e-6) {
             let edge = *edges.entry((from, to)).or_insert_with(|| {
@@ -168,7 +189,11 @@ impl Flows {
             if !inside.has(source) {
                 return Some(inside);
             }
-            let path = || std::iter::successors(Some(onward[source]), |&edge| (self.heads[edge] != sink).then(|| onward[self.heads[edge]]));
+            let path = || {
+                std::iter::successors(Some(onward[source]), |&edge| {
+                    (self.heads[edge] != sink).then(|| onward[self.heads[edge]])
+                })
+            };
             let amount = path().map(|edge| self.room[edge]).fold(needed, f64::min);
             for edge in path() {
                 self.room[edge] -= amount;

@@ -152,7 +152,10 @@ impl Program {
     }
 
     pub fn is_integral(&self, columns: &[f64]) -> bool {
-        self.integer.iter().zip(columns).all(|(&kind, value)| kind == sys::VAR_TYPE_CONTINUOUS || (value - value.round()).abs() < 1e-7)
+        self.integer
+            .iter()
+            .zip(columns)
+            .all(|(&kind, value)| kind == sys::VAR_TYPE_CONTINUOUS || (value - value.round()).abs() < 1e-7)
     }
 
     /// The linear relaxation's optimum; `None` if it is infeasible.
@@ -162,7 +165,12 @@ impl Program {
     }
 
     /// `None` if there is no solution within the cutoff.
-    pub fn solve_integer(&mut self, limits: Limits, budget: &Budget, hear: &mut dyn FnMut(News<'_>)) -> Result<Option<Optimum>, Halt> {
+    pub fn solve_integer(
+        &mut self,
+        limits: Limits,
+        budget: &Budget,
+        hear: &mut dyn FnMut(News<'_>),
+    ) -> Result<Option<Optimum>, Halt> {
         let mut model = self.flush(budget)?;
         model.try_set_option("objective_bound", limits.cutoff).map_err(fault)?;
         model.try_set_option("mip_abs_gap", limits.gap).map_err(fault)?;
@@ -180,19 +188,47 @@ impl Program {
     fn flush(&mut self, budget: &Budget) -> Result<Model, Halt> {
         budget.check_room(self.bytes())?;
         let mut model = self.model.take().map_or_else(empty_model, Ok)?;
-        let Pending { costs, column_bounds: [low, high], row_bounds: [least, most], starts, columns, weights } = std::mem::take(&mut self.pending);
+        let Pending { costs, column_bounds: [low, high], row_bounds: [least, most], starts, columns, weights } =
+            std::mem::take(&mut self.pending);
         let (highs, none) = (model.as_mut_ptr(), std::ptr::null());
-        let [column_count, row_count, nonzeros] = [costs.len(), starts.len(), weights.len()].map(|count| count as HighsInt);
+        let [column_count, row_count, nonzeros] =
+            [costs.len(), starts.len(), weights.len()].map(|count| count as HighsInt);
         // SAFETY: the model is live, and each array is as long as the count given for it.
         unsafe {
-            checked(sys::Highs_addCols(highs, column_count, costs.as_ptr(), low.as_ptr(), high.as_ptr(), 0, none, none, std::ptr::null()))?;
-            checked(sys::Highs_addRows(highs, row_count, least.as_ptr(), most.as_ptr(), nonzeros, starts.as_ptr(), columns.as_ptr(), weights.as_ptr()))?;
+            checked(sys::Highs_addCols(
+                highs,
+                column_count,
+                costs.as_ptr(),
+                low.as_ptr(),
+                high.as_ptr(),
+                0,
+                none,
+                none,
+                std::ptr::null(),
+            ))?;
+            checked(sys::Highs_addRows(
+                highs,
+                row_count,
+                least.as_ptr(),
+                most.as_ptr(),
+                nonzeros,
+                starts.as_ptr(),
+                columns.as_ptr(),
+                weights.as_ptr(),
+            ))?;
         }
         Ok(model)
     }
 
-    fn run(&mut self, mut model: Model, interrupt: c_int, budget: &Budget, hear: &mut dyn FnMut(News<'_>)) -> Result<Option<Optimum>, Halt> {
-        let resident_limit = if interrupt == MIP_INTERRUPT { resident_bytes() + budget.memory * 3 / 4 } else { usize::MAX };
+    fn run(
+        &mut self,
+        mut model: Model,
+        interrupt: c_int,
+        budget: &Budget,
+        hear: &mut dyn FnMut(News<'_>),
+    ) -> Result<Option<Optimum>, Halt> {
+        let resident_limit =
+            if interrupt == MIP_INTERRUPT { resident_bytes() + budget.memory * 3 / 4 } else { usize::MAX };
         let mut listener = Listener { budget, hear, resident_limit, polls: 0, halt: None };
         // SAFETY: HiGHS calls back only from this thread, during the solve below, which `listener` outlives.
         unsafe {
@@ -228,9 +264,16 @@ fn verdict(solved: &SolvedModel) -> Result<Option<Optimum>, Halt> {
     match solved.status() {
         // Every model here is bounded.
         HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => Ok(None),
-        HighsModelStatus::Optimal | HighsModelStatus::ReachedSolutionLimit if solved.primal_solution_status() != HighsSolutionStatus::None => {
+        HighsModelStatus::Optimal | HighsModelStatus::ReachedSolutionLimit
+            if solved.primal_solution_status() != HighsSolutionStatus::None =>
+        {
             let solution = solved.get_solution();
-            Ok(Some(Optimum { objective: solved.objective_value(), columns: solution.columns().to_vec(), duals: solution.dual_rows().to_vec(), iterations: solved.simplex_iteration_count().max(0) as u64 }))
+            Ok(Some(Optimum {
+                objective: solved.objective_value(),
+                columns: solution.columns().to_vec(),
+                duals: solution.dual_rows().to_vec(),
+                iterations: solved.simplex_iteration_count().max(0) as u64,
+            }))
         }
         HighsModelStatus::ReachedMemoryLimit => Err(Halt::Memory),
         other => Err(fault(other)),
@@ -248,22 +291,38 @@ fn checked(status: HighsInt) -> Result<(), Halt> {
 /// HiGHS has no memory limit of its own, so the process's growth is watched instead. 0 where it cannot be read.
 fn resident_bytes() -> usize {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<usize>().ok());
+    let kibibytes =
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<usize>().ok());
     kibibytes.unwrap_or(0) << 10
 }
 
-unsafe extern "C" fn listen(kind: c_int, _: *const c_char, out: *const HighsCallbackDataOut, reply: *mut HighsCallbackDataIn, data: *mut c_void) {
+unsafe extern "C" fn listen(
+    kind: c_int,
+    _: *const c_char,
+    out: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    data: *mut c_void,
+) {
     // SAFETY: `data` is the listener that `run` registered, and HiGHS passes valid or null pointers.
-    let (Some(listener), Some(out), reply) = (unsafe { (data.cast::<Listener<'_>>().as_mut(), out.as_ref(), reply.as_mut()) }) else { return };
+    let (Some(listener), Some(out), reply) =
+        (unsafe { (data.cast::<Listener<'_>>().as_mut(), out.as_ref(), reply.as_mut()) })
+    else {
+        return;
+    };
     if kind == MIP_IMPROVING_SOLUTION {
         if !out.mip_solution.is_null() {
             // SAFETY: HiGHS gives the length of the solution with it.
-            (listener.hear)(News::Solution(unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) }));
+            (listener.hear)(News::Solution(unsafe {
+                std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize)
+            }));
         }
         return;
     }
     if kind == MIP_INTERRUPT {
-        (listener.hear)(News::Progress { bound: out.mip_dual_bound, iterations: out.mip_total_lp_iterations.max(0) as u64 });
+        (listener.hear)(News::Progress {
+            bound: out.mip_dual_bound,
+            iterations: out.mip_total_lp_iterations.max(0) as u64,
+        });
         listener.polls += 1;
         if listener.polls.is_multiple_of(64) && resident_bytes() > listener.resident_limit {
             listener.halt = Some(Halt::Memory);

@@ -80,7 +80,8 @@ pub(super) fn judge<'a>(demands: &'a Demands, hops: Vec<Hop>, budget: &Budget) -
 }
 
 fn best_times(demands: &Demands, chain: &[Mark], touched: Regions, budget: &Budget) -> Result<Option<Vec<Time>>, Halt> {
-    let (mut timing, placed) = (Timing::open(demands.list.len()), Set::of(demands.list.len(), chain.iter().filter_map(|mark| mark.point)));
+    let (mut timing, placed) =
+        (Timing::open(demands.list.len()), Set::of(demands.list.len(), chain.iter().filter_map(|mark| mark.point)));
     for (comparison, when) in &demands.bounds {
         if when.holds(touched) && comparison.terms.iter().all(|&(point, _)| placed.has(point)) {
             timing.add(comparison, Formula::ALWAYS, |point| &demands.list[point].when);

@@ -81,8 +81,10 @@ impl Request<'_> {
 
 /// The demands of each stretch that must run unbroken, without solving anything.
 pub(crate) fn stretches(demands: &Demands, finder: &Wayfinder<'_>, budget: &Budget) -> Result<Vec<Vec<usize>>, Halt> {
-    let problem = Arc::new(Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query::default(), budget))?);
-    let forced = Network::new(problem.clone(), problem.horizon(true), budget)?.map(|network| decompose::forced_stretches(&network));
+    let problem =
+        Arc::new(Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query::default(), budget))?);
+    let forced = Network::new(problem.clone(), problem.horizon(true), budget)?
+        .map(|network| decompose::forced_stretches(&network));
     let demands_of = |jobs: &crate::sets::Set| jobs.iter().map(|job| problem.jobs[job].demands[0]).collect();
     Ok(problem.groups.iter().chain(forced.iter().flatten()).map(demands_of).collect())
 }

@@ -20,7 +20,9 @@ const SMALL_PART: usize = 8;
 pub(super) fn solve(request: &Request<'_>, decomposed: bool) -> Result<(), Halt> {
     let Request { demands, finder, budget, board, .. } = request;
     let tracked = demands.polarity();
-    let problem = Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query { forbidden: Regions::NONE, tracked }, budget))?;
+    let problem = Problem::new(demands, Formula::clone, |stops| {
+        finder.legs(stops, Query { forbidden: Regions::NONE, tracked }, budget)
+    })?;
     let problem = Arc::new(Problem { tracked, ..problem });
     let cutoff = board.cutoff().round_down(problem.grain());
     let mut parts = Vec::new();
@@ -32,7 +34,8 @@ pub(super) fn solve(request: &Request<'_>, decomposed: bool) -> Result<(), Halt>
         let Some(network) = prepare(problem.clone(), horizon, decomposed, &mut parts, budget)? else { continue };
         let offer = |route: &Route| {
             let verdict = itinerary::judge(demands, itinerary::hops(&network.problem, route), budget)?;
-            let itinerary = verdict.itinerary.ok_or_else(|| Halt::Fault("the MILP's route is not a valid plan".into()))?;
+            let itinerary =
+                verdict.itinerary.ok_or_else(|| Halt::Fault("the MILP's route is not a valid plan".into()))?;
             board.offer(itinerary, &parts);
             Ok(())
         };
@@ -50,9 +53,17 @@ pub(super) fn solve(request: &Request<'_>, decomposed: bool) -> Result<(), Halt>
     Ok(())
 }
 
-fn prepare(problem: Arc<Problem>, horizon: Time, decomposed: bool, parts: &mut Vec<Part>, budget: &Budget) -> Result<Option<Network>, Halt> {
+fn prepare(
+    problem: Arc<Problem>,
+    horizon: Time,
+    decomposed: bool,
+    parts: &mut Vec<Part>,
+    budget: &Budget,
+) -> Result<Option<Network>, Halt> {
     match Network::new(problem, horizon, budget)? {
-        Some(network) if decomposed => decompose::stretches(network, parts, budget, &mut |part| solve_part(part, budget)),
+        Some(network) if decomposed => {
+            decompose::stretches(network, parts, budget, &mut |part| solve_part(part, budget))
+        }
         network => Ok(network),
     }
 }

@@ -84,7 +84,11 @@ pub(super) fn run(search: &mut Search, budget: &Budget, bound: &(dyn Fn(Time) + 
             let Some(theirs) = rival.settles_within(needed, budget)? else { return own };
             // The search goes back to where it stood when it had spent as much as the MILP.
             let spent = rival.effort.load(Ordering::Relaxed);
-            earlier.iter().find(|(effort, _)| *effort > spent).into_iter().for_each(|(_, then)| search.clone_from(then));
+            earlier
+                .iter()
+                .find(|(effort, _)| *effort > spent)
+                .into_iter()
+                .for_each(|(_, then)| search.clone_from(then));
             match &theirs {
                 Some(found) => search.accept(found.clone()),
                 None => search.raise(Time::NEVER),

@@ -53,14 +53,20 @@ impl Choices {
     /// The scenarios that replace this one because `formula` came true unforeseen; first the one that agrees with the route.
     fn split(self, formula: &Formula, touched: Regions) -> Result<Vec<Choices>, Halt> {
         let open = Polarity::of([&formula.given(&self.known())]);
-        let to_blame = (open.avoid & touched).iter().chain((open.seek - touched).iter()).chain(open.all().iter()).next();
+        let to_blame =
+            (open.avoid & touched).iter().chain((open.seek - touched).iter()).chain(open.all().iter()).next();
         let missed = ((Polarity::of([formula]).seek & self.assumed) - touched).iter().next();
         match (to_blame.map(Regions::only), missed.map(Regions::only)) {
             (Some(region), _) => {
-                let (inside, outside) = (Choices { assumed: self.assumed | region, ..self }, Choices { forbidden: self.forbidden | region, ..self });
+                let (inside, outside) = (
+                    Choices { assumed: self.assumed | region, ..self },
+                    Choices { forbidden: self.forbidden | region, ..self },
+                );
                 Ok(if touched.meets(region) { vec![inside, outside] } else { vec![outside, inside] })
             }
-            (None, Some(region)) if !self.enforced.meets(region) => Ok(vec![Choices { enforced: self.enforced | region, ..self }]),
+            (None, Some(region)) if !self.enforced.meets(region) => {
+                Ok(vec![Choices { enforced: self.enforced | region, ..self }])
+            }
             _ => Err(Halt::Fault("a route neglects a condition that was already decided".into())),
         }
     }
@@ -78,7 +84,8 @@ struct Scenario {
 
 impl Scenario {
     fn bytes(&self) -> usize {
-        2 * size_of::<Scenario>() + self.search.as_ref().map_or(0, |search| search.problem.depot().pow(2) * 160 + search.problem.legs.bytes())
+        2 * size_of::<Scenario>()
+            + self.search.as_ref().map_or(0, |search| search.problem.depot().pow(2) * 160 + search.problem.legs.bytes())
     }
 }
 
@@ -97,7 +104,16 @@ struct Tree<'a> {
 }
 
 pub(super) fn solve(request: &Request<'_>, effort: Effort) -> Result<(), Halt> {
-    let mut tree = Tree { request, effort, open: BTreeMap::new(), bounds: BTreeMap::new(), abandoned: Time::NEVER, created: 0, bytes: 0, work: 0 };
+    let mut tree = Tree {
+        request,
+        effort,
+        open: BTreeMap::new(),
+        bounds: BTreeMap::new(),
+        abandoned: Time::NEVER,
+        created: 0,
+        bytes: 0,
+        work: 0,
+    };
     let mut next = Some(Scenario::default());
     while let Some(mut scenario) = next.take().or_else(|| tree.pop()) {
         if request.is_satisfied() || effort == Effort::Greedy && tree.work > GREEDY_WORK {
@@ -113,7 +129,11 @@ pub(super) fn solve(request: &Request<'_>, effort: Effort) -> Result<(), Halt> {
         }
     }
     tree.publish(Time::NEVER);
-    if tree.abandoned.is_finite() && tree.abandoned <= request.board.cutoff() && !request.is_satisfied() { Err(Halt::Memory) } else { Ok(()) }
+    if tree.abandoned.is_finite() && tree.abandoned <= request.board.cutoff() && !request.is_satisfied() {
+        Err(Halt::Memory)
+    } else {
+        Ok(())
+    }
 }
 
 impl Tree<'_> {
@@ -136,7 +156,9 @@ impl Tree<'_> {
     /// Publishes the lower bound, given that of the scenario in hand.
     fn publish(&self, lower: Time) {
         if self.effort != Effort::Greedy {
-            self.request.board.raise(self.bounds.keys().next().map_or(lower, |&other| other.min(lower)).min(self.abandoned));
+            self.request
+                .board
+                .raise(self.bounds.keys().next().map_or(lower, |&other| other.min(lower)).min(self.abandoned));
         }
     }
 
@@ -146,7 +168,11 @@ impl Tree<'_> {
         let tracked = Polarity { avoid: Regions::NONE, seek: enforced };
         let certain = |formula: &Formula| Formula::Constant(formula.settle(&scenario.choices.known()) == Some(true));
         let problem = Problem::new(demands, certain, |stops| finder.legs(stops, Query { forbidden, tracked }, budget))?;
-        let problem = decompose::groups(Arc::new(Problem { required: enforced, tracked, ..problem }), &mut scenario.parts, budget)?;
+        let problem = decompose::groups(
+            Arc::new(Problem { required: enforced, tracked, ..problem }),
+            &mut scenario.parts,
+            budget,
+        )?;
         Search::new(problem, board.cutoff(), budget)
     }
 
@@ -166,7 +192,12 @@ impl Tree<'_> {
             self.publish(scenario.lower);
             let greedy_done = self.effort == Effort::Greedy && !search.is_greedy();
             let turn_over = !self.open.is_empty() && search.work > 4 * began + BRANCH_AFTER;
-            if search.is_settled() || greedy_done || turn_over || request.is_satisfied() || pending.is_some() && search.work > BRANCH_AFTER {
+            if search.is_settled()
+                || greedy_done
+                || turn_over
+                || request.is_satisfied()
+                || pending.is_some() && search.work > BRANCH_AFTER
+            {
                 break;
             }
             let found = match self.advance(scenario, &mut search) {
@@ -190,7 +221,10 @@ impl Tree<'_> {
         if !request.board.has_plan() {
             children.reverse();
         }
-        let mut children: Vec<Scenario> = children.into_iter().map(|choices| Scenario { choices, lower: scenario.lower, ..Scenario::default() }).collect();
+        let mut children: Vec<Scenario> = children
+            .into_iter()
+            .map(|choices| Scenario { choices, lower: scenario.lower, ..Scenario::default() })
+            .collect();
         let dive = children.pop();
         children.into_iter().for_each(|child| self.push(child, makespan));
         Ok(dive)
@@ -201,12 +235,17 @@ impl Tree<'_> {
         if self.effort != Effort::Everything {
             return search.advance(budget);
         }
-        if search.work > STAGES_AFTER && search.problem.required.is_empty() && !std::mem::replace(&mut scenario.staged, true) {
+        if search.work > STAGES_AFTER
+            && search.problem.required.is_empty()
+            && !std::mem::replace(&mut scenario.staged, true)
+        {
             collapse_stages(search, &mut scenario.parts, budget)?;
         }
         // The search applies general sums only to whole routes, so they are the MILP's to solve.
         let has_sums = !search.problem.timing.sums.is_empty() && search.work > STAGES_AFTER;
-        if budget.threads > 1 && (has_sums || search.work > RACE_AFTER[usize::from(!search.suits_milp())] && self.open.is_empty()) {
+        if budget.threads > 1
+            && (has_sums || search.work > RACE_AFTER[usize::from(!search.suits_milp())] && self.open.is_empty())
+        {
             return race::run(search, budget, &|lower| self.publish(lower.max(scenario.lower)));
         }
         if let Some(network) = search.network(budget)?.filter(|_| has_sums) {
@@ -221,10 +260,18 @@ impl Tree<'_> {
     }
 
     /// Offers the route as a plan. Unless it is one with this makespan, gives the scenarios to branch into.
-    fn offer(&self, scenario: &Scenario, problem: &Problem, route: &Route, makespan: Time) -> Result<Option<Vec<Choices>>, Halt> {
+    fn offer(
+        &self,
+        scenario: &Scenario,
+        problem: &Problem,
+        route: &Route,
+        makespan: Time,
+    ) -> Result<Option<Vec<Choices>>, Halt> {
         let Request { demands, budget, board, .. } = self.request;
-        let Verdict { touched, neglected, itinerary } = itinerary::judge(demands, itinerary::hops(problem, route), budget)?;
-        let as_planned = itinerary.as_ref().is_some_and(|itinerary| itinerary.makespan <= makespan + super::LEAST_IMPROVEMENT);
+        let Verdict { touched, neglected, itinerary } =
+            itinerary::judge(demands, itinerary::hops(problem, route), budget)?;
+        let as_planned =
+            itinerary.as_ref().is_some_and(|itinerary| itinerary.makespan <= makespan + super::LEAST_IMPROVEMENT);
         itinerary.into_iter().for_each(|itinerary| board.offer(itinerary, &scenario.parts));
         if as_planned {
             return Ok(None);
@@ -244,7 +291,9 @@ fn collapse_stages(search: &mut Search, parts: &mut Vec<Part>, budget: &Budget) 
             if search.work > STAGES_AFTER {
                 return Ok(Answer::TooHard);
             }
-            best = search.advance(budget)?.map_or(best, |(route, makespan)| Answer::Optimal(search.problem.clone(), route, makespan));
+            best = search
+                .advance(budget)?
+                .map_or(best, |(route, makespan)| Answer::Optimal(search.problem.clone(), route, makespan));
         }
         Ok(best)
     };

@@ -20,12 +20,21 @@ pub(super) fn makespan(problem: &Problem, route: &Route, budget: &Budget) -> Res
 }
 
 /// A time for each mark such that the last is as early as can be, under the bounds that bind with `touched`.
-pub(super) fn earliest(timing: &Timing, chain: &[Mark], touched: Regions, budget: &Budget) -> Result<Option<Vec<Time>>, Halt> {
+pub(super) fn earliest(
+    timing: &Timing,
+    chain: &[Mark],
+    touched: Regions,
+    budget: &Budget,
+) -> Result<Option<Vec<Time>>, Halt> {
     let mut position = vec![0; timing.windows.len()];
     chain.iter().enumerate().for_each(|(index, mark)| mark.point.into_iter().for_each(|point| position[point] = index));
     let window = |mark: &Mark| mark.point.map_or(crate::routing::Window::OPEN, |point| timing.windows[point]);
-    let lags: Vec<(usize, usize, Time)> =
-        timing.lags.iter().filter(|lag| lag.when.holds(touched)).map(|lag| (position[lag.from], position[lag.to], lag.least)).collect();
+    let lags: Vec<(usize, usize, Time)> = timing
+        .lags
+        .iter()
+        .filter(|lag| lag.when.holds(touched))
+        .map(|lag| (position[lag.from], position[lag.to], lag.least))
+        .collect();
 
     // Bellman-Ford: a longest path takes each lag at most once, unless there is a cycle that no times can meet.
     let mut times: Vec<Time> = chain.iter().map(|mark| window(mark).earliest).collect();
@@ -66,7 +75,11 @@ pub(super) fn earliest(timing: &Timing, chain: &[Mark], touched: Regions, budget
     }
     for sum in sums() {
         let total = Linear::of(sum.terms.iter().map(|&(point, weight)| (position[point], weight as f64)));
-        program.row(sum.low.map_or(f64::NEG_INFINITY, Time::seconds), total, sum.high.map_or(f64::INFINITY, Time::seconds));
+        program.row(
+            sum.low.map_or(f64::NEG_INFINITY, Time::seconds),
+            total,
+            sum.high.map_or(f64::INFINITY, Time::seconds),
+        );
     }
     Ok(program.solve_linear(budget)?.map(|optimum| optimum.columns.into_iter().map(Time::from_seconds).collect()))
 }

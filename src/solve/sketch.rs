@@ -31,9 +31,13 @@ pub(super) fn offer(request: &Request<'_>) -> Result<(), Halt> {
     let sketched = itinerary::hops(&search.problem, &route);
     let states: Vec<State> = sketched.iter().map(|hop| hop.from).chain([demands.finish]).collect();
     let ways = finder.between(states.windows(2).map(|pair| (pair[0], pair[1])), Query::default(), budget)?;
-    let hops: Option<Vec<Hop>> = sketched.into_iter().zip(ways).map(|(hop, ways)| Some(Hop { way: ways.first()?.clone(), ..hop })).collect();
+    let hops: Option<Vec<Hop>> =
+        sketched.into_iter().zip(ways).map(|(hop, ways)| Some(Hop { way: ways.first()?.clone(), ..hop })).collect();
     if let Some(hops) = hops {
-        itinerary::judge(demands, hops, budget)?.itinerary.into_iter().for_each(|itinerary| board.offer(itinerary, &[]));
+        itinerary::judge(demands, hops, budget)?
+            .itinerary
+            .into_iter()
+            .for_each(|itinerary| board.offer(itinerary, &[]));
     }
     Ok(())
 }

@@ -20,9 +20,12 @@ fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) -> T {
 pub(super) fn plain_problems(count: u64) -> impl Iterator<Item = (Case, Arc<Problem>, Option<f64>)> {
     seeds(count).map(|seed| Case::structured(seed, 0)).flat_map(|case| {
         let whole = with_request(&case, |Request { demands, finder, budget, .. }| {
-            Arc::new(Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query::default(), budget)).unwrap())
+            Arc::new(
+                Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query::default(), budget)).unwrap(),
+            )
         });
-        let (collapsed, optimum) = (decompose::groups(whole.clone(), &mut Vec::new(), &Budget::unlimited()).unwrap(), case.optimum());
+        let (collapsed, optimum) =
+            (decompose::groups(whole.clone(), &mut Vec::new(), &Budget::unlimited()).unwrap(), case.optimum());
         [whole, collapsed].map(|problem| (case.clone(), problem, optimum))
     })
 }
@@ -32,8 +35,14 @@ fn both_milps_find_the_optimum_from_nothing_and_their_bounds_hold() {
     for case in seeds(300).map(Case::tiny).chain(seeds(150).map(|seed| Case::structured(seed, seed as usize % 3))) {
         let optimum = case.optimum();
         for decomposed in [false, true] {
-            let standing = with_request(&case, |request| paper::solve(request, decomposed).map(|()| request.board.standing())).unwrap();
-            case.assert_optimum(optimum, standing.best.map(|best| best.makespan.seconds()), &format!("the MILP (decomposed: {decomposed})"));
+            let standing =
+                with_request(&case, |request| paper::solve(request, decomposed).map(|()| request.board.standing()))
+                    .unwrap();
+            case.assert_optimum(
+                optimum,
+                standing.best.map(|best| best.makespan.seconds()),
+                &format!("the MILP (decomposed: {decomposed})"),
+            );
             assert!(optimum.is_none_or(|optimum| standing.lower.seconds() <= optimum + 1e-4), "{}", case.text());
         }
     }

@@ -37,7 +37,13 @@ fn too_many() -> String {
 }
 
 /// One bound for each choice of the reset that each clock was last given.
-fn guard_cases(spec: &Spec, rule: usize, event: usize, guard: &Comparison<usize>, most: usize) -> Result<Vec<Bound>, String> {
+fn guard_cases(
+    spec: &Spec,
+    rule: usize,
+    event: usize,
+    guard: &Comparison<usize>,
+    most: usize,
+) -> Result<Vec<Bound>, String> {
     let when = spec.events[event].when.clone();
     let mut cases = vec![Bound { rule, comparison: Comparison::between(guard.low, guard.high), when }];
     for &(clock, weight) in guard.terms.iter().filter(|(_, weight)| *weight != 0) {
@@ -68,7 +74,9 @@ fn readings(spec: &Spec, reader: usize, clock: usize) -> Result<Vec<(Option<usiz
     let race = |a: usize, b: usize| {
         let name = |event: usize| quoted(&spec.events[event].name);
         let (clock, a, b, reader) = (quoted(&spec.clocks[clock]), name(a), name(b), name(reader));
-        format!("a race on clock {clock}: 'after' does not order {a} and {b}, so which reset {reader} reads is not settled")
+        format!(
+            "a race on clock {clock}: 'after' does not order {a} and {b}, so which reset {reader} reads is not settled"
+        )
     };
     let resets = (0..spec.events.len())
         .filter(|&event| event != reader && spec.events[event].resets.contains(&clock) && !precedes(reader, event));
@@ -79,7 +87,8 @@ fn readings(spec: &Spec, reader: usize, clock: usize) -> Result<Vec<(Option<usiz
     let none_of = |events: &mut dyn Iterator<Item = usize>| Formula::all(events.map(|event| when(event).negated()));
     let mut readings = vec![(None, none_of(&mut earlier.iter().copied()))];
     for &reset in &earlier {
-        let is_last = Formula::all([when(reset), none_of(&mut earlier.iter().copied().filter(|&later| precedes(reset, later)))]);
+        let is_last =
+            Formula::all([when(reset), none_of(&mut earlier.iter().copied().filter(|&later| precedes(reset, later)))]);
         if !possible(&is_last) {
             continue;
         }

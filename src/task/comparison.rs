@@ -52,7 +52,11 @@ impl<T: Copy + PartialEq> Comparison<T> {
             (sides, ops) if ops.len() != 1 || sides.len() != 2 => {
                 return Err("expected a comparison such as 'b - a <= 15min' or '5 <= b - a <= 10'".into());
             }
-            (sides, ops) if parse_time(sides[0]).is_ok() && sides[1].contains(char::is_alphabetic) && parse_time(sides[1]).is_err() => {
+            (sides, ops)
+                if parse_time(sides[0]).is_ok()
+                    && sides[1].contains(char::is_alphabetic)
+                    && parse_time(sides[1]).is_err() =>
+            {
                 (sides[1], vec![(ops[0].flipped(), sides[0])])
             }
             (sides, ops) => (sides[0], vec![(ops[0], sides[1])]),
@@ -82,10 +86,20 @@ impl<T: Copy + PartialEq> Comparison<T> {
             comparison.read_sum(&mut lexer, term, 1, 0)?;
         }
         let next = if absolute.is_some() { "a comparison after abs(...)" } else { "'+', '-' or a comparison" };
-        if lexer.is_done() { Ok((comparison, Style { absolute: absolute.is_some(), ..style })) } else { Err(lexer.expected(next)) }
+        if lexer.is_done() {
+            Ok((comparison, Style { absolute: absolute.is_some(), ..style }))
+        } else {
+            Err(lexer.expected(next))
+        }
     }
 
-    fn read_sum(&mut self, lexer: &mut Lexer<'_>, term: ReadTerm<'_, T>, sign: i64, depth: usize) -> Result<(), String> {
+    fn read_sum(
+        &mut self,
+        lexer: &mut Lexer<'_>,
+        term: ReadTerm<'_, T>,
+        sign: i64,
+        depth: usize,
+    ) -> Result<(), String> {
         self.read_operand(lexer, term, sign, depth)?;
         loop {
             match () {
@@ -96,7 +110,13 @@ impl<T: Copy + PartialEq> Comparison<T> {
         }
     }
 
-    fn read_operand(&mut self, lexer: &mut Lexer<'_>, term: ReadTerm<'_, T>, sign: i64, depth: usize) -> Result<(), String> {
+    fn read_operand(
+        &mut self,
+        lexer: &mut Lexer<'_>,
+        term: ReadTerm<'_, T>,
+        sign: i64,
+        depth: usize,
+    ) -> Result<(), String> {
         if depth > limits::FORMULA_DEPTH {
             return Err(format!("the sum nests deeper than the limit of {}", limits::FORMULA_DEPTH));
         }

@@ -64,7 +64,8 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn word(&mut self, word: &str) -> bool {
-        self.rest.strip_prefix(word).is_some_and(|rest| rest.is_empty() || rest.starts_with(is_boundary)) && self.symbol(word)
+        self.rest.strip_prefix(word).is_some_and(|rest| rest.is_empty() || rest.starts_with(is_boundary))
+            && self.symbol(word)
     }
 
     /// The declared names that the text starts with, shortest first. A name may hold spaces, hyphens and dots.

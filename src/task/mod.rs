@@ -48,7 +48,8 @@ impl Task {
         let decoded = text::decode(bytes).map_err(|error| source.locate(error))?;
         source.text = decoded.text;
         let read = |text: &str, rows: &mut Rows| text::parse(text).and_then(|root| read::read(&root, folder, rows));
-        let quickly = Rows::lift(&source.text).and_then(|(mut rows, text)| read(&text, &mut rows).ok().filter(|_| rows.all_taken()));
+        let quickly = Rows::lift(&source.text)
+            .and_then(|(mut rows, text)| read(&text, &mut rows).ok().filter(|_| rows.all_taken()));
         let spec = quickly.map_or_else(|| read(&source.text, &mut Rows::default()), Ok);
         let mut spec = spec.map_err(|error| source.locate(error))?;
         let guess = "the text is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong";
@@ -112,8 +113,14 @@ pub(crate) enum WorldSpec {
     /// The file is `None` if the task names none, or may not open it.
     Map(Option<MapFile>),
     Grid(Map),
-    Graph { states: Vec<String>, arcs: Vec<(u32, u32, f64)> },
-    Matrix { places: Vec<String>, times: Arc<[Option<Time>]> },
+    Graph {
+        states: Vec<String>,
+        arcs: Vec<(u32, u32, f64)>,
+    },
+    Matrix {
+        places: Vec<String>,
+        times: Arc<[Option<Time>]>,
+    },
 }
 
 /// A map that is read only if it is needed, and then only once.
@@ -132,7 +139,9 @@ impl MapFile {
     pub fn map(&self) -> Result<Map> {
         let load = || match self.path.metadata() {
             Ok(_) => Map::from_file(&self.path),
-            Err(error) => Err(Error::at(Some(self.line), format!("map: {} cannot be read: {error}", self.path.display()))),
+            Err(error) => {
+                Err(Error::at(Some(self.line), format!("map: {} cannot be read: {error}", self.path.display())))
+            }
         };
         self.loaded.get_or_init(load).clone()
     }

@@ -11,8 +11,20 @@ use crate::limits;
 use crate::text::{Fields, Node, Rows, quoted};
 
 const TASK_KEYS: &[&str] = &[
-    "name", "map", "grid", "graph", "matrix", "robot", "start", "return_to_start", "places", "regions", "events",
-    "timing", "uninterrupted", "$schema",
+    "name",
+    "map",
+    "grid",
+    "graph",
+    "matrix",
+    "robot",
+    "start",
+    "return_to_start",
+    "places",
+    "regions",
+    "events",
+    "timing",
+    "uninterrupted",
+    "$schema",
 ];
 const EVENT_KEYS: &[&str] = &["at", "duration", "earliest", "deadline", "after", "when", "reset", "guard", "confirm"];
 
@@ -69,7 +81,9 @@ impl Reader {
             let event = self.read_event(key, value).map_err(|error| error.within(format!("event {}", quoted(name))))?;
             place_count += event.at.len();
             if place_count > limits::EVENT_PLACES {
-                return Err(key.error(format!("the events have more than the limit of {} places", limits::EVENT_PLACES)));
+                return Err(
+                    key.error(format!("the events have more than the limit of {} places", limits::EVENT_PLACES))
+                );
             }
             self.spec.events.push(event);
         }
@@ -143,7 +157,12 @@ impl Reader {
             members.push(event);
         }
         let names: Vec<&str> = members.iter().map(|&event| &*self.spec.events[event].name).collect();
-        self.spec.rules.push(Rule { line: node.line, written: names.join(", "), kind: RuleKind::Group(members), style: Style::default() });
+        self.spec.rules.push(Rule {
+            line: node.line,
+            written: names.join(", "),
+            kind: RuleKind::Group(members),
+            style: Style::default(),
+        });
         Ok(())
     }
 
@@ -176,7 +195,10 @@ fn moment(lexer: &mut Lexer<'_>, events: &Names) -> Result<Moment, String> {
     }
 }
 
-fn comparison<T: Copy + PartialEq>(node: &Node, term: &dyn Fn(&mut Lexer<'_>) -> Result<T, String>) -> Result<(Comparison<T>, Style)> {
+fn comparison<T: Copy + PartialEq>(
+    node: &Node,
+    term: &dyn Fn(&mut Lexer<'_>) -> Result<T, String>,
+) -> Result<(Comparison<T>, Style)> {
     let text = node.expression("a comparison")?;
     if node.glued && text.starts_with(|c: char| c.is_ascii_digit()) && !text.contains(['<', '>', '=']) {
         return Err(node.error(format!("a stray ',{text}': write decimals with a point, as in 1.5")));

@@ -17,7 +17,11 @@ pub(super) fn read_world(fields: &Fields<'_>, folder: Option<&Path>, rows: &mut 
     }
     let world = match key {
         "map" => node.text("a file name").map(|file| {
-            WorldSpec::Map(folder.map(|folder| MapFile { path: folder.join(file), line: node.line, loaded: OnceLock::new() }))
+            WorldSpec::Map(folder.map(|folder| MapFile {
+                path: folder.join(file),
+                line: node.line,
+                loaded: OnceLock::new(),
+            }))
         }),
         "grid" => read_grid(node),
         "graph" => read_graph(node),
@@ -36,7 +40,9 @@ fn read_grid(node: &Node) -> Result<WorldSpec> {
             '.' => Ok(0),
             '#' => Ok(100),
             '?' => Ok(-1),
-            other => Err(row.error(format!("'{other}' is not a cell; use '.' for free, '#' for occupied, '?' for unknown"))),
+            other => {
+                Err(row.error(format!("'{other}' is not a cell; use '.' for free, '#' for occupied, '?' for unknown")))
+            }
         };
         cells.push(text.chars().map(value).collect::<Result<Vec<i8>>>()?);
         let width = *width.get_or_insert(text.len());
@@ -169,9 +175,12 @@ impl Places {
         if items.is_empty() {
             return Err(node.expected("at least one place"));
         }
-        let numeric = |item: &Node| item.is_number() || item.scalar().is_some_and(|text| text.starts_with(['.', '-', '+']));
+        let numeric =
+            |item: &Node| item.is_number() || item.scalar().is_some_and(|text| text.starts_with(['.', '-', '+']));
         if self.points.is_some() && node.items().is_some() {
-            if items.iter().all(|item| item.scalar().is_some()) && items.iter().any(|item| numeric(item) && !is_place(item)) {
+            if items.iter().all(|item| item.scalar().is_some())
+                && items.iter().any(|item| numeric(item) && !is_place(item))
+            {
                 return Ok(vec![self.spot(node)?]);
             }
             if (2..=3).contains(&items.len()) && items.iter().all(|item| item.plain && item.is_number()) {
@@ -201,7 +210,11 @@ pub(super) fn read_regions(node: &Node, world: &WorldSpec, places: &Places) -> R
             format!("the region {} is repeated", quoted(name))
         } else {
             let region = read_region(key, value, places).map_err(|error| error.within(quoted(name)))?;
-            corners += region.shapes.iter().map(|shape| if let Shape::Polygon(all) = shape { all.len() } else { 4 }).sum::<usize>();
+            corners += region
+                .shapes
+                .iter()
+                .map(|shape| if let Shape::Polygon(all) = shape { all.len() } else { 4 })
+                .sum::<usize>();
             regions.push(region);
             if corners <= limits::SHAPE_CORNERS {
                 continue;
@@ -237,7 +250,9 @@ fn read_shape(node: &Node) -> Result<Shape> {
     };
     match key.name()? {
         "rect" => match value.numbers(4..=4, "[xmin, ymin, xmax, ymax]")?[..] {
-            [x0, y0, x1, y1] if x0 <= x1 && y0 <= y1 => Ok(Shape::Polygon(vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]])),
+            [x0, y0, x1, y1] if x0 <= x1 && y0 <= y1 => {
+                Ok(Shape::Polygon(vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]]))
+            }
             _ => Err(value.error("a rect is [xmin, ymin, xmax, ymax], but here a minimum is above its maximum")),
         },
         "circle" => match value.numbers(3..=3, "[x, y, radius]")?[..] {

@@ -15,12 +15,24 @@ pub(crate) struct Rule {
 
 #[derive(Debug)]
 pub(crate) enum RuleKind {
-    Earliest { event: usize, time: Time },
-    Deadline { event: usize, time: Time },
-    After { earlier: usize, later: usize },
+    Earliest {
+        event: usize,
+        time: Time,
+    },
+    Deadline {
+        event: usize,
+        time: Time,
+    },
+    After {
+        earlier: usize,
+        later: usize,
+    },
     Timing(Comparison<Moment>),
     /// A comparison over clocks.
-    Guard { event: usize, comparison: Comparison<usize> },
+    Guard {
+        event: usize,
+        comparison: Comparison<usize>,
+    },
     Group(Vec<usize>),
     Return,
 }

@@ -270,7 +270,9 @@ fn scalar_text(text: Cow<'_, str>, tag: Option<&Tag>, line: u32) -> Result<Box<s
     let text = match tag {
         None => text,
         // YAML takes the start of `when: !spill` for a tag. Dropping it would silently invert the formula.
-        Some(tag) if !tag.is_yaml_core_schema() => format!("{}{} {text}", tag.handle, tag.suffix).trim_end().to_owned().into(),
+        Some(tag) if !tag.is_yaml_core_schema() => {
+            format!("{}{} {text}", tag.handle, tag.suffix).trim_end().to_owned().into()
+        }
         Some(tag) if matches!(&*tag.suffix, "str" | "int" | "float" | "bool") => text,
         Some(tag) => {
             return Err(Error::at(Some(line), format!("the YAML tag '!!{}' is not supported; use quotes", tag.suffix)));

@@ -22,10 +22,15 @@ impl Rows {
         while let Some(open) = rest.find('[') {
             shorter.push_str(&rest[..=open]);
             rest = &rest[open + 1..];
-            let Some((row, length)) = read_row(rest.as_bytes()).filter(|(row, _)| row.len() >= SHORTEST) else { continue };
+            let Some((row, length)) = read_row(rest.as_bytes()).filter(|(row, _)| row.len() >= SHORTEST) else {
+                continue;
+            };
             values += row.len();
             write!(shorter, "{MARKER}{}", rows.len()).ok()?;
-            rest[..length].split('\n').skip(1).for_each(|line| shorter.extend(["\n", &line[..line.len() - line.trim_start().len()]]));
+            rest[..length]
+                .split('\n')
+                .skip(1)
+                .for_each(|line| shorter.extend(["\n", &line[..line.len() - line.trim_start().len()]]));
             rows.push(Some(row));
             rest = &rest[length..];
         }
@@ -56,7 +61,9 @@ fn read_row(text: &[u8]) -> Option<(Vec<Option<Time>>, usize)> {
             digits if (1..8).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) => {
                 Some(Time::SECOND * digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0')))
             }
-            number => Some(Time::of_travel(str::from_utf8(number).ok()?.parse().ok().filter(|&seconds| seconds <= limits::SECONDS)?)),
+            number => Some(Time::of_travel(
+                str::from_utf8(number).ok()?.parse().ok().filter(|&seconds| seconds <= limits::SECONDS)?,
+            )),
         });
         skip(&mut at, |byte| matches!(byte, b' ' | b'\n'));
         match text.get(at)? {

@@ -12,7 +12,11 @@ impl Node {
     pub fn name(&self) -> Result<&str> {
         let name = self.text("a name")?;
         if name.len() > limits::NAME_BYTES {
-            return Err(self.error(format!("{} is longer than the limit of {} bytes", quoted(name), limits::NAME_BYTES)));
+            return Err(self.error(format!(
+                "{} is longer than the limit of {} bytes",
+                quoted(name),
+                limits::NAME_BYTES
+            )));
         }
         Ok(name)
     }

@@ -78,7 +78,14 @@ pub(crate) struct Surroundings {
 
 impl Default for Surroundings {
     fn default() -> Surroundings {
-        Surroundings { map: None, keepout: None, speed_mask: None, robot: Robot::default(), occupied_from: 65, costmap: false }
+        Surroundings {
+            map: None,
+            keepout: None,
+            speed_mask: None,
+            robot: Robot::default(),
+            occupied_from: 65,
+            costmap: false,
+        }
     }
 }
 
@@ -104,7 +111,13 @@ pub(crate) struct Atlas {
 
 impl Atlas {
     /// `home` and `here` are the robot's positions when the mission began and now, where they replace the task's start.
-    pub fn site(&self, task: &Task, surroundings: &Surroundings, home: Option<Location>, here: Option<Location>) -> Result<Site> {
+    pub fn site(
+        &self,
+        task: &Task,
+        surroundings: &Surroundings,
+        home: Option<Location>,
+        here: Option<Location>,
+    ) -> Result<Site> {
         let spec = &*task.0;
         let robot = surroundings.robot.with(&spec.robot);
         let floor = self.floor(spec, surroundings)?;
@@ -116,7 +129,9 @@ impl Atlas {
             (Some(location), ..) => locator.robot_at(location)?,
             (None, Some(spot), _) => locator.place("the start", spot)?,
             (None, None, Some(here)) => here,
-            (None, None, None) => return Err(spec.error(1, "the key 'start' is missing, and the robot's pose is not known")),
+            (None, None, None) => {
+                return Err(spec.error(1, "the key 'start' is missing, and the robot's pose is not known"));
+            }
         };
         let mut places = Vec::with_capacity(spec.events.len());
         for event in &spec.events {
@@ -126,11 +141,19 @@ impl Atlas {
         let (start, warnings) = (here.unwrap_or(home), locator.warnings);
         let world = match (&spec.world, floor) {
             (WorldSpec::Graph { states, arcs }, _) => Arc::new(World::graph(states.len(), arcs, &spec.regions)),
-            (WorldSpec::Matrix { places, times }, _) => Arc::new(World::new(Space::Matrix { size: places.len(), times: times.clone() })),
+            (WorldSpec::Matrix { places, times }, _) => {
+                Arc::new(World::new(Space::Matrix { size: places.len(), times: times.clone() }))
+            }
             (_, floor) => {
                 let floor = floor.ok_or_else(|| Error::internal("a grid without a floor"))?;
-                let stops: Vec<Cell> = places.iter().flatten().chain([&home, &start]).map(|&state| floor.frame.cell(state as usize)).collect();
-                self.grid(floor, zoning(spec, &robot, surroundings)?, &stops).map_err(|error| spec.source.locate(error))?
+                let stops: Vec<Cell> = places
+                    .iter()
+                    .flatten()
+                    .chain([&home, &start])
+                    .map(|&state| floor.frame.cell(state as usize))
+                    .collect();
+                self.grid(floor, zoning(spec, &robot, surroundings)?, &stops)
+                    .map_err(|error| spec.source.locate(error))?
             }
         };
         Ok(Site { task: task.clone(), world, home, start, places, warnings })
@@ -150,11 +173,23 @@ impl Atlas {
                 return Err(spec.error(1, "the task has no world: give it a map, grid, graph or matrix"));
             }
         };
-        if let Some((name, length)) = robot.lengths().into_iter().find(|(_, length)| length / map.frame.resolution > limits::REACH_CELLS) {
-            return Err(refuse(format!("robot.{name} is {length} m, which is more than the limit of {} cells", limits::REACH_CELLS)));
+        if let Some((name, length)) =
+            robot.lengths().into_iter().find(|(_, length)| length / map.frame.resolution > limits::REACH_CELLS)
+        {
+            return Err(refuse(format!(
+                "robot.{name} is {length} m, which is more than the limit of {} cells",
+                limits::REACH_CELLS
+            )));
         }
-        let (occupied_from, radius) = if given && surroundings.costmap { (99, 0.0) } else { (surroundings.occupied_from, robot.radius) };
-        let layout = Layout { map, keepout: surroundings.keepout.clone(), occupied_from, radius, allow_unknown: robot.allow_unknown };
+        let (occupied_from, radius) =
+            if given && surroundings.costmap { (99, 0.0) } else { (surroundings.occupied_from, robot.radius) };
+        let layout = Layout {
+            map,
+            keepout: surroundings.keepout.clone(),
+            occupied_from,
+            radius,
+            allow_unknown: robot.allow_unknown,
+        };
         let mut kept = lock(&self.floor);
         let floor = kept.take().filter(|floor| floor.layout == layout).unwrap_or_else(|| Arc::new(Floor::new(layout)));
         Ok(Some(kept.insert(floor).clone()))
@@ -162,14 +197,18 @@ impl Atlas {
 
     fn grid(&self, floor: Arc<Floor>, zoning: Zoning, stops: &[Cell]) -> Result<Arc<World>> {
         let mut kept = lock(&self.world);
-        let suits = |terrain: &Terrain| terrain.floor.same_cells(&floor) && terrain.zoning == zoning && terrain.suits(stops);
+        let suits =
+            |terrain: &Terrain| terrain.floor.same_cells(&floor) && terrain.zoning == zoning && terrain.suits(stops);
         if let Some(world) = kept.take().filter(|world| world.terrain().is_some_and(suits)) {
             return Ok(kept.insert(world).clone());
         }
         let terrain = Terrain::new(floor, zoning, stops)?;
         let frame = terrain.floor.frame;
         if (frame.width + frame.height) as f64 * frame.resolution / terrain.slowest_speed() > limits::SECONDS {
-            return Err(Error::input(format!("at this speed, crossing the map takes more than the limit of {:e} s", limits::SECONDS)));
+            return Err(Error::input(format!(
+                "at this speed, crossing the map takes more than the limit of {:e} s",
+                limits::SECONDS
+            )));
         }
         Ok(kept.insert(Arc::new(World::new(Space::Grid(terrain)))).clone())
     }
@@ -185,7 +224,10 @@ fn zoning(spec: &Spec, robot: &Robot, surroundings: &Surroundings) -> Result<Zon
         margin: robot.region_margin,
     };
     if zoning.halos().any(|(_, halo)| halo >= limits::REGIONS) {
-        let message = format!("more than the limit of {} regions, as robot.region_margin makes each count twice", limits::REGIONS);
+        let message = format!(
+            "more than the limit of {} regions, as robot.region_margin makes each count twice",
+            limits::REGIONS
+        );
         return Err(spec.error(spec.regions[0].line, message));
     }
     Ok(zoning)
@@ -213,7 +255,9 @@ impl Locator<'_> {
         let room = self.robot.radius + self.floor.map_or(0.0, |floor| floor.frame.resolution);
         let spot = Spot { location, name: None, line: 0 };
         let located = self.locate(location, self.robot.tolerance + room);
-        located.map(|(state, _)| state).map_err(|problem| Error::input(format!("the robot's position {spot} {problem}")))
+        located
+            .map(|(state, _)| state)
+            .map_err(|problem| Error::input(format!("the robot's position {spot} {problem}")))
     }
 
     /// The state and, if the point had to be moved, a remark on that.
@@ -233,8 +277,12 @@ impl Locator<'_> {
         }
         let why = floor.why_blocked(cell);
         let free = floor.nearest_free(point, cell, tolerance);
-        let free = free.ok_or_else(|| format!("is {why}, and no free cell is within {tolerance:.3} m (robot.tolerance)"))?;
+        let free =
+            free.ok_or_else(|| format!("is {why}, and no free cell is within {tolerance:.3} m (robot.tolerance)"))?;
         let centre = frame.centre(free);
-        Ok((frame.index(free) as State, Some(format!("is {why}; moved {:.2} m to {centre:?}", distance(point, centre)))))
+        Ok((
+            frame.index(free) as State,
+            Some(format!("is {why}; moved {:.2} m to {centre:?}", distance(point, centre))),
+        ))
     }
 }

@@ -90,7 +90,12 @@ impl Bitmap {
             let (column, row) = ((index % self.stride * 64) as i32, (index / self.stride) as i32);
             ones(word).map(move |bit| (column + bit as i32 - 1, row - 1))
         };
-        self.words.iter().enumerate().filter(|(_, word)| **word != 0).flat_map(of_word).filter(|&cell| self.contains(cell))
+        self.words
+            .iter()
+            .enumerate()
+            .filter(|(_, word)| **word != 0)
+            .flat_map(of_word)
+            .filter(|&cell| self.contains(cell))
     }
 
     /// Steps along the row, to the right if `forward`, to the next cell that is set; `None` if that is more than `most`.

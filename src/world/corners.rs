@@ -59,7 +59,8 @@ impl Corners {
         let cells: Vec<Cell> = corners.cells().collect();
         let nodes = cells.iter().copied().zip(0..).collect();
         corners.combine(blocked, |corner, blocked| corner | blocked);
-        let mut graph = Corners { cells, nodes, halts: Lines::new(corners), borders: Lines::new(borders), edges: Arc::default() };
+        let mut graph =
+            Corners { cells, nodes, halts: Lines::new(corners), borders: Lines::new(borders), edges: Arc::default() };
 
         let scanner = Scanner { terrain, halts: &graph.halts, borders: &graph.borders };
         let mut links = Vec::new();
@@ -70,7 +71,9 @@ impl Corners {
                 for &cell in batch.iter().take_while(|_| budget.check().is_ok()) {
                     let from = graph.nodes[&cell];
                     // Edges go both ways, so each is found from its lower end alone.
-                    scanner.scan(cell, 1, |to, cost, regions| links.push(Link { from, to: graph.nodes[&to], cost, regions }));
+                    scanner.scan(cell, 1, |to, cost, regions| {
+                        links.push(Link { from, to: graph.nodes[&to], cost, regions })
+                    });
                 }
                 links
             }));
@@ -95,7 +98,9 @@ impl Corners {
         let mut links = Vec::new();
         for &stop in &cells[self.cells.len()..] {
             for sense in [1, -1] {
-                scanner.scan(stop, sense, |to, cost, regions| links.push(Link { from: node(stop), to: node(to), cost, regions }));
+                scanner.scan(stop, sense, |to, cost, regions| {
+                    links.push(Link { from: node(stop), to: node(to), cost, regions })
+                });
             }
         }
         Roadmap {
@@ -115,14 +120,21 @@ fn mark_zone_borders(terrain: &Terrain, sought: Regions, corners: &mut Bitmap, b
         for (index, zone) in zones.iter().enumerate() {
             let Some(zone) = zone else { continue };
             borders.set(block[index]);
-            if zones.iter().flatten().any(|other| other.speed != zone.speed || sought.meets(zone.regions - other.regions)) {
+            if zones
+                .iter()
+                .flatten()
+                .any(|other| other.speed != zone.speed || sought.meets(zone.regions - other.regions))
+            {
                 corners.set(block[index]);
             }
             // This cell bars the diagonal between its two neighbours in the block.
             if let (Some(one), Some(other)) = (zones[(index + 1) % 4], zones[(index + 3) % 4])
                 && !zone.regions.within(one.regions | other.regions)
             {
-                [index, (index + 2) % 4].into_iter().filter(|&side| zones[side].is_some()).for_each(|side| corners.set(block[side]));
+                [index, (index + 2) % 4]
+                    .into_iter()
+                    .filter(|&side| zones[side].is_some())
+                    .for_each(|side| corners.set(block[side]));
             }
         }
     };
@@ -131,7 +143,9 @@ fn mark_zone_borders(terrain: &Terrain, sought: Regions, corners: &mut Bitmap, b
         let above = rows.get(y + 1).unwrap_or(row);
         for start in (0..width).step_by(32) {
             let end = (start + 33).min(width);
-            let differs = |line: &[u16], from: usize, to: usize| line[from..to].iter().fold(0, |all, zone| all | zone ^ row[from]) != 0;
+            let differs = |line: &[u16], from: usize, to: usize| {
+                line[from..to].iter().fold(0, |all, zone| all | zone ^ row[from]) != 0
+            };
             if differs(row, start, end) || differs(above, start, end) {
                 let mixed = |&x: &usize| differs(row, x, (x + 2).min(width)) || differs(above, x, (x + 2).min(width));
                 (start..end.min(start + 32)).filter(mixed).for_each(|x| examine(x as i32, y as i32));

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use super::Cell;
 use super::bitmap::Bitmap;
 use super::map::{Frame, Map, distance};
-use super::Cell;
 
 /// All that the free cells depend on.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,7 +92,9 @@ impl Floor {
             if self.is_free(cell) {
                 free.push(cell);
             } else {
-                queue.extend(sides(cell).into_iter().filter(|&next| near(next) && !self.walls.get(next) && seen.insert(next)));
+                queue.extend(
+                    sides(cell).into_iter().filter(|&next| near(next) && !self.walls.get(next) && seen.insert(next)),
+                );
             }
         }
         free.into_iter().min_by(|&a, &b| gap(a).total_cmp(&gap(b)))

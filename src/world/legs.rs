@@ -108,7 +108,9 @@ impl<'a> Wayfinder<'a> {
     pub fn new(world: &'a World, stops: impl IntoIterator<Item = State>) -> Wayfinder<'a> {
         let stops = stops.into_iter().filter(|&stop| stop != ANYWHERE).collect();
         let sought = match &world.space {
-            Space::Grid(terrain) => terrain.zoning.polarity.seek | terrain.zoning.halos().map(|(region, _)| region).collect(),
+            Space::Grid(terrain) => {
+                terrain.zoning.polarity.seek | terrain.zoning.halos().map(|(region, _)| region).collect()
+            }
             _ => Regions::NONE,
         };
         Wayfinder { world, stops, sought, roadmaps: Default::default() }
@@ -155,7 +157,12 @@ impl<'a> Wayfinder<'a> {
     }
 
     /// The ways for each pair of states. Neighbouring pairs with one source share a search.
-    pub fn between(&self, pairs: impl Iterator<Item = (State, State)>, query: Query, budget: &Budget) -> Result<Vec<Arc<[Way]>>, Halt> {
+    pub fn between(
+        &self,
+        pairs: impl Iterator<Item = (State, State)>,
+        query: Query,
+        budget: &Budget,
+    ) -> Result<Vec<Arc<[Way]>>, Halt> {
         let one_way = self.world.terrain().is_none();
         let key = |(from, to): (State, State)| if one_way || from <= to { (from, to) } else { (to, from) };
         let (mut answers, mut missing) = (Vec::<Arc<[Way]>>::new(), Vec::new());
@@ -183,7 +190,8 @@ impl<'a> Wayfinder<'a> {
         let searches: Vec<&[(usize, (State, State))]> = missing.chunk_by(|(_, a), (_, b)| a.0 == b.0).collect();
         let results = budget.map(searches.len() * roadmap.size() > 50_000, &searches, |search| {
             budget.check()?;
-            let (source, targets): (State, Vec<State>) = (search[0].1.0, search.iter().map(|(_, pair)| pair.1).collect());
+            let (source, targets): (State, Vec<State>) =
+                (search[0].1.0, search.iter().map(|(_, pair)| pair.1).collect());
             roadmap.ways(source, self.world.regions_at(source), &targets, query, budget)
         });
         let results = results.into_iter().collect::<Result<Vec<_>, Halt>>()?;

@@ -23,7 +23,9 @@ impl Map {
         check_size(width, height)?;
         if cells.len() != width * height {
             let (given, needed) = (cells.len(), width * height);
-            return Err(Error::input(format!("the map's data has length {given}, but {width} x {height} cells need {needed}")));
+            return Err(Error::input(format!(
+                "the map's data has length {given}, but {width} x {height} cells need {needed}"
+            )));
         }
         if !(1e-6..=limits::METRES).contains(&resolution) {
             return Err(Error::input(format!("the map's resolution is {resolution}; it must be positive and finite")));
@@ -32,10 +34,12 @@ impl Map {
             return Err(Error::input(format!("the map's origin is {origin:?}; it must be finite")));
         }
         let pose = Isometry2::new(Vector2::new(origin[0], origin[1]), origin[2]);
-        let mut map = Map { frame: Frame { width, height, resolution, pose }, cells: Arc::new(cells), warnings: Vec::new() };
+        let mut map =
+            Map { frame: Frame { width, height, resolution, pose }, cells: Arc::new(cells), warnings: Vec::new() };
         if map.frame.is_rotated() {
             let yaw = origin[2];
-            let message = format!("the map's origin is rotated by {yaw} rad; plans honour that, but Nav2's costmaps ignore it");
+            let message =
+                format!("the map's origin is rotated by {yaw} rad; plans honour that, but Nav2's costmaps ignore it");
             map.warnings.push(Diagnostic::new(None, message));
         }
         Ok(map)
@@ -43,10 +47,14 @@ impl Map {
 
     /// The map with a rectangle of cells replaced.
     pub(crate) fn patched(&self, (x, y): Cell, [width, height]: [usize; 2], cells: &[i8]) -> Result<Map> {
-        let fits = |from: i32, size: usize, side: usize| usize::try_from(from).is_ok_and(|from| size <= side && from + size <= side);
+        let fits = |from: i32, size: usize, side: usize| {
+            usize::try_from(from).is_ok_and(|from| size <= side && from + size <= side)
+        };
         if !fits(x, width, self.frame.width) || !fits(y, height, self.frame.height) || cells.len() != width * height {
             let length = cells.len();
-            return Err(Error::input(format!("a patch of {width} x {height} cells at ({x}, {y}), with data of length {length}, does not fit the map")));
+            return Err(Error::input(format!(
+                "a patch of {width} x {height} cells at ({x}, {y}), with data of length {length}, does not fit the map"
+            )));
         }
         let mut map = self.clone();
         for (row, values) in (y..).zip(cells.chunks(width.max(1))) {
@@ -97,7 +105,8 @@ impl Frame {
     /// A point on a boundary belongs to the upper cell.
     pub fn cell_at(&self, point: [f64; 2]) -> Option<Cell> {
         let [x, y] = self.to_grid(point).map(|value| (value + 1e-9).floor());
-        ((0.0..self.width as f64).contains(&x) && (0.0..self.height as f64).contains(&y)).then_some((x as i32, y as i32))
+        ((0.0..self.width as f64).contains(&x) && (0.0..self.height as f64).contains(&y))
+            .then_some((x as i32, y as i32))
     }
 
     /// Rounded to a nanometre, so that 1.025 prints as such.
@@ -121,7 +130,9 @@ impl Frame {
 }
 
 pub(crate) fn extent(points: impl IntoIterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
-    let grow = |[low, high]: [[f64; 2]; 2], [x, y]: [f64; 2]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]];
+    let grow = |[low, high]: [[f64; 2]; 2], [x, y]: [f64; 2]| {
+        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
+    };
     points.into_iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], grow)
 }
 
@@ -151,7 +162,8 @@ impl SpeedMask {
 
     /// As in Nav2, a result that is 0 or out of range is no limit.
     pub(super) fn limit(&self, value: i8, full_speed: f64) -> Option<f64> {
-        let limit = (self.base + self.multiplier * f64::from(value)) * if self.percent { full_speed / 100.0 } else { 1.0 };
+        let limit =
+            (self.base + self.multiplier * f64::from(value)) * if self.percent { full_speed / 100.0 } else { 1.0 };
         (value > 0 && limit > 1e-6 && limit < full_speed).then_some(limit)
     }
 }

@@ -71,10 +71,12 @@ fn load(source: &Source, folder: &Path) -> Result<Map> {
     let modes = [("trinary", Mode::Trinary), ("scale", Mode::Scale), ("raw", Mode::Raw)];
     let mode = description.mode.as_deref().unwrap_or("trinary").to_lowercase();
     let unknown_mode = || refuse("mode", text::unknown("mode", &mode, modes.map(|(name, _)| name)));
-    let negate = description.negate.parse::<i64>().ok().map(|value| value != 0).or(text::parse_flag(&description.negate));
+    let negate =
+        description.negate.parse::<i64>().ok().map(|value| value != 0).or(text::parse_flag(&description.negate));
     let shading = Shading {
         mode: modes.iter().find(|(name, _)| *name == mode).ok_or_else(unknown_mode)?.1,
-        negate: negate.ok_or_else(|| refuse("negate", format!("expected 0 or 1, found {}", quoted(&description.negate))))?,
+        negate: negate
+            .ok_or_else(|| refuse("negate", format!("expected 0 or 1, found {}", quoted(&description.negate))))?,
         free: number("free_thresh", &description.free_thresh)? as f32,
         occupied: number("occupied_thresh", &description.occupied_thresh)? as f32,
     };
@@ -97,7 +99,9 @@ fn load(source: &Source, folder: &Path) -> Result<Map> {
 }
 
 fn read_image(path: &Path) -> Result<DynamicImage> {
-    let refuse = |error: &dyn std::fmt::Display| Error::input(format!("not a usable PGM, PNG or BMP image: {error}")).in_file(path);
+    let refuse = |error: &dyn std::fmt::Display| {
+        Error::input(format!("not a usable PGM, PNG or BMP image: {error}")).in_file(path)
+    };
     let bytes = files::read(path, limits::IMAGE_BYTES)?;
     let reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| refuse(&error))?;
     let decoder = reader.into_decoder().map_err(|error| refuse(&error))?;

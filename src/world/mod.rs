@@ -16,8 +16,8 @@ mod trace;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(crate) use atlas::{Atlas, Site, Surroundings};
 pub use atlas::Robot;
+pub(crate) use atlas::{Atlas, Site, Surroundings};
 pub(crate) use bitmap::Cell;
 pub(crate) use floor::Floor;
 pub(crate) use legs::{Legs, Query, Wayfinder};
@@ -59,7 +59,12 @@ impl World {
         for (index, region) in declared.iter().enumerate() {
             region.states.iter().for_each(|&state| regions[state as usize] |= Regions::only(index));
         }
-        let link = |&(from, to, seconds): &(State, State, f64)| Link { from, to, cost: Cost::of(seconds), regions: regions[to as usize] };
+        let link = |&(from, to, seconds): &(State, State, f64)| Link {
+            from,
+            to,
+            cost: Cost::of(seconds),
+            regions: regions[to as usize],
+        };
         let roadmap = Roadmap {
             states: (0..size as State).collect(),
             nodes: (0..size as State).map(|state| (state, state)).collect(),

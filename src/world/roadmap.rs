@@ -89,7 +89,9 @@ impl Edges {
     }
 
     pub fn leaving(&self, node: u32) -> &[Edge] {
-        self.starts.get(node as usize..node as usize + 2).map_or(&[], |ends| &self.edges[ends[0] as usize..ends[1] as usize])
+        self.starts
+            .get(node as usize..node as usize + 2)
+            .map_or(&[], |ends| &self.edges[ends[0] as usize..ends[1] as usize])
     }
 }
 
@@ -111,7 +113,8 @@ impl Way {
 
     /// The graph nodes passed. On a grid one way serves both directions, so this needs to know where it starts.
     pub(super) fn waypoints(&self, from: State) -> Vec<State> {
-        let entries = std::iter::successors(Some(self.tree[self.leaf as usize]), |entry| Some(self.tree[entry.1? as usize]));
+        let entries =
+            std::iter::successors(Some(self.tree[self.leaf as usize]), |entry| Some(self.tree[entry.1? as usize]));
         let mut states: Vec<State> = entries.map(|(state, _)| state).collect();
         if states.last() == Some(&from) {
             states.reverse();
@@ -144,7 +147,14 @@ impl Roadmap {
     }
 
     /// For each target, the ways from `source` (which lies in `regions`) that no other way beats, quickest first.
-    pub fn ways(&self, source: State, regions: Regions, targets: &[State], query: Query, budget: &Budget) -> Result<Vec<Vec<Way>>, Halt> {
+    pub fn ways(
+        &self,
+        source: State,
+        regions: Regions,
+        targets: &[State],
+        query: Query,
+        budget: &Budget,
+    ) -> Result<Vec<Vec<Way>>, Halt> {
         if regions.meets(query.forbidden) {
             return Ok(vec![Vec::new(); targets.len()]);
         }
@@ -157,7 +167,9 @@ impl Roadmap {
         };
         let (mut tree, mut entry_of) = (Vec::new(), vec![None; labels.len()]);
         for &leaf in leaves.iter().flatten() {
-            let ancestors = std::iter::successors(Some(leaf), |&label| Some(labels[label as usize].parent).filter(|&up| up != NO_PARENT));
+            let ancestors = std::iter::successors(Some(leaf), |&label| {
+                Some(labels[label as usize].parent).filter(|&up| up != NO_PARENT)
+            });
             let new: Vec<u32> = ancestors.take_while(|&label| entry_of[label as usize].is_none()).collect();
             for label in new.into_iter().rev() {
                 let Label { node, parent, .. } = labels[label as usize];
@@ -174,11 +186,19 @@ impl Roadmap {
     }
 
     /// Dijkstra's search, with one label to a node. Of equally quick ways it prefers one through fewer regions.
-    fn quickest(&self, root: Label, targets: &[Option<u32>], forbidden: Regions, budget: &Budget) -> Result<Reached, Halt> {
-        let mut labels: Vec<Label> = (0..self.states.len() as u32).map(|node| Label { node, cost: Cost::UNREACHED, ..root }).collect();
+    fn quickest(
+        &self,
+        root: Label,
+        targets: &[Option<u32>],
+        forbidden: Regions,
+        budget: &Budget,
+    ) -> Result<Reached, Halt> {
+        let mut labels: Vec<Label> =
+            (0..self.states.len() as u32).map(|node| Label { node, cost: Cost::UNREACHED, ..root }).collect();
         let mut costs = vec![Cost::UNREACHED; labels.len()];
         let mut wanted = vec![false; labels.len()];
-        let mut missing = targets.iter().flatten().filter(|&&node| !std::mem::replace(&mut wanted[node as usize], true)).count();
+        let mut missing =
+            targets.iter().flatten().filter(|&&node| !std::mem::replace(&mut wanted[node as usize], true)).count();
         (labels[root.node as usize], costs[root.node as usize]) = (root, root.cost);
         let mut queue = BinaryHeap::from([Reverse((root.cost, root.node))]);
         while let Some(Reverse((reached, node))) = queue.pop().filter(|_| missing > 0) {
@@ -198,7 +218,9 @@ impl Roadmap {
                     }
                     let regions = touched | edges.region_sets[edge.regions as usize];
                     let label = &mut labels[edge.to as usize];
-                    if regions.meets(forbidden) || cost == known && (cost == reached || regions.len() >= label.regions.len()) {
+                    if regions.meets(forbidden)
+                        || cost == known && (cost == reached || regions.len() >= label.regions.len())
+                    {
                         continue;
                     }
                     *label = Label { regions, cost, node: edge.to, parent: node };
@@ -209,13 +231,21 @@ impl Roadmap {
                 }
             }
         }
-        let leaf = |target: &Option<u32>| Some(target.unwrap_or(root.node)).filter(|&node| costs[node as usize] < Cost::UNREACHED);
+        let leaf = |target: &Option<u32>| {
+            Some(target.unwrap_or(root.node)).filter(|&node| costs[node as usize] < Cost::UNREACHED)
+        };
         Ok((labels, targets.iter().map(|target| leaf(target).into_iter().collect()).collect()))
     }
 
     /// Label-setting search. A label is dropped for one that is no slower and no worse in its regions: the robot may
     /// wait, and whatever follows adds the same regions to both, so the other owes no event or bound that it does not.
-    fn undominated(&self, root: Label, targets: &[Option<u32>], query: Query, budget: &Budget) -> Result<Reached, Halt> {
+    fn undominated(
+        &self,
+        root: Label,
+        targets: &[Option<u32>],
+        query: Query,
+        budget: &Budget,
+    ) -> Result<Reached, Halt> {
         let beats = |a: &Label, b: &Label| a.cost <= b.cost && query.tracked.no_worse(a.regions, b.regions);
         let (mut labels, mut anywhere) = (vec![root], Leaves::new());
         let mut fronts = vec![Leaves::new(); self.states.len()];
@@ -236,7 +266,9 @@ impl Roadmap {
                     let regions = label.regions | edges.region_sets[edge.regions as usize];
                     let next = Label { regions, cost: label.cost + edge.cost, node: edge.to, parent: index };
                     let front = &mut fronts[edge.to as usize];
-                    if regions.meets(query.forbidden) || front.iter().any(|&other| beats(&labels[other as usize], &next)) {
+                    if regions.meets(query.forbidden)
+                        || front.iter().any(|&other| beats(&labels[other as usize], &next))
+                    {
                         continue;
                     }
                     front.retain(|other| !beats(&next, &labels[*other as usize]));
@@ -246,7 +278,8 @@ impl Roadmap {
                 }
             }
         }
-        let mut leaves: Vec<Leaves> = targets.iter().map(|target| target.map_or(&anywhere, |node| &fronts[node as usize]).clone()).collect();
+        let mut leaves: Vec<Leaves> =
+            targets.iter().map(|target| target.map_or(&anywhere, |node| &fronts[node as usize]).clone()).collect();
         leaves.iter_mut().for_each(|leaves| leaves.sort_by_key(|&leaf| labels[leaf as usize].cost));
         Ok((labels, leaves))
     }

@@ -56,7 +56,8 @@ impl Terrain {
     pub fn new(floor: Arc<Floor>, zoning: Zoning, stops: &[Cell]) -> Result<Terrain> {
         let zones = vec![Zone { regions: Regions::NONE, speed: zoning.speed }];
         let (frame, halos, exempt) = (floor.frame, Vec::new(), Vec::new());
-        let mut terrain = Terrain { floor, zoning: zoning.clone(), zone_of: Vec::new(), zones, vacant: Regions::NONE, halos, exempt };
+        let mut terrain =
+            Terrain { floor, zoning: zoning.clone(), zone_of: Vec::new(), zones, vacant: Regions::NONE, halos, exempt };
         if let Some(mask) = &zoning.speed_mask {
             let zone_of_value: [u16; 256] = std::array::from_fn(|value| {
                 mask.limit(value as i8, zoning.speed).map_or(0, |speed| {
@@ -64,7 +65,8 @@ impl Terrain {
                     terrain.zones.len() as u16 - 1
                 })
             });
-            terrain.zone_of = resample(&mask.mask, frame).into_iter().map(|value| zone_of_value[value as u8 as usize]).collect();
+            terrain.zone_of =
+                resample(&mask.mask, frame).into_iter().map(|value| zone_of_value[value as u8 as usize]).collect();
         }
         for (index, shapes) in zoning.regions.iter().enumerate() {
             let mut cells = shapes::cells_of(shapes, frame);
@@ -102,7 +104,8 @@ impl Terrain {
     }
 
     fn stops_in_margins(&self, stops: &[Cell]) -> Vec<Cell> {
-        let mut inside: Vec<Cell> = stops.iter().copied().filter(|&stop| self.halos.iter().any(|halo| halo.get(stop))).collect();
+        let mut inside: Vec<Cell> =
+            stops.iter().copied().filter(|&stop| self.halos.iter().any(|halo| halo.get(stop))).collect();
         inside.sort_unstable();
         inside.dedup();
         inside
@@ -153,7 +156,8 @@ impl Terrain {
         let to = (x + dx, y + dy);
         let passable = |side: Cell| {
             self.floor.is_free(side)
-                && (self.zone_of.is_empty() || self.zone(side).regions.within(self.zone((x, y)).regions | self.zone(to).regions))
+                && (self.zone_of.is_empty()
+                    || self.zone(side).regions.within(self.zone((x, y)).regions | self.zone(to).regions))
         };
         self.floor.is_free(to) && (dx == 0 || dy == 0 || passable((x + dx, y)) && passable((x, y + dy)))
     }

@@ -64,7 +64,9 @@ fn merge_last(terrain: &Terrain, done: &mut Vec<(Cell, Run)>) -> bool {
             true
         }
         [.., (from, first), (turn, middle), (_, last)] if first.0 == last.0 => {
-            let swappable = |at: Cell, a: Run, b: Run| walk(terrain, at, [b, a]).is_some_and(|new| Some(new) == walk(terrain, at, [a, b]));
+            let swappable = |at: Cell, a: Run, b: Run| {
+                walk(terrain, at, [b, a]).is_some_and(|new| Some(new) == walk(terrain, at, [a, b]))
+            };
             let joined = (first.0, first.1 + last.1);
             let [one, other] = match () {
                 () if swappable(turn, middle, last) => [joined, middle],

@@ -25,16 +25,31 @@ impl Case {
         for _ in 0..count {
             for rule in &self.rules {
                 if let Rule::After(earlier, later) = *rule {
-                    before[later] = (0..count).map(|other| other == earlier || before[later][other] || before[earlier][other]).collect();
+                    before[later] = (0..count)
+                        .map(|other| other == earlier || before[later][other] || before[earlier][other])
+                        .collect();
                 }
             }
         }
         let used = |state: usize| state == self.start || self.events.iter().any(|event| event.places.contains(&state));
-        let ways = (0..self.names.len()).map(|state| if used(state) { self.ways_from(state) } else { Vec::new() }).collect();
-        let mut all = Enumeration { case: self, ways, before, goal: 0, active: Vec::new(), order: Vec::new(), travel: Vec::new(), best: f64::INFINITY };
+        let ways =
+            (0..self.names.len()).map(|state| if used(state) { self.ways_from(state) } else { Vec::new() }).collect();
+        let mut all = Enumeration {
+            case: self,
+            ways,
+            before,
+            goal: 0,
+            active: Vec::new(),
+            order: Vec::new(),
+            travel: Vec::new(),
+            best: f64::INFINITY,
+        };
         for goal in 0..1u32 << self.regions {
-            let holds = |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| (goal >> region & 1 == 1) == value);
-            all.active = (0..count).filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds)).collect();
+            let holds =
+                |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| (goal >> region & 1 == 1) == value);
+            all.active = (0..count)
+                .filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds))
+                .collect();
             all.goal = goal;
             all.extend(self.start, 0, all.active.iter().map(|&event| self.events[event].duration).sum());
         }
@@ -70,15 +85,21 @@ impl Enumeration<'_> {
         if left.is_empty() {
             let returns = case.rules.iter().any(|rule| matches!(rule, Rule::Return));
             let ends = self.ways[here].iter().enumerate().filter(|(state, _)| !returns || *state == case.start);
-            let ways = ends.flat_map(|(_, times)| within.clone().filter(|mask| mask | touched == goal).map(|mask| times[mask as usize]));
+            let ways = ends.flat_map(|(_, times)| {
+                within.clone().filter(|mask| mask | touched == goal).map(|mask| times[mask as usize])
+            });
             let last = ways.fold(f64::INFINITY, f64::min);
             if least + last < self.best && self.groups_hold() {
                 self.best = self.best.min(self.last_end().map_or(f64::INFINITY, |end| end + last));
             }
             return;
         }
-        for &event in left.iter().filter(|&&event| !left.iter().any(|&other| self.before[event][other])).collect::<Vec<_>>() {
-            for (&place, mask) in case.events[event].places.iter().flat_map(|place| within.clone().map(move |mask| (place, mask))) {
+        for &event in
+            left.iter().filter(|&&event| !left.iter().any(|&other| self.before[event][other])).collect::<Vec<_>>()
+        {
+            for (&place, mask) in
+                case.events[event].places.iter().flat_map(|place| within.clone().map(move |mask| (place, mask)))
+            {
                 let time = self.ways[here][place][mask as usize];
                 self.order.push(event);
                 self.travel.push(time);
@@ -105,13 +126,19 @@ impl Enumeration<'_> {
                 Rule::Earliest(event, time) => (vec![(spot(*event)?, 1.0)], time + events[*event].duration, open),
                 Rule::Deadline(event, time) => (vec![(spot(*event)?, 1.0)], -open, *time),
                 Rule::Timing(terms, low, high) => {
-                    let shift: f64 = terms.iter().filter(|term| term.1).map(|&(event, _, sign)| sign * events[event].duration).sum();
-                    let terms = terms.iter().map(|&(event, _, sign)| Some((spot(event)?, sign))).collect::<Option<_>>()?;
+                    let shift: f64 =
+                        terms.iter().filter(|term| term.1).map(|&(event, _, sign)| sign * events[event].duration).sum();
+                    let terms =
+                        terms.iter().map(|&(event, _, sign)| Some((spot(event)?, sign))).collect::<Option<_>>()?;
                     (terms, low.unwrap_or(-open) + shift, high.unwrap_or(open) + shift)
                 }
                 Rule::Guard(event, low, high) => {
                     let reset = self.order[..spot(*event)?].iter().rposition(|&earlier| events[earlier].resets);
-                    ([(spot(*event)?, 1.0)].into_iter().chain(reset.map(|reset| (reset, -1.0))).collect(), low.unwrap_or(-open), high.unwrap_or(open))
+                    (
+                        [(spot(*event)?, 1.0)].into_iter().chain(reset.map(|reset| (reset, -1.0))).collect(),
+                        low.unwrap_or(-open),
+                        high.unwrap_or(open),
+                    )
                 }
                 Rule::After(..) | Rule::Group(_) | Rule::Return => return None,
             })
@@ -126,7 +153,8 @@ impl Enumeration<'_> {
     /// The earliest that the last event can end: by raising times until the differences hold, then by LP for any sums.
     fn last_end(&self) -> Option<f64> {
         let (rows, mut times) = (self.rows(), vec![0.0; self.order.len()]);
-        let value = |terms: &[(usize, f64)], times: &[f64]| terms.iter().map(|&(spot, sign)| sign * times[spot]).sum::<f64>();
+        let value =
+            |terms: &[(usize, f64)], times: &[f64]| terms.iter().map(|&(spot, sign)| sign * times[spot]).sum::<f64>();
         let holds = |(terms, low, high): &Row, times: &[f64]| (low - 1e-7..=high + 1e-7).contains(&value(terms, times));
         let differences = || rows.iter().filter(|row| row.0.len() <= 2);
         for (terms, low, high) in (0..=times.len()).flat_map(|_| differences()) {
@@ -141,10 +169,14 @@ impl Enumeration<'_> {
             return Some(times.last().copied().unwrap_or(0.0));
         }
         let mut program = RowProblem::default();
-        let columns: Vec<_> = (1..=times.len()).map(|count| program.add_column(f64::from(count == times.len()), 0.0..)).collect();
+        let columns: Vec<_> =
+            (1..=times.len()).map(|count| program.add_column(f64::from(count == times.len()), 0.0..)).collect();
         for (terms, low, high) in &rows {
             let weight = |spot: usize| terms.iter().filter(|term| term.0 == spot).map(|term| term.1).sum::<f64>();
-            program.add_row(*low..=*high, columns.iter().enumerate().map(|(spot, &column)| (column, weight(spot))).filter(|term| term.1 != 0.0));
+            program.add_row(
+                *low..=*high,
+                columns.iter().enumerate().map(|(spot, &column)| (column, weight(spot))).filter(|term| term.1 != 0.0),
+            );
         }
         let mut model = program.optimise(Sense::Minimise);
         model.set_option("threads", 1);

@@ -24,7 +24,9 @@ impl Case {
             case.add_event(random, &spots, 0.4);
             case.rules.extend(random.random_bool(0.2).then(|| Rule::Earliest(index, whole(random, 3..=20))));
             case.rules.extend(random.random_bool(0.2).then(|| Rule::Deadline(index, whole(random, 8..=35))));
-            case.rules.extend((index > 0 && random.random_bool(0.4)).then(|| Rule::After(random.random_range(0..index), index)));
+            case.rules.extend(
+                (index > 0 && random.random_bool(0.4)).then(|| Rule::After(random.random_range(0..index), index)),
+            );
         }
         (0..random.random_range(0..=3)).for_each(|_| case.add_timing(random, 14, 0.2));
         let mut events: Vec<usize> = (0..count).collect();
@@ -38,7 +40,9 @@ impl Case {
         }
         for _ in 0..2 {
             events.shuffle(random);
-            case.rules.extend(random.random_bool(0.25).then(|| Rule::Group(events[..random.random_range(2..=count.min(3))].to_vec())));
+            case.rules.extend(
+                random.random_bool(0.25).then(|| Rule::Group(events[..random.random_range(2..=count.min(3))].to_vec())),
+            );
         }
         case.rules.extend(random.random_bool(0.4).then_some(Rule::Return));
         case
@@ -47,7 +51,11 @@ impl Case {
     /// Six to eight events in stages and nested groups, with bounds inside and across them.
     pub fn structured(seed: u64, regions: usize) -> Case {
         let random = &mut SmallRng::seed_from_u64(seed);
-        let mut case = if regions == 0 && random.random_bool(0.4) { Case::matrix(random, 10) } else { Case::grid(random, regions) };
+        let mut case = if regions == 0 && random.random_bool(0.4) {
+            Case::matrix(random, 10)
+        } else {
+            Case::grid(random, regions)
+        };
         let spots: Vec<usize> = (0..12).map(|_| case.free_state(random)).collect();
         let (count, mut gate) = (random.random_range(6..=8 - regions.min(1)), 0..0);
         while case.events.len() < count {
@@ -63,7 +71,11 @@ impl Case {
                 case.rules.extend(random.random_bool(0.55).then(|| Rule::Group(group.collect())));
             }
             if job.len() > 1 && random.random_bool(0.4) {
-                case.rules.push(Rule::Timing(vec![(job.end - 1, false, 1.0), (first, false, -1.0)], None, Some(whole(random, 4..=20))));
+                case.rules.push(Rule::Timing(
+                    vec![(job.end - 1, false, 1.0), (first, false, -1.0)],
+                    None,
+                    Some(whole(random, 4..=20)),
+                ));
             }
             gate = if random.random_bool(0.35) { 0..job.end } else { gate };
         }
@@ -87,7 +99,11 @@ impl Case {
     }
 
     fn add_event(&mut self, random: &mut SmallRng, spots: &[usize], conditional: f64) {
-        let term = |random: &mut SmallRng| (0..random.random_range(1..=2)).map(|_| (random.random_range(0..self.regions), random.random_bool(0.7))).collect();
+        let term = |random: &mut SmallRng| {
+            (0..random.random_range(1..=2))
+                .map(|_| (random.random_range(0..self.regions), random.random_bool(0.7)))
+                .collect()
+        };
         let terms = if self.regions > 0 && random.random_bool(conditional) { random.random_range(1..=2) } else { 0 };
         let event = Event {
             when: (0..terms).map(|_| term(random)).collect(),
@@ -107,7 +123,11 @@ impl Case {
         };
         let (terms, limit) = (difference(random), whole(random, 2..=most));
         self.rules.push(match random.random_range(0..4) {
-            _ if random.random_bool(sums) => Rule::Timing([terms, difference(random)].concat(), Some(limit), random.random_bool(0.3).then_some(limit + 3.0)),
+            _ if random.random_bool(sums) => Rule::Timing(
+                [terms, difference(random)].concat(),
+                Some(limit),
+                random.random_bool(0.3).then_some(limit + 3.0),
+            ),
             0 => Rule::Timing(terms, None, Some(limit)),
             1 => Rule::Timing(terms, Some(-limit), Some(limit)),
             2 => Rule::Timing(terms, Some(limit), None),
@@ -115,8 +135,25 @@ impl Case {
         });
     }
 
-    fn world(random: &mut SmallRng, world: String, names: Vec<String>, moves: Vec<Vec<(usize, f64)>>, masks: Vec<u32>, regions: usize) -> Case {
-        let mut case = Case { world, names, moves, masks, regions, is_matrix: false, start: 0, events: Vec::new(), rules: Vec::new() };
+    fn world(
+        random: &mut SmallRng,
+        world: String,
+        names: Vec<String>,
+        moves: Vec<Vec<(usize, f64)>>,
+        masks: Vec<u32>,
+        regions: usize,
+    ) -> Case {
+        let mut case = Case {
+            world,
+            names,
+            moves,
+            masks,
+            regions,
+            is_matrix: false,
+            start: 0,
+            events: Vec::new(),
+            rules: Vec::new(),
+        };
         case.start = case.free_state(random);
         case
     }
@@ -125,15 +162,20 @@ impl Case {
         let names: Vec<String> = (0..size).map(|state| format!("s{state}")).collect();
         let mut time = |from: usize, to: usize| (from != to && random.random_bool(0.92)).then(|| whole(random, 0..=12));
         let times: Vec<Vec<Option<f64>>> = (0..size).map(|from| (0..size).map(|to| time(from, to)).collect()).collect();
-        let world = format!("matrix: {{places: [{}], times: {}}}\n", names.join(", "), serde_json::to_string(&times).unwrap());
-        let moves = times.iter().map(|row| row.iter().enumerate().filter_map(|(to, time)| Some((to, (*time)?))).collect()).collect();
+        let world =
+            format!("matrix: {{places: [{}], times: {}}}\n", names.join(", "), serde_json::to_string(&times).unwrap());
+        let moves = times
+            .iter()
+            .map(|row| row.iter().enumerate().filter_map(|(to, time)| Some((to, (*time)?))).collect())
+            .collect();
         Case { is_matrix: true, ..Case::world(random, world, names, moves, vec![0; size], 0) }
     }
 
     fn graph(random: &mut SmallRng, regions: usize) -> Case {
         let (mut moves, mut masks, mut arcs) = (vec![Vec::new(); 8], vec![0; 8], Vec::new());
         for arc in 0..14 {
-            let (from, to) = if arc < 8 { (arc, (arc + 1) % 8) } else { (random.random_range(0..8), random.random_range(0..8)) };
+            let (from, to) =
+                if arc < 8 { (arc, (arc + 1) % 8) } else { (random.random_range(0..8), random.random_range(0..8)) };
             let time = whole(random, 0..=7);
             moves[from].push((to, time));
             arcs.push(format!("[s{from}, s{to}, {time}]"));
@@ -148,11 +190,17 @@ impl Case {
     }
 
     fn grid(random: &mut SmallRng, regions: usize) -> Case {
-        let (width, height, diagonals): (i32, i32, bool) = (random.random_range(5..=9), random.random_range(4..=7), random.random());
+        let (width, height, diagonals): (i32, i32, bool) =
+            (random.random_range(5..=9), random.random_range(4..=7), random.random());
         let cells: Vec<(i32, i32)> = (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).collect();
         let free: Vec<bool> = cells.iter().map(|_| random.random_bool(0.86)).collect();
-        let rows: Vec<String> = free.chunks(width as usize).rev().map(|row| row.iter().map(|&free| if free { '.' } else { '#' }).collect()).collect();
-        let mut world = format!("grid: {{rows: {rows:?}}}\nrobot: {{moves: {}}}\nregions:\n", if diagonals { 8 } else { 4 });
+        let rows: Vec<String> = free
+            .chunks(width as usize)
+            .rev()
+            .map(|row| row.iter().map(|&free| if free { '.' } else { '#' }).collect())
+            .collect();
+        let mut world =
+            format!("grid: {{rows: {rows:?}}}\nrobot: {{moves: {}}}\nregions:\n", if diagonals { 8 } else { 4 });
         let mut masks = vec![0u32; cells.len()];
         for region in 0..regions {
             let (right, top) = *cells.choose(random).unwrap();
@@ -166,10 +214,14 @@ impl Case {
         let step = |(x, y): (i32, i32), (dx, dy): (i32, i32)| {
             let (from, to) = (state(x, y)?, state(x + dx, y + dy)?);
             let uncut = |side: Option<usize>| side.is_some_and(|side| masks[side] & !(masks[from] | masks[to]) == 0);
-            (dx * dy == 0 || diagonals && uncut(state(x + dx, y)) && uncut(state(x, y + dy))).then(|| (to, f64::from(dx).hypot(dy.into())))
+            (dx * dy == 0 || diagonals && uncut(state(x + dx, y)) && uncut(state(x, y + dy)))
+                .then(|| (to, f64::from(dx).hypot(dy.into())))
         };
         let directions = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)];
-        let moves = cells.iter().map(|&cell| directions.iter().filter_map(|&direction| step(cell, direction)).collect()).collect();
+        let moves = cells
+            .iter()
+            .map(|&cell| directions.iter().filter_map(|&direction| step(cell, direction)).collect())
+            .collect();
         let names = cells.iter().map(|(x, y)| format!("[{x}.5, {y}.5]")).collect();
         Case::world(random, world, names, moves, masks, regions)
     }

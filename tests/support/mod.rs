@@ -62,7 +62,9 @@ impl Case {
         let mut text = format!("{}start: {}\nevents:\n", self.world, self.names[self.start]);
         let mut lines = vec![0; self.rules.len()];
         let mut section = |text: &mut String, heading: &str, write: &dyn Fn(&Rule) -> Option<String>| {
-            for (count, (index, line)) in self.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, write(rule)?))).enumerate() {
+            for (count, (index, line)) in
+                self.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, write(rule)?))).enumerate()
+            {
                 *text += if count == 0 { heading } else { "" };
                 writeln!(text, "{line}").unwrap();
                 lines[index] = text.lines().count() as u32;
@@ -70,15 +72,25 @@ impl Case {
         };
         for (index, event) in self.events.iter().enumerate() {
             let places: Vec<&str> = event.places.iter().map(|&place| &*self.names[place]).collect();
-            writeln!(text, "  e{index}:\n    at: [{}]\n    duration: {}\n    confirm: {}", places.join(", "), event.duration, event.confirm).unwrap();
+            writeln!(
+                text,
+                "  e{index}:\n    at: [{}]\n    duration: {}\n    confirm: {}",
+                places.join(", "),
+                event.duration,
+                event.confirm
+            )
+            .unwrap();
             let literal = |&(region, value): &(usize, bool)| format!("{}r{region}", if value { "" } else { "not " });
-            let terms: Vec<String> = event.when.iter().map(|term| term.iter().map(literal).collect::<Vec<_>>().join(" and ")).collect();
+            let terms: Vec<String> =
+                event.when.iter().map(|term| term.iter().map(literal).collect::<Vec<_>>().join(" and ")).collect();
             text += &if terms.is_empty() { String::new() } else { format!("    when: {}\n", terms.join(" or ")) };
             text += if event.resets { "    reset: c\n" } else { "" };
             section(&mut text, "", &|rule| match *rule {
                 Rule::Earliest(event, time) if event == index => Some(format!("    earliest: {time}")),
                 Rule::Deadline(event, time) if event == index => Some(format!("    deadline: {time}")),
-                Rule::Guard(event, low, high) if event == index => Some(format!("    guard: {}", between(low, "c", high))),
+                Rule::Guard(event, low, high) if event == index => {
+                    Some(format!("    guard: {}", between(low, "c", high)))
+                }
                 _ => None,
             });
             section(&mut text, "    after:\n", &|rule| match *rule {
@@ -88,7 +100,9 @@ impl Case {
         }
         section(&mut text, "timing:\n", &|rule| {
             let Rule::Timing(terms, low, high) = rule else { return None };
-            let term = |&(event, start, sign): &(usize, bool, f64)| format!("{} e{event}{} ", if sign > 0.0 { '+' } else { '-' }, if start { ".start" } else { "" });
+            let term = |&(event, start, sign): &(usize, bool, f64)| {
+                format!("{} e{event}{} ", if sign > 0.0 { '+' } else { '-' }, if start { ".start" } else { "" })
+            };
             Some(format!("  - {}", between(*low, &terms.iter().map(term).collect::<String>()[2..], *high)))
         });
         section(&mut text, "uninterrupted:\n", &|rule| {
@@ -105,7 +119,8 @@ impl Case {
 
     /// Panics, showing the task, unless `makespan` is the optimum.
     pub fn assert_optimum(&self, optimum: Option<f64>, makespan: Option<f64>, what: &str) {
-        let agree = optimum.zip(makespan).map_or(optimum == makespan, |(optimum, makespan)| (optimum - makespan).abs() < 2e-4);
+        let agree =
+            optimum.zip(makespan).map_or(optimum == makespan, |(optimum, makespan)| (optimum - makespan).abs() < 2e-4);
         assert!(agree, "{what} gives {makespan:?}, but brute force gives {optimum:?}, for\n{}", self.text());
     }
 }

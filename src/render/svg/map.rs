@@ -39,7 +39,8 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene) {
     canvas.add(format_args!(r#"<clipPath id="map"><rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}"/></clipPath><g clip-path="url(#map)">"#));
     scene.site.world.terrain().into_iter().for_each(|terrain| draw_cells(canvas, &view, terrain));
     for region in &scene.regions {
-        let (colour, dashes) = (REGION_COLOURS[usize::from(region.touched)], if region.touched { "none" } else { "5 3" });
+        let (colour, dashes) =
+            (REGION_COLOURS[usize::from(region.touched)], if region.touched { "none" } else { "5 3" });
         for points in region.outlines.iter().map(|outline| view.points(outline)) {
             canvas.add(format_args!(r#"<polygon points="{points}" fill="{colour}" fill-opacity="0.18" fill-rule="evenodd" stroke="{colour}" stroke-dasharray="{dashes}"/>"#));
         }
@@ -50,7 +51,10 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene) {
     let mut labeller = Labeller::new([[2.0, y - 4.0], [WIDTH - 2.0, y + height + 20.0]], 9.0);
     for (index, leg) in scene.legs.iter().enumerate() {
         let colour = route_colour(index, scene.legs.len());
-        canvas.add(format_args!(r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="2.5" stroke-linejoin="round"/>"#, view.points(leg)));
+        canvas.add(format_args!(
+            r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="2.5" stroke-linejoin="round"/>"#,
+            view.points(leg)
+        ));
         labeller.shun(along(leg, 5.0 / scale).into_iter().map(|(point, _)| view.at(point)));
         for (point, heading) in along(leg, 85.0 / scale) {
             let ([x, y], degrees) = (view.at(point), -heading.to_degrees());
@@ -87,7 +91,8 @@ fn draw_cells(canvas: &mut Canvas, view: &View, terrain: &Terrain) {
             column += run.len();
         }
     }
-    let [[x, y], across, up] = [[0.0, 0.0], [block as f64, 0.0], [0.0, block as f64]].map(|corner| view.at(frame.to_map(corner)));
+    let [[x, y], across, up] =
+        [[0.0, 0.0], [block as f64, 0.0], [0.0, block as f64]].map(|corner| view.at(frame.to_map(corner)));
     let matrix = format!("{:.5} {:.5} {:.5} {:.5} {x:.2} {y:.2}", across[0] - x, across[1] - y, up[0] - x, up[1] - y);
     for (path, fill) in paths.iter().zip(FILLS).filter(|(path, _)| !path.is_empty()) {
         canvas.add(format_args!(r#"<path transform="matrix({matrix})" fill="{fill}" d="{path}"/>"#));
@@ -107,7 +112,9 @@ fn draw_stops(canvas: &mut Canvas, view: &View, scene: &Scene, labeller: &mut La
     let mut labels = vec![(view.at(scene.start), "start".to_owned(), INK.to_owned(), true)];
     for stop in &scene.stops {
         let (text, colour) = match stop.role {
-            Role::Planned(index) if named => (format!("{} {}", index + 1, stop.name), route_colour(index, scene.legs.len())),
+            Role::Planned(index) if named => {
+                (format!("{} {}", index + 1, stop.name), route_colour(index, scene.legs.len()))
+            }
             Role::Planned(index) => ((index + 1).to_string(), route_colour(index, scene.legs.len())),
             Role::Skipped => (format!("{} (skipped)", stop.name), DIM.to_owned()),
             Role::Done | Role::Unplanned => (stop.name.clone(), INK.to_owned()),
@@ -115,7 +122,9 @@ fn draw_stops(canvas: &mut Canvas, view: &View, scene: &Scene, labeller: &mut La
         labels.push((view.at(stop.point), text, colour, stop.role != Role::Skipped));
     }
     labels.iter().for_each(|(point, ..)| labeller.reserve(*point, [9.0; 2]));
-    let captions = scene.regions.iter().map(|region| (view.at(region.centre), region.caption(), REGION_COLOURS[usize::from(region.touched)].to_owned(), false));
+    let captions = scene.regions.iter().map(|region| {
+        (view.at(region.centre), region.caption(), REGION_COLOURS[usize::from(region.touched)].to_owned(), false)
+    });
     let (points, mut boxes) = (labels.len(), Vec::new());
     for (index, (anchor, text, colour, solid)) in labels.into_iter().chain(captions).enumerate() {
         let size = [text_width(&text) * FONT * 0.92 + 8.0, FONT + 5.0];
@@ -127,11 +136,17 @@ fn draw_stops(canvas: &mut Canvas, view: &View, scene: &Scene, labeller: &mut La
         }
         let ([x, y], fill) = (anchor, if solid { &*colour } else { "#fff" });
         if index < points {
-            canvas.add(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="4" fill="{fill}" stroke="{colour}" stroke-width="1.5"/>"#));
+            canvas.add(format_args!(
+                r#"<circle cx="{x:.1}" cy="{y:.1}" r="4" fill="{fill}" stroke="{colour}" stroke-width="1.5"/>"#
+            ));
         }
     }
     for (centre, size, text, colour, solid) in boxes {
-        let style = if solid { format!(r#"rx="4" fill="{colour}""#) } else { r##"rx="4" fill="#fff" fill-opacity="0.9""##.to_owned() };
+        let style = if solid {
+            format!(r#"rx="4" fill="{colour}""#)
+        } else {
+            r##"rx="4" fill="#fff" fill-opacity="0.9""##.to_owned()
+        };
         canvas.rectangle([0, 1].map(|axis| centre[axis] - size[axis] / 2.0), size, &style);
         canvas.text(centre, "middle", if solid { "#fff" } else { &colour }, &text);
     }

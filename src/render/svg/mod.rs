@@ -35,7 +35,11 @@ impl Canvas {
 
     /// `y` is the middle of the line.
     fn text(&mut self, [x, y]: [f64; 2], anchor: &str, colour: &str, text: &str) {
-        self.add(format_args!(r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#, y + 0.35 * FONT, escape(text)));
+        self.add(format_args!(
+            r#"<text x="{x:.1}" y="{:.1}" text-anchor="{anchor}" fill="{colour}">{}</text>"#,
+            y + 0.35 * FONT,
+            escape(text)
+        ));
     }
 
     fn rectangle(&mut self, [x, y]: [f64; 2], [width, height]: [f64; 2], style: &str) {
@@ -43,7 +47,9 @@ impl Canvas {
     }
 
     fn line(&mut self, [x1, y1]: [f64; 2], [x2, y2]: [f64; 2], colour: &str, width: f64) {
-        self.add(format_args!(r#"<path d="M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}" stroke="{colour}" stroke-width="{width}"/>"#));
+        self.add(format_args!(
+            r#"<path d="M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}" stroke="{colour}" stroke-width="{width}"/>"#
+        ));
     }
 
     fn paragraph(&mut self, colour: &str, text: &str) {
@@ -55,15 +61,25 @@ impl Canvas {
 pub fn svg(planner: &Planner, task: &Task, answer: &Answer) -> Result<String> {
     let mut canvas = Canvas { body: String::new(), top: 42.0 };
     let title = escape(&shorten(&headline(answer), 88));
-    canvas.add(format_args!(r#"<text x="{MARGIN}" y="27" font-size="16" font-weight="bold" fill="{INK}">{title}</text>"#));
+    canvas.add(format_args!(
+        r#"<text x="{MARGIN}" y="27" font-size="16" font-weight="bold" fill="{INK}">{title}</text>"#
+    ));
     if let Some(scene) = Scene::new(planner, task, None, answer.plan())? {
         map::draw(&mut canvas, &scene);
     }
     if let Some(plan) = answer.plan() {
         timeline::draw(&mut canvas, &task.0, plan);
-        plan.skipped.iter().for_each(|event| canvas.paragraph(DIM, &format!("Skipped {}: {}", event.name, event.reason)));
+        plan.skipped
+            .iter()
+            .for_each(|event| canvas.paragraph(DIM, &format!("Skipped {}: {}", event.name, event.reason)));
     }
-    answer.conflict().map(conflict_text).iter().flat_map(|text| text.lines()).take(40).for_each(|line| canvas.paragraph(INK, line));
+    answer
+        .conflict()
+        .map(conflict_text)
+        .iter()
+        .flat_map(|text| text.lines())
+        .take(40)
+        .for_each(|line| canvas.paragraph(INK, line));
     let (height, body) = ((canvas.top + MARGIN / 2.0).ceil(), canvas.body);
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" height=\"{height}\" \

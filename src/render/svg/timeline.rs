@@ -35,14 +35,19 @@ fn window(spec: &Spec, name: &str) -> Option<(Time, Option<Time>)> {
 }
 
 pub(super) fn draw(canvas: &mut Canvas, spec: &Spec, plan: &Plan) {
-    let name = |index: usize| plan.events.get(index).map_or("end of route".to_owned(), |event| format!("{} {}", index + 1, label(&event.name)));
+    let name = |index: usize| {
+        plan.events
+            .get(index)
+            .map_or("end of route".to_owned(), |event| format!("{} {}", index + 1, label(&event.name)))
+    };
     let names: Vec<String> = (0..plan.legs.len()).map(name).collect();
     let left = MARGIN + 8.0 + names.iter().map(|name| text_width(name) * FONT).fold(0.0, f64::max).min(WIDTH / 2.0);
     let (span, right) = (plan.makespan.seconds().max(1e-3) * 1.04, WIDTH - MARGIN - 12.0);
     let x = |time: Time| left + (right - left) * (time.seconds() / span).clamp(0.0, 1.0);
     let (top, bottom) = (canvas.top, canvas.top + ROW * plan.legs.len() as f64);
     let step = round_step(span / 8.0);
-    for tick in (0..).map(|count| Time::from_seconds(f64::from(count) * step)).take_while(|tick| tick.seconds() <= span) {
+    for tick in (0..).map(|count| Time::from_seconds(f64::from(count) * step)).take_while(|tick| tick.seconds() <= span)
+    {
         canvas.line([x(tick), top], [x(tick), bottom + 3.0], "#e2e2e2", 1.0);
         canvas.text([x(tick), bottom + 13.0], "middle", DIM, &tick.to_string());
     }
@@ -60,14 +65,24 @@ pub(super) fn draw(canvas: &mut Canvas, spec: &Spec, plan: &Plan) {
         let Some(event) = event else { continue };
         bar(canvas, leg.arrive, event.start, 6.0, WAITING);
         let colour = route_colour(index, plan.legs.len());
-        canvas.rectangle([x(event.start), y - 6.5], [(x(event.end) - x(event.start)).max(2.0), 13.0], &format!(r#"fill="{colour}""#));
+        canvas.rectangle(
+            [x(event.start), y - 6.5],
+            [(x(event.end) - x(event.start)).max(2.0), 13.0],
+            &format!(r#"fill="{colour}""#),
+        );
         if let Some(latest) = event.slack.map(|slack| event.end + slack).filter(|latest| latest.seconds() <= span) {
             canvas.line([x(latest), y - 8.5], [x(latest), y + 8.5], LIMIT, 2.0);
         }
     }
     let work = format!(r#"fill="{}""#, route_colour(0, 1));
     let limit = format!(r#"fill="{LIMIT}""#);
-    let keys = [(TRAVEL, [22.0, 6.0], "travel"), (WAITING, [22.0, 6.0], "waiting"), (&work, [22.0, 13.0], "work"), (WINDOW, [22.0, 17.0], "window"), (&limit, [2.0, 17.0], "latest end that meets every bound")];
+    let keys = [
+        (TRAVEL, [22.0, 6.0], "travel"),
+        (WAITING, [22.0, 6.0], "waiting"),
+        (&work, [22.0, 13.0], "work"),
+        (WINDOW, [22.0, 17.0], "window"),
+        (&limit, [2.0, 17.0], "latest end that meets every bound"),
+    ];
     let (mut x, y) = (MARGIN, bottom + 38.0);
     for (style, size, text) in keys {
         canvas.rectangle([x, y - size[1] / 2.0], size, style);

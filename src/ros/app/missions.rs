@@ -22,9 +22,12 @@ impl App {
     pub(super) fn open_files(&mut self) -> Fallible<()> {
         let saved = self.parameters.mission.state_file.as_deref().map(SavedMission::load).transpose()?.flatten();
         let from_file = self.parameters.task_file.as_ref().map(Task::from_file);
-        let same = from_file.clone().and_then(Result::ok).filter(|task| saved.as_ref().is_some_and(|saved| saved.is_of(task)));
+        let same =
+            from_file.clone().and_then(Result::ok).filter(|task| saved.as_ref().is_some_and(|saved| saved.is_of(task)));
         if let Some(saved) = saved.filter(|saved| !saved.phase.is_over()) {
-            let task = same.map_or_else(|| saved.task(), Ok).map_err(|error| format!("the saved mission cannot be read: {error}"))?;
+            let task = same
+                .map_or_else(|| saved.task(), Ok)
+                .map_err(|error| format!("the saved mission cannot be read: {error}"))?;
             self.job = Some(Job { task, stage: Stage::Restoring(Box::new(saved)), start: false });
         } else if let Some(task) = from_file {
             self.take_task(task, "");
@@ -44,7 +47,18 @@ impl App {
     fn with_context<T>(&mut self, act: impl FnOnce(&mut Option<Job>, &mut Context<'_>) -> T) -> T {
         let position = self.position();
         let App { parameters, maps, outputs, driver, events, job, .. } = self;
-        act(job, &mut Context { planner: maps.planner(parameters), frame: maps.frame(parameters), driver: driver.as_ref(), parameters, position, outputs, events })
+        act(
+            job,
+            &mut Context {
+                planner: maps.planner(parameters),
+                frame: maps.frame(parameters),
+                driver: driver.as_ref(),
+                parameters,
+                position,
+                outputs,
+                events,
+            },
+        )
     }
 
     pub(super) fn step_mission(&mut self, input: Input) {
@@ -60,7 +74,9 @@ impl App {
     /// Cancels the mission, whether it is under way or only saved, so that no restart takes it up again.
     pub(super) fn end_mission(&mut self) {
         self.step_mission(Input::Cancel);
-        if let (Some(Job { stage: Stage::Restoring(saved), .. }), Some(path)) = (&mut self.job, &self.parameters.mission.state_file) {
+        if let (Some(Job { stage: Stage::Restoring(saved), .. }), Some(path)) =
+            (&mut self.job, &self.parameters.mission.state_file)
+        {
             saved.phase = Phase::Cancelled;
             saved.save(path).unwrap_or_else(|error| self.outputs.warn(&error.to_string()));
         }
@@ -80,7 +96,9 @@ impl App {
         let Some(job) = &self.job else { return };
         let answer = match &job.stage {
             Stage::Restoring(_) => None,
-            Stage::Answered(question, Some(answer)) if job.start && answer.plan().is_some() => Some((question.clone(), answer.clone())),
+            Stage::Answered(question, Some(answer)) if job.start && answer.plan().is_some() => {
+                Some((question.clone(), answer.clone()))
+            }
             _ => return,
         };
         let task = job.task.clone();
@@ -88,15 +106,23 @@ impl App {
             Ok(question) => question.state.and_then(|state| state.position.point()).unwrap_or_default(),
             Err(missing) => return self.set_status(WAITING, task.name(), &missing),
         };
-        let is_near = |start: &Waypoint| start.point().is_some_and(|[x, y]| (x - position[0]).hypot(y - position[1]) <= NEAR_THE_START);
-        let usable = answer.filter(|(_, answer)| answer.plan().is_some_and(|plan| plan.legs.first().is_none_or(|leg| is_near(&leg.path[0]))));
+        let is_near = |start: &Waypoint| {
+            start.point().is_some_and(|[x, y]| (x - position[0]).hypot(y - position[1]) <= NEAR_THE_START)
+        };
+        let usable = answer.filter(|(_, answer)| {
+            answer.plan().is_some_and(|plan| plan.legs.first().is_none_or(|leg| is_near(&leg.path[0])))
+        });
         let objection = self.objection(&task);
         let begun = self.with_context(|job, context| {
             let (running, input) = match job.as_ref().map(|job| &job.stage) {
-                Some(Stage::Restoring(saved)) => {
-                    (Execution::resume(&task, position, saved, context), if saved.phase == Phase::Paused { Input::Pause } else { Input::Tick })
-                }
-                _ => (Execution::start(&task, position, usable.as_ref().and_then(|(_, answer)| answer.plan()), context), Input::Tick),
+                Some(Stage::Restoring(saved)) => (
+                    Execution::resume(&task, position, saved, context),
+                    if saved.phase == Phase::Paused { Input::Pause } else { Input::Tick },
+                ),
+                _ => (
+                    Execution::start(&task, position, usable.as_ref().and_then(|(_, answer)| answer.plan()), context),
+                    Input::Tick,
+                ),
             };
             objection.map_or(running.map_err(|error| error.to_string()), Err).map(|running| (running, input))
         });
@@ -105,7 +131,13 @@ impl App {
             Ok((running, input)) => {
                 // The plan's stamps now count from the mission's real start.
                 if let Some((question, answer)) = usable {
-                    self.outputs.show(&answer, question.scene(&answer).as_ref(), &self.frame(), running.began, Duration::ZERO);
+                    self.outputs.show(
+                        &answer,
+                        question.scene(&answer).as_ref(),
+                        &self.frame(),
+                        running.began,
+                        Duration::ZERO,
+                    );
                 }
                 self.set_stage(Stage::Executing(Box::new(running)));
                 self.step_mission(input);
@@ -116,7 +148,11 @@ impl App {
             }
             Err(problem) => {
                 let message = internal::safe_for_c(&format!("the mission cannot start: {problem}"));
-                self.outputs.progress(&msg::Progress { state: Phase::Failed.name(), message: message.clone(), ..Default::default() });
+                self.outputs.progress(&msg::Progress {
+                    state: Phase::Failed.name(),
+                    message: message.clone(),
+                    ..Default::default()
+                });
                 self.set_status(FAILED, task.name(), &message);
             }
         }
@@ -143,7 +179,9 @@ impl App {
         let Some(job) = &mut self.job else { return Err("there is no task".into()) };
         match &job.stage {
             Stage::Restoring(_) => return Err("a saved mission is waiting to resume".into()),
-            Stage::Answered(_, answer) if answer.as_ref().is_none_or(|answer| answer.plan().is_none()) => return Err("the task has no plan".into()),
+            Stage::Answered(_, answer) if answer.as_ref().is_none_or(|answer| answer.plan().is_none()) => {
+                return Err("the task has no plan".into());
+            }
             Stage::Executing(_) => job.stage = Stage::Pending,
             Stage::Pending | Stage::Solving(_) | Stage::Answered(..) => {}
         }
@@ -162,7 +200,8 @@ impl App {
         let mut cancelled = !self.served.is_empty() || self.execution().is_some();
         self.end_mission();
         if let Some(job) = &mut self.job {
-            cancelled |= std::mem::take(&mut job.start) || !matches!(job.stage, Stage::Answered(..) | Stage::Executing(_));
+            cancelled |=
+                std::mem::take(&mut job.start) || !matches!(job.stage, Stage::Answered(..) | Stage::Executing(_));
             match &job.stage {
                 Stage::Solving(solve) => solve.cancel(),
                 Stage::Pending | Stage::Restoring(_) => {

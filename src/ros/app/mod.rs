@@ -69,7 +69,11 @@ impl App {
             maps: Maps::from_files(&parameters)?,
             map_refused: false,
             frames: inputs::subscribe(node, events)?,
-            driver: parameters.mission.drive.then(|| Driver::new(node, &parameters.mission.controller, events)).transpose()?,
+            driver: parameters
+                .mission
+                .drive
+                .then(|| Driver::new(node, &parameters.mission.controller, events))
+                .transpose()?,
             events: events.clone(),
             job: None,
             served: Vec::new(),
@@ -96,7 +100,9 @@ impl App {
             if queue.iter().any(|event| matches!(event, Event::Shutdown)) {
                 break;
             }
-            if let Some(event) = queue.pop_front().filter(|event| !queue.iter().any(|later| event.is_superseded_by(later))) {
+            if let Some(event) =
+                queue.pop_front().filter(|event| !queue.iter().any(|later| event.is_superseded_by(later)))
+            {
                 self.handle(event);
             }
             if ticked.elapsed() >= TICK {
@@ -127,11 +133,17 @@ impl App {
             }
             Event::ParameterChanged => self.reread_parameters(),
             Event::Progress(number, progress) => self.report_progress(number, progress),
-            Event::Solved(number, answer) if self.execution().is_some_and(|running| running.solve.as_ref().is_some_and(|solve| solve.number == number)) => {
+            Event::Solved(number, answer)
+                if self
+                    .execution()
+                    .is_some_and(|running| running.solve.as_ref().is_some_and(|solve| solve.number == number)) =>
+            {
                 self.step_mission(Input::Planned(answer));
             }
             Event::Solved(number, answer) => self.take_answer(number, *answer),
-            Event::Driven(number, verdict) if self.execution().is_some_and(|running| running.goal == Some(number)) => self.step_mission(verdict),
+            Event::Driven(number, verdict) if self.execution().is_some_and(|running| running.goal == Some(number)) => {
+                self.step_mission(verdict)
+            }
             Event::Driven(..) | Event::Shutdown => {}
         }
     }
@@ -139,14 +151,17 @@ impl App {
     fn reread_parameters(&mut self) {
         match Parameters::read(&self.store) {
             Ok((parameters, _)) if parameters.mission.drive != self.parameters.mission.drive => {
-                self.outputs.warn("mission.drive is read only at start; the parameters stay as they were until it is set back");
+                self.outputs
+                    .warn("mission.drive is read only at start; the parameters stay as they were until it is set back");
             }
             Ok((parameters, _)) => {
                 let before = self.maps.planner(&self.parameters);
                 self.parameters = parameters;
                 self.follow_world(&before);
             }
-            Err(problem) => self.outputs.warn(&format!("parameter {problem}; the parameters stay as they were until that is mended")),
+            Err(problem) => self
+                .outputs
+                .warn(&format!("parameter {problem}; the parameters stay as they were until that is mended")),
         }
     }
 
@@ -159,7 +174,12 @@ impl App {
     }
 
     fn set_status(&mut self, state: &str, task_name: &str, message: &str) {
-        self.outputs.status(msg::Status { state: state.into(), task_name: task_name.into(), message: message.into(), ..Default::default() });
+        self.outputs.status(msg::Status {
+            state: state.into(),
+            task_name: task_name.into(),
+            message: message.into(),
+            ..Default::default()
+        });
     }
 }
 

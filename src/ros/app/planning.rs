@@ -56,10 +56,20 @@ impl App {
         if self.maps.map.is_none() && internal::lacks_world(task) {
             return Err("waiting for a map".into());
         }
-        let no_pose = || format!("waiting for the robot's pose: tf from {} to {}, or initialpose", self.frame(), self.parameters.base_frame);
+        let no_pose = || {
+            format!(
+                "waiting for the robot's pose: tf from {} to {}, or initialpose",
+                self.frame(),
+                self.parameters.base_frame
+            )
+        };
         let needs_pose = needs_pose || !internal::has_start(task) && internal::has_geometry(task);
         let position = needs_pose.then(|| self.position().ok_or_else(no_pose)).transpose()?;
-        Ok(Question { planner: self.maps.planner(&self.parameters), task: task.clone(), state: position.map(Waypoint::Point).map(MissionState::at) })
+        Ok(Question {
+            planner: self.maps.planner(&self.parameters),
+            task: task.clone(),
+            state: position.map(Waypoint::Point).map(MissionState::at),
+        })
     }
 
     pub(super) fn solve_when_ready(&mut self) {
@@ -102,11 +112,20 @@ impl App {
     }
 
     pub(super) fn take_answer(&mut self, number: u64, answer: Result<Answer, Error>) {
-        let Some((question, elapsed)) = self.solve(number).map(|solve| (solve.question.clone(), solve.began.elapsed())) else { return };
+        let Some((question, elapsed)) = self.solve(number).map(|solve| (solve.question.clone(), solve.began.elapsed()))
+        else {
+            return;
+        };
         match &answer {
             Ok(answer) => {
                 answer.warnings.iter().for_each(|warning| self.outputs.warn(&warning.to_string()));
-                self.outputs.show(answer, question.scene(answer).as_ref(), &self.frame(), self.outputs.clock.now(), elapsed);
+                self.outputs.show(
+                    answer,
+                    question.scene(answer).as_ref(),
+                    &self.frame(),
+                    self.outputs.clock.now(),
+                    elapsed,
+                );
             }
             Err(error) => self.refuse(question.task.name(), error),
         }
@@ -124,7 +143,11 @@ impl App {
         let was_refused = std::mem::take(&mut self.map_refused);
         match &self.job {
             None if was_refused || !had_map && self.outputs.is_waiting() => self.wait_for_task(),
-            Some(Job { stage: Stage::Answered(..) | Stage::Solving(_), .. }) if was_refused || frame != self.frame() => self.solve_again(),
+            Some(Job { stage: Stage::Answered(..) | Stage::Solving(_), .. })
+                if was_refused || frame != self.frame() =>
+            {
+                self.solve_again()
+            }
             _ => self.follow_world(&before),
         }
     }
@@ -141,7 +164,8 @@ impl App {
             Stage::Solving(_) | Stage::Answered(..) => {
                 let plan = if let Stage::Answered(_, Some(answer)) = &job.stage { answer.plan() } else { None };
                 // With fewer free cells no plan gets better, so one that is still valid is as good as it was.
-                let stands = || plan.is_some_and(|plan| planner.verify(&job.task, plan).is_ok_and(|faults| faults.is_empty()));
+                let stands =
+                    || plan.is_some_and(|plan| planner.verify(&job.task, plan).is_ok_and(|faults| faults.is_empty()));
                 match change() {
                     Change::None => {}
                     Change::Narrower if stands() => {}
@@ -163,11 +187,25 @@ impl App {
         let task = if task_yaml.is_empty() { self.read_message(message) } else { Task::from_text(task_yaml) };
         let question = task.map_err(|error| error.to_string()).and_then(|task| self.question(&task, false));
         let problem = match question {
-            Ok(_) if self.served.len() >= MOST_SERVED_AT_ONCE => format!("{MOST_SERVED_AT_ONCE} requests are being solved already"),
-            Ok(question) => return self.served.push(Solve::serve(question, &self.parameters.options, request, self.frame(), self.outputs.clock.clone())),
+            Ok(_) if self.served.len() >= MOST_SERVED_AT_ONCE => {
+                format!("{MOST_SERVED_AT_ONCE} requests are being solved already")
+            }
+            Ok(question) => {
+                return self.served.push(Solve::serve(
+                    question,
+                    &self.parameters.options,
+                    request,
+                    self.frame(),
+                    self.outputs.clock.clone(),
+                ));
+            }
             Err(problem) => problem,
         };
-        let plan = plan_message::without_route(plan_message::header(&self.frame(), self.outputs.clock.now()), &message.name, &problem);
+        let plan = plan_message::without_route(
+            plan_message::header(&self.frame(), self.outputs.clock.now()),
+            &message.name,
+            &problem,
+        );
         request.respond(PlanTask::Response { plan }).ok();
     }
 }

@@ -39,12 +39,17 @@ fn gated(network: &Network) -> Vec<Set> {
     network.arcs().for_each(|(from, to, _)| next[problem.job_of(from)].insert(problem.job_of(to)));
     let mut graph = DiGraph::<(), ()>::new();
     (0..=count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(next.iter().zip(0..).flat_map(|(targets, from)| targets.iter().map(move |to| (from, to as u32))));
+    graph.extend_with_edges(
+        next.iter().zip(0..).flat_map(|(targets, from)| targets.iter().map(move |to| (from, to as u32))),
+    );
     let dominated = |graph: &DiGraph<(), ()>| {
         let tree = simple_fast(graph, NodeIndex::new(count));
         let mut below = vec![problem.set_of([]); count + 1];
         for job in 0..count {
-            tree.dominators(NodeIndex::new(job)).into_iter().flatten().for_each(|above| below[above.index()].insert(job));
+            tree.dominators(NodeIndex::new(job))
+                .into_iter()
+                .flatten()
+                .for_each(|above| below[above.index()].insert(job));
         }
         below
     };
@@ -54,11 +59,14 @@ fn gated(network: &Network) -> Vec<Set> {
 
     let sealed = |jobs: &Set, entry: usize, exit: usize| {
         jobs.iter().all(|job| job == exit || next[job].within(jobs))
-            && (0..=count).filter(|&job| !jobs.has(job)).all(|outsider| next[outsider].common(jobs).all(|job| job == entry))
+            && (0..=count)
+                .filter(|&job| !jobs.has(job))
+                .all(|outsider| next[outsider].common(jobs).all(|job| job == entry))
     };
     let largest = |entry: usize| {
         let exits = reached_through[entry].iter().filter(|&exit| exit != entry && left_through[exit].has(entry));
-        let mut sets: Vec<(Set, usize)> = exits.map(|exit| (problem.set_of(reached_through[entry].common(&left_through[exit])), exit)).collect();
+        let mut sets: Vec<(Set, usize)> =
+            exits.map(|exit| (problem.set_of(reached_through[entry].common(&left_through[exit])), exit)).collect();
         sets.sort_by_cached_key(|(jobs, _)| std::cmp::Reverse(jobs.len()));
         sets.into_iter().find(|(jobs, exit)| sealed(jobs, entry, *exit)).map(|(jobs, _)| jobs)
     };

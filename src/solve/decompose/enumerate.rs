@@ -41,13 +41,24 @@ pub(in crate::solve) fn by_enumeration(problem: &Problem, part: &Set, budget: &B
         let mut next = BTreeMap::<State, Vec<Partial>>::new();
         for (state, partials) in &layer {
             let layout = wiring.layout(&state.done, Some(part));
-            let open = problem.groups.iter().filter(|group| group.meets(&state.done) && group.within(part) && !group.within(&state.done));
-            let ready = |&job: &usize| problem.before[job].common(part).all(|other| state.done.has(other)) && !after[job].meets(&state.done);
-            for job in part.iter().filter(|&job| !state.done.has(job) && open.clone().all(|group| group.has(job))).filter(ready) {
+            let open = problem
+                .groups
+                .iter()
+                .filter(|group| group.meets(&state.done) && group.within(part) && !group.within(&state.done));
+            let ready = |&job: &usize| {
+                problem.before[job].common(part).all(|other| state.done.has(other)) && !after[job].meets(&state.done)
+            };
+            for job in part
+                .iter()
+                .filter(|&job| !state.done.has(job) && open.clone().all(|group| group.has(job)))
+                .filter(ready)
+            {
                 let mut done = state.done.clone();
                 done.insert(job);
                 let onward = wiring.layout(&done, Some(part));
-                for (step, travel, regions) in steps_into(problem, job, Some(state.exit).filter(|_| !state.done.is_empty())) {
+                for (step, travel, regions) in
+                    steps_into(problem, job, Some(state.exit).filter(|_| !state.done.is_empty()))
+                {
                     let (node, run) = (&problem.nodes[step.node], problem.run(step));
                     let entry = if state.done.is_empty() { node.entry } else { state.entry };
                     let regions = (state.regions | regions | run.regions) & problem.required;
@@ -60,7 +71,10 @@ pub(in crate::solve) fn by_enumeration(problem: &Problem, part: &Set, budget: &B
                         scratch.project(&onward, &mut zone);
                         if !kept.iter().any(|other| no_longer(&other.zone, &zone)) {
                             kept.retain(|other| !no_longer(&zone, &other.zone));
-                            kept.push(Partial { zone: zone.clone(), steps: partial.steps.iter().copied().chain([step]).collect() });
+                            kept.push(Partial {
+                                zone: zone.clone(),
+                                steps: partial.steps.iter().copied().chain([step]).collect(),
+                            });
                         }
                     }
                     if extensions > MOST_EXTENSIONS || kept.len() > MOST_ROWS {
@@ -81,7 +95,11 @@ pub(in crate::solve) fn by_enumeration(problem: &Problem, part: &Set, budget: &B
             // The second row of the zone holds the paths from the arrival.
             let duration = zone[columns];
             let run = super::join(problem, &Route { steps: steps.into_vec(), last_way: 0 });
-            let run = if tied { Run { duration, ..run } } else { Run { duration, marks: SmallVec::new(), tail: duration, ..run } };
+            let run = if tied {
+                Run { duration, ..run }
+            } else {
+                Run { duration, marks: SmallVec::new(), tail: duration, ..run }
+            };
             table.rows.push((state.entry, state.exit, run));
         }
     }

@@ -35,7 +35,9 @@ pub(super) struct Table {
 
 /// Collapses the uninterrupted groups, innermost first.
 pub(super) fn groups(mut problem: Arc<Problem>, parts: &mut Vec<Part>, budget: &Budget) -> Result<Arc<Problem>, Halt> {
-    while let Some(smaller) = round(&problem, problem.groups.clone(), parts, &mut |part| by_enumeration(&problem, part, budget))? {
+    while let Some(smaller) =
+        round(&problem, problem.groups.clone(), parts, &mut |part| by_enumeration(&problem, part, budget))?
+    {
         problem = Arc::new(smaller);
     }
     Ok(problem)
@@ -68,7 +70,12 @@ pub(super) fn stretches(
 type Tabulate<'a> = &'a mut dyn FnMut(&Set) -> Result<Option<Table>, Halt>;
 
 /// Tabulates as many disjoint candidates as it can, smallest first. `None` if that is none.
-fn round(problem: &Problem, mut candidates: Vec<Set>, parts: &mut Vec<Part>, tabulate: Tabulate<'_>) -> Result<Option<Problem>, Halt> {
+fn round(
+    problem: &Problem,
+    mut candidates: Vec<Set>,
+    parts: &mut Vec<Part>,
+    tabulate: Tabulate<'_>,
+) -> Result<Option<Problem>, Halt> {
     candidates.sort_by_cached_key(Set::len);
     let mut tables: Vec<(Set, Table)> = Vec::new();
     for jobs in candidates {
@@ -92,18 +99,24 @@ fn separable(problem: &Problem, part: &Set) -> bool {
     let Some(first) = part.iter().next() else { return false };
     let when = &problem.jobs[first].when;
     let inside = |point: usize| problem.owner[point].is_some_and(|job| part.has(job));
-    let between = |job: usize| problem.before[job].meets(part) && part.iter().any(|member| problem.before[member].has(job));
+    let between =
+        |job: usize| problem.before[job].meets(part) && part.iter().any(|member| problem.before[member].has(job));
     part.iter().all(|job| problem.jobs[job].when == *when)
         && !(0..problem.jobs.len()).any(|job| !part.has(job) && between(job))
         && problem.groups.iter().all(|group| !group.meets(part) || group.within(part) || part.within(group))
-        && problem.timing.lags.iter().all(|lag| !(inside(lag.from) && inside(lag.to)) || lag.when == *when || lag.when.is_always())
+        && problem
+            .timing
+            .lags
+            .iter()
+            .all(|lag| !(inside(lag.from) && inside(lag.to)) || lag.when == *when || lag.when.is_always())
 }
 
 /// The part's points that a window, a sum or a lag to the outside names.
 fn tied_points(problem: &Problem, part: &Set) -> Vec<usize> {
     let timing = &problem.timing;
     let inside = |point: &usize| problem.owner[*point].is_some_and(|job| part.has(job));
-    let crossing = timing.lags.iter().filter(|lag| inside(&lag.from) != inside(&lag.to)).flat_map(|lag| [lag.from, lag.to]);
+    let crossing =
+        timing.lags.iter().filter(|lag| inside(&lag.from) != inside(&lag.to)).flat_map(|lag| [lag.from, lag.to]);
     let windowed = (0..timing.windows.len()).filter(|&point| timing.windows[point] != crate::routing::Window::OPEN);
     crossing.chain(windowed).chain(timing.summed_points()).filter(inside).collect()
 }
@@ -111,7 +124,8 @@ fn tied_points(problem: &Problem, part: &Set) -> Vec<usize> {
 /// A route's steps, and the legs between them, as one run with no waiting.
 fn join(problem: &Problem, route: &Route) -> Run {
     let visits = problem.visits(route).into();
-    let mut joined = Run { duration: Time::ZERO, marks: SmallVec::new(), tail: Time::ZERO, regions: Regions::NONE, visits };
+    let mut joined =
+        Run { duration: Time::ZERO, marks: SmallVec::new(), tail: Time::ZERO, regions: Regions::NONE, visits };
     for (&step, (from, to, way)) in route.steps.iter().zip(problem.arcs(route)) {
         if let Some((travel, regions)) = problem.ways(from, to).nth(way).filter(|_| from != problem.depot()) {
             joined.tail += travel;
@@ -132,7 +146,9 @@ impl Table {
         let mut nodes: Vec<Node> = Vec::new();
         for &(entry, exit, ref run) in rows {
             match nodes.last_mut().filter(|node| (node.entry, node.exit) == (entry, exit)) {
-                Some(node) if !self.keeps_lags && node.runs.iter().any(|kept| problem.tracked.no_worse(kept.regions, run.regions)) => {}
+                Some(node)
+                    if !self.keeps_lags
+                        && node.runs.iter().any(|kept| problem.tracked.no_worse(kept.regions, run.regions)) => {}
                 Some(node) => node.runs.push(run.clone()),
                 None => nodes.push(Node { job, entry, exit, runs: smallvec![run.clone()] }),
             }
@@ -154,7 +170,8 @@ fn collapse(problem: &Problem, tables: &[(Set, Table)]) -> Problem {
                 continue;
             }
             Some((_, table)) => nodes.extend(table.nodes(jobs.len(), problem)),
-            None => nodes.extend(problem.nodes[job.nodes.clone()].iter().map(|node| Node { job: jobs.len(), ..node.clone() })),
+            None => nodes
+                .extend(problem.nodes[job.nodes.clone()].iter().map(|node| Node { job: jobs.len(), ..node.clone() })),
         }
         index_of[old] = jobs.len();
         jobs.push(Job { nodes: first..nodes.len(), ..job.clone() });

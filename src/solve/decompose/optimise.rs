@@ -82,7 +82,9 @@ fn ports(problem: &Problem, part: &Set) -> Option<[Option<usize>; 2]> {
 }
 
 fn with_ports(problem: &Problem, run: Run, [entry, exit]: [Option<usize>; 2]) -> Run {
-    let stay = |point: usize| problem.owner[point].map_or(Time::ZERO, |job| problem.shortest_stay(problem.jobs[job].nodes.start));
+    let stay = |point: usize| {
+        problem.owner[point].map_or(Time::ZERO, |job| problem.shortest_stay(problem.jobs[job].nodes.start))
+    };
     let mut marks: SmallVec<_> = entry.map(|point| (point, stay(point))).into_iter().collect();
     let mut tail = run.duration - entry.map_or(Time::ZERO, stay);
     marks.extend(exit.map(|point| (point, std::mem::take(&mut tail))));
@@ -96,7 +98,8 @@ fn ends(network: &Network, part: &Set, entering: bool, tied: bool) -> Vec<End> {
     let (mut own, mut neighbours) = (Vec::new(), Vec::new());
     for (from, to, _) in network.arcs() {
         let (exit, entry) = problem.stops(from, to);
-        let (inner, outer, own_stop, other_stop) = if entering { (to, from, entry, exit) } else { (from, to, exit, entry) };
+        let (inner, outer, own_stop, other_stop) =
+            if entering { (to, from, entry, exit) } else { (from, to, exit, entry) };
         if part.has(problem.job_of(inner)) && !part.has(problem.job_of(outer)) {
             own.push(End { stop: own_stop, fixed: true });
             let fixed = outer == problem.depot() && if entering { problem.start.fixed } else { problem.finish.fixed };
@@ -117,7 +120,9 @@ fn restricted(problem: &Problem, part: &Set) -> Problem {
     for job in part.iter() {
         index_of[job] = Some(jobs.len());
         let first = nodes.len();
-        nodes.extend(problem.nodes[problem.jobs[job].nodes.clone()].iter().map(|node| Node { job: jobs.len(), ..node.clone() }));
+        nodes.extend(
+            problem.nodes[problem.jobs[job].nodes.clone()].iter().map(|node| Node { job: jobs.len(), ..node.clone() }),
+        );
         jobs.push(Job { when: Formula::ALWAYS, nodes: first..nodes.len(), demands: problem.jobs[job].demands.clone() });
     }
     let renumbered = |set: &Set| Set::of(part.len() + 1, set.iter().filter_map(|job| index_of[job]));

@@ -21,14 +21,25 @@ pub(super) enum Report {
 }
 
 /// The best route within the network's horizon or, with `first`, any such route. `None` proves that there is none.
-pub(super) fn solve(network: &Network, first: bool, budget: &Budget, report: &mut dyn FnMut(Report)) -> Result<Option<(Route, Time)>, Halt> {
+pub(super) fn solve(
+    network: &Network,
+    first: bool,
+    budget: &Budget,
+    report: &mut dyn FnMut(Report),
+) -> Result<Option<(Route, Time)>, Halt> {
     let mut model = Model::new(network, budget)?;
     let step = improvement(network.problem.grain());
     let timed = |model: &Model<'_>, columns: &[f64]| {
         let route = model.route(columns);
-        Ok::<_, Halt>(schedule::makespan(&network.problem, &route, budget)?.filter(|&end| end <= network.horizon).map(|end| (route, end)))
+        Ok::<_, Halt>(
+            schedule::makespan(&network.problem, &route, budget)?
+                .filter(|&end| end <= network.horizon)
+                .map(|end| (route, end)),
+        )
     };
-    let agrees = |optimum: &Optimum, end: Time| end <= Time::from_seconds(optimum.objective) + Time(step.0 / 4).min(Time::TOLERANCE);
+    let agrees = |optimum: &Optimum, end: Time| {
+        end <= Time::from_seconds(optimum.objective) + Time(step.0 / 4).min(Time::TOLERANCE)
+    };
     let Some(root) = cut_root(&mut model, budget, report)? else { return Ok(None) };
     if model.program.is_integral(&root.columns)
         && let Some(found) = timed(&model, &root.columns)?.filter(|(_, end)| agrees(&root, *end))
@@ -40,9 +51,12 @@ pub(super) fn solve(network: &Network, first: bool, budget: &Budget, report: &mu
     loop {
         let cutoff = best.as_ref().map_or(network.horizon, |(_, end)| *end - step);
         let (mut program, mut effort) = (std::mem::take(&mut model.program), 0);
-        let limits = super::highs::Limits { cutoff: cutoff.seconds() + step.seconds() / 4.0, gap: step.seconds() * 0.7, first };
+        let limits =
+            super::highs::Limits { cutoff: cutoff.seconds() + step.seconds() / 4.0, gap: step.seconds() * 0.7, first };
         let solved = program.solve_integer(limits, budget, &mut |news| match news {
-            News::Solution(columns) => timed(&model, columns).into_iter().flatten().for_each(|(route, _)| report(Report::Found(route))),
+            News::Solution(columns) => {
+                timed(&model, columns).into_iter().flatten().for_each(|(route, _)| report(Report::Found(route)))
+            }
             News::Progress { bound, iterations } => {
                 effort = iterations;
                 report(Report::Effort(earlier_effort + iterations));
@@ -78,7 +92,11 @@ fn cut_root(model: &mut Model<'_>, budget: &Budget, report: &mut dyn FnMut(Repor
         if stalled || model.program.nonzeros > most_nonzeros {
             return Ok(Some(optimum));
         }
-        let flow: Vec<_> = model.between.iter().map(|(&(from, to), choices)| (from, to, model.used(choices).value(&optimum.columns))).collect();
+        let flow: Vec<_> = model
+            .between
+            .iter()
+            .map(|(&(from, to), choices)| (from, to, model.used(choices).value(&optimum.columns)))
+            .collect();
         let activity: Vec<f64> = model.active.iter().map(|active| active.value(&optimum.columns)).collect();
         let cuts = cuts::separate(model.network, &flow, &activity, budget)?;
         if cuts.is_empty() {

@@ -43,13 +43,23 @@ impl<'a> Model<'a> {
         let (mut choices, mut between) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
         for (from, to, _) in network.arcs() {
             budget.check_room(choices.len() * 2_000)?;
-            let in_time = |(_, (travel, _)): &(usize, (Time, Regions))| network.leave[from] + *travel <= network.due[to];
+            let in_time =
+                |(_, (travel, _)): &(usize, (Time, Regions))| network.leave[from] + *travel <= network.due[to];
             for (way, (travel, regions)) in problem.ways(from, to).enumerate().filter(in_time) {
                 between.entry((problem.job_of(from), problem.job_of(to))).or_default().push(choices.len());
                 choices.push(Choice { from, to, way, travel, regions, column: program.binary(0.0) });
             }
         }
-        let mut model = Model { network, program, makespan, choices, between, runs: Vec::new(), active: Vec::new(), truths: FxHashMap::default() };
+        let mut model = Model {
+            network,
+            program,
+            makespan,
+            choices,
+            between,
+            runs: Vec::new(),
+            active: Vec::new(),
+            truths: FxHashMap::default(),
+        };
         model.active = problem.jobs.iter().map(|job| model.truth(&job.when)).collect();
         model.add_flow();
         model.add_regions();
@@ -88,7 +98,8 @@ impl<'a> Model<'a> {
     /// Each active job is entered and left once, through one of its runs.
     fn add_flow(&mut self) {
         let problem = &*self.network.problem;
-        let (mut entering, mut leaving) = (vec![Vec::new(); problem.depot() + 1], vec![Vec::new(); problem.depot() + 1]);
+        let (mut entering, mut leaving) =
+            (vec![Vec::new(); problem.depot() + 1], vec![Vec::new(); problem.depot() + 1]);
         for choice in &self.choices {
             entering[choice.to].push(choice.column);
             leaving[choice.from].push(choice.column);
@@ -98,7 +109,10 @@ impl<'a> Model<'a> {
             let mut done = Linear::default();
             for (node, runs) in job.nodes.clone().map(|node| (node, &problem.nodes[node].runs)) {
                 let only = job.nodes.len() == 1 && runs.len() == 1;
-                let used: Vec<Linear> = runs.iter().map(|_| if only { active.clone() } else { Linear::column(self.program.binary(0.0)) }).collect();
+                let used: Vec<Linear> = runs
+                    .iter()
+                    .map(|_| if only { active.clone() } else { Linear::column(self.program.binary(0.0)) })
+                    .collect();
                 let visited = used.iter().fold(Linear::default(), |sum, run| sum.plus(1.0, run));
                 for arcs in [&entering[node], &leaving[node]] {
                     self.program.equal(Linear::sum(arcs.iter().copied()).minus(&visited), 0.0);
@@ -127,13 +141,19 @@ impl<'a> Model<'a> {
             let touched = self.truth(&Formula::Region(region));
             // A job has one way in, one run and one way out, so each of these sums is 0 or 1.
             let mut sums = vec![[(); 3].map(|()| Linear::default()); problem.jobs.len() + 1];
-            let mut add = |job: usize, kind: usize, used: &Linear| sums[job][kind] = std::mem::take(&mut sums[job][kind]).plus(1.0, used);
+            let mut add = |job: usize, kind: usize, used: &Linear| {
+                sums[job][kind] = std::mem::take(&mut sums[job][kind]).plus(1.0, used)
+            };
             for choice in self.choices.iter().filter(|choice| choice.regions.has(region)) {
                 add(problem.job_of(choice.to), 0, &Linear::column(choice.column));
                 add(problem.job_of(choice.from), 2, &Linear::column(choice.column));
             }
             for (node, used) in problem.nodes.iter().zip(&self.runs) {
-                node.runs.iter().zip(used).filter(|(run, _)| run.regions.has(region)).for_each(|(_, used)| add(node.job, 1, used));
+                node.runs
+                    .iter()
+                    .zip(used)
+                    .filter(|(run, _)| run.regions.has(region))
+                    .for_each(|(_, used)| add(node.job, 1, used));
             }
             let any = sums.iter().flat_map(|sums| &sums[..2]).fold(Linear::default(), |any, sum| any.plus(1.0, sum));
             self.program.at_least(any.minus(&touched), 0.0);
@@ -156,9 +176,11 @@ impl<'a> Model<'a> {
 
     pub fn crossing(&self, cut: &Cut) -> Linear {
         let problem = &self.network.problem;
-        let arcs: Vec<_> = self.choices.iter().map(|choice| (problem.job_of(choice.from), problem.job_of(choice.to))).collect();
+        let arcs: Vec<_> =
+            self.choices.iter().map(|choice| (problem.job_of(choice.from), problem.job_of(choice.to))).collect();
         let (row, depot) = (cut.row(&arcs), Linear::constant(1.0));
-        let done = row.jobs().fold(Linear::default(), |done, job| done.plus(1.0, self.active.get(job).unwrap_or(&depot)));
+        let done =
+            row.jobs().fold(Linear::default(), |done, job| done.plus(1.0, self.active.get(job).unwrap_or(&depot)));
         done.plus(row.weight, &self.used(&row.arcs))
     }
 
@@ -167,7 +189,10 @@ impl<'a> Model<'a> {
         let depot = self.network.problem.depot();
         let next: FxHashMap<usize, &Choice> = self.chosen(columns).map(|choice| (choice.from, choice)).collect();
         let mut route = Route::default();
-        for choice in std::iter::successors(next.get(&depot), |choice| next.get(&choice.to).filter(|_| choice.to != depot)).take(depot + 1) {
+        for choice in
+            std::iter::successors(next.get(&depot), |choice| next.get(&choice.to).filter(|_| choice.to != depot))
+                .take(depot + 1)
+        {
             match self.runs.get(choice.to) {
                 Some(runs) => {
                     let run = runs.iter().position(|used| used.value(columns) > 0.5).unwrap_or(0);

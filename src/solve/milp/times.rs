@@ -47,7 +47,11 @@ impl Model<'_> {
             ends.push(end);
         }
         let horizon = self.network.horizon.seconds();
-        starts.push(Instant { sum: Linear::column(self.makespan), low: self.network.earliest_finish().seconds(), high: horizon });
+        starts.push(Instant {
+            sum: Linear::column(self.makespan),
+            low: self.network.earliest_finish().seconds(),
+            high: horizon,
+        });
         ends.push(Instant::default());
         self.add_travel(&starts, &ends);
 
@@ -57,7 +61,11 @@ impl Model<'_> {
         }
         for sum in &problem.timing.sums {
             let unmet = self.truth(&sum.when).complement();
-            let total = sum.comparison.terms.iter().fold(Instant::default(), |total, (point, weight)| total.plus(*weight as f64, &points[point]));
+            let total = sum
+                .comparison
+                .terms
+                .iter()
+                .fold(Instant::default(), |total, (point, weight)| total.plus(*weight as f64, &points[point]));
             sum.comparison.high.inspect(|&high| self.gated(Instant::default().minus(&total), -high, &unmet));
             sum.comparison.low.inspect(|&low| self.gated(total, low, &unmet));
         }
@@ -88,7 +96,11 @@ impl Model<'_> {
             }
         }
         times.extend((times.is_empty() || !problem.jobs[job].when.is_always()).then_some(0.0));
-        Instant { sum, low: times.iter().copied().fold(f64::INFINITY, f64::min), high: times.into_iter().fold(f64::NEG_INFINITY, f64::max) }
+        Instant {
+            sum,
+            low: times.iter().copied().fold(f64::INFINITY, f64::min),
+            high: times.into_iter().fold(f64::NEG_INFINITY, f64::max),
+        }
     }
 
     /// The job's start and end. Its points go into `points`.
@@ -100,7 +112,8 @@ impl Model<'_> {
         let runs = || problem.nodes[problem.jobs[job].nodes.clone()].iter().flat_map(|node| &node.runs);
         // With at most one point, there is never a reason to wait inside a job.
         let rigid = runs().all(|run| run.marks.len() <= 1);
-        let earliest = live().map(|node| network.leave[node] - longest(node)).min().filter(|_| rigid).unwrap_or_default();
+        let earliest =
+            live().map(|node| network.leave[node] - longest(node)).min().filter(|_| rigid).unwrap_or_default();
         let start = self.instant(earliest, live().map(|node| network.due[node]).max().unwrap_or_default());
         let stay = self.by_run(job, |run| run.duration);
         let end = if rigid { start.clone().plus(1.0, &stay) } else { self.instant(Time::ZERO, network.horizon) };
@@ -117,7 +130,8 @@ impl Model<'_> {
             let lead = self.by_run(job, |run| offset(run, point).unwrap_or_default());
             let time = if rigid { start.clone().plus(1.0, &lead) } else { self.instant(Time::ZERO, network.horizon) };
             if !rigid {
-                let rest = self.by_run(job, |run| run.marks.iter().map(|&(_, gap)| gap).sum::<Time>() + run.tail).minus(&lead);
+                let rest =
+                    self.by_run(job, |run| run.marks.iter().map(|&(_, gap)| gap).sum::<Time>() + run.tail).minus(&lead);
                 self.program.at_least(time.minus(&start).minus(&lead).sum, 0.0);
                 self.program.at_least(end.minus(&time).minus(&rest).sum, 0.0);
             }
@@ -126,7 +140,12 @@ impl Model<'_> {
             points.insert(point, time);
             for (from, to) in placed.iter().flat_map(|&other| [(other, point), (point, other)]) {
                 let index = |run: &Run, point: usize| run.marks.iter().position(|&(other, _)| other == point);
-                let gap = |run: &Run| offset(run, to).zip(offset(run, from)).filter(|_| index(run, from) < index(run, to)).map(|(to, from)| to - from);
+                let gap = |run: &Run| {
+                    offset(run, to)
+                        .zip(offset(run, from))
+                        .filter(|_| index(run, from) < index(run, to))
+                        .map(|(to, from)| to - from)
+                };
                 let least = self.by_run(job, |run| gap(run).unwrap_or(-network.horizon));
                 self.program.at_least(points[&to].minus(&points[&from]).minus(&least).sum, 0.0);
             }
@@ -143,7 +162,9 @@ impl Model<'_> {
             let travel = Linear::of(each().map(|choice| (choice.column, choice.travel.seconds())));
             let gap = starts[to].minus(&ends[from]);
             let row = gap.sum.minus(&travel).plus(-gap.low, &self.used(choices).complement());
-            let arrival = Linear::of(each().map(|choice| (choice.column, (network.leave[choice.from] + choice.travel).seconds())));
+            let arrival = Linear::of(
+                each().map(|choice| (choice.column, (network.leave[choice.from] + choice.travel).seconds())),
+            );
             arrivals[to] = std::mem::take(&mut arrivals[to]).plus(1.0, &arrival);
             self.program.at_least(row, 0.0);
         }
@@ -160,7 +181,10 @@ impl Model<'_> {
     }
 
     fn either_idle(&self, first: usize, second: usize) -> Linear {
-        [first, second].iter().filter_map(|&job| self.active.get(job)).fold(Linear::default(), |idle, active| idle.plus(1.0, &active.complement()))
+        [first, second]
+            .iter()
+            .filter_map(|&job| self.active.get(job))
+            .fold(Linear::default(), |idle, active| idle.plus(1.0, &active.complement()))
     }
 
     /// The order, without the pairs that follow from a job between them that is always done.
@@ -169,22 +193,32 @@ impl Model<'_> {
         let direct = |&(first, second): &(usize, usize)| {
             !network.after[first].common(&network.before[second]).any(|between| jobs[between].when.is_always())
         };
-        (0..jobs.len()).flat_map(|second| network.before[second].iter().map(move |first| (first, second))).filter(direct).collect()
+        (0..jobs.len())
+            .flat_map(|second| network.before[second].iter().map(move |first| (first, second)))
+            .filter(direct)
+            .collect()
     }
 
     /// Positions in the route (Miller, Tucker and Zemlin) rule out subtours over the arcs that take less than `below`.
     fn add_ranks(&mut self, below: Time) {
         let (problem, count) = (&*self.network.problem, self.network.problem.jobs.len());
-        let is_quick = |&choice: &usize| self.choices[choice].travel + problem.shortest_stay(self.choices[choice].to) < below;
-        let quick = self.between.iter().filter(|((from, to), choices)| *from < count && *to < count && choices.iter().any(is_quick));
-        let quick: Vec<((usize, usize), Linear)> = quick.map(|(&pair, choices)| (pair, self.used(choices).complement())).collect();
+        let is_quick =
+            |&choice: &usize| self.choices[choice].travel + problem.shortest_stay(self.choices[choice].to) < below;
+        let quick = self
+            .between
+            .iter()
+            .filter(|((from, to), choices)| *from < count && *to < count && choices.iter().any(is_quick));
+        let quick: Vec<((usize, usize), Linear)> =
+            quick.map(|(&pair, choices)| (pair, self.used(choices).complement())).collect();
         if quick.is_empty() {
             return;
         }
         let ranks: Vec<usize> = (0..count).map(|_| self.program.column(0.0, 0.0, count as f64 - 1.0)).collect();
-        let ordered = self.ordered_pairs().into_iter().map(|(first, second)| ((first, second), self.either_idle(first, second)));
+        let ordered =
+            self.ordered_pairs().into_iter().map(|(first, second)| ((first, second), self.either_idle(first, second)));
         for ((first, second), unmet) in ordered.chain(quick).collect::<Vec<_>>() {
-            self.program.at_least(Linear::of([(ranks[second], 1.0), (ranks[first], -1.0)]).plus(count as f64, &unmet), 1.0);
+            self.program
+                .at_least(Linear::of([(ranks[second], 1.0), (ranks[first], -1.0)]).plus(count as f64, &unmet), 1.0);
         }
     }
 }

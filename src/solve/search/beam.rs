@@ -44,12 +44,26 @@ pub(super) fn run(guide: &Guide, mut width: usize, budget: &Budget) -> Result<Pa
     // After the jobs and the depot, a key has a bit for each required region.
     let mut done = Set::empty(problem.jobs.len() + 1 + problem.required.len());
     let words = done.words().len();
-    let layout_of = |done: &Set| if guide.wiring.is_empty() { Layout::default() } else { guide.wiring.layout(done, None) };
+    let layout_of =
+        |done: &Set| if guide.wiring.is_empty() { Layout::default() } else { guide.wiring.layout(done, None) };
     let mut layer = Layer::new(words);
     let link = Link { node: problem.depot() as u16, ..Link::default() };
-    layer.insert(Label { now: Time::ZERO, bound: Time::ZERO, owed: guide.total_price, link }, done.words(), &layout_of(&done).blank());
+    layer.insert(
+        Label { now: Time::ZERO, bound: Time::ZERO, owed: guide.total_price, link },
+        done.words(),
+        &layout_of(&done).blank(),
+    );
     let (next, key) = (Layer::new(words), done.clone());
-    let mut beam = Beam { guide, problem, next, outlook: Outlook::default(), scratch: Zone::default(), zone: Vec::new(), key, work: 0 };
+    let mut beam = Beam {
+        guide,
+        problem,
+        next,
+        outlook: Outlook::default(),
+        scratch: Zone::default(),
+        zone: Vec::new(),
+        key,
+        work: 0,
+    };
     let (mut history, mut held) = (Vec::new(), 0);
     let mut pass = Pass { found: None, dropped: Time::NEVER, capped: false, work: 0 };
 
@@ -106,11 +120,19 @@ impl Beam<'_> {
             }
             let owed = label.owed - guide.paid(done, from, to);
             let bound = label.bound.max(least + self.outlook.reduced_after(job));
-            let child = |way: usize| Label { now: label.now, bound, owed, link: Link { parent: parent.index, way: way as u32, node: to as u16, run: 0 } };
+            let child = |way: usize| Label {
+                now: label.now,
+                bound,
+                owed,
+                link: Link { parent: parent.index, way: way as u32, node: to as u16, run: 0 },
+            };
             if problem.required.is_empty() {
                 self.enter(parent, child(0), guide.network.travel[from][to], Regions::NONE);
             } else {
-                problem.ways(from, to).enumerate().for_each(|(way, (travel, regions))| self.enter(parent, child(way), travel, regions));
+                problem
+                    .ways(from, to)
+                    .enumerate()
+                    .for_each(|(way, (travel, regions))| self.enter(parent, child(way), travel, regions));
             }
         }
     }
@@ -133,7 +155,12 @@ impl Beam<'_> {
                 break;
             }
             self.work += 40;
-            let Some(mut now) = self.departure(arrival, run).filter(|&now| self.admits(now + rest) && guide.in_time(&self.outlook, to, now)) else { continue };
+            let Some(mut now) = self
+                .departure(arrival, run)
+                .filter(|&now| self.admits(now + rest) && guide.in_time(&self.outlook, to, now))
+            else {
+                continue;
+            };
             self.key.copy_from(parent.done.words());
             self.key.insert(node.job);
             for (bit, region) in (self.problem.jobs.len() + 1..).zip(self.problem.required.iter()) {
@@ -143,7 +170,13 @@ impl Beam<'_> {
             }
             if !guide.wiring.is_empty() {
                 self.work += 100 + 60 * run.marks.len() as u64;
-                if !self.scratch.advance(&guide.wiring, &guide.network.windows, (parent.layout, parent.zone), travel, run) {
+                if !self.scratch.advance(
+                    &guide.wiring,
+                    &guide.network.windows,
+                    (parent.layout, parent.zone),
+                    travel,
+                    run,
+                ) {
                     continue;
                 }
                 let layout = layout.get_or_insert_with(|| guide.wiring.layout(&self.key, None));
@@ -154,7 +187,12 @@ impl Beam<'_> {
                 }
                 guide.wiring.forget_spent(layout, &mut self.zone);
             }
-            let label = Label { now, bound: child.bound.max(now + rest), link: Link { run: index as u16, ..child.link }, ..child };
+            let label = Label {
+                now,
+                bound: child.bound.max(now + rest),
+                link: Link { run: index as u16, ..child.link },
+                ..child
+            };
             self.next.insert(label, self.key.words(), &self.zone);
         }
     }
@@ -180,7 +218,10 @@ fn finish(guide: &Guide, layer: &Layer, history: &[Vec<Link>], budget: &Budget) 
         let missing: Regions = bits.filter(|(bit, _)| !done.has(*bit)).map(|(_, region)| region).collect();
         let ways = problem.ways(usize::from(label.link.node), problem.depot()).enumerate();
         let mut ways = ways.filter(|_| network.travel[usize::from(label.link.node)][problem.depot()].is_finite());
-        endings.extend(ways.find(|(_, (_, regions))| missing.within(*regions)).map(|(way, (travel, _))| (label.now + travel, index, way)));
+        endings.extend(
+            ways.find(|(_, (_, regions))| missing.within(*regions))
+                .map(|(way, (travel, _))| (label.now + travel, index, way)),
+        );
     }
     endings.sort_unstable();
     let mut best: Option<(Route, Time)> = None;
@@ -197,7 +238,9 @@ fn finish(guide: &Guide, layer: &Layer, history: &[Vec<Link>], budget: &Budget) 
         }
         let route = if problem.mirrored { route.reversed() } else { route };
         budget.check()?;
-        if let Some(makespan) = schedule::makespan(network.original(), &route, budget)?.filter(|&makespan| makespan <= limit) {
+        if let Some(makespan) =
+            schedule::makespan(network.original(), &route, budget)?.filter(|&makespan| makespan <= limit)
+        {
             best = Some((route, makespan));
         }
     }

@@ -93,12 +93,20 @@ impl Guide {
         let latest = |job: usize, more: &dyn Fn(usize) -> Time| {
             problem.jobs[job].nodes.clone().map(|node| network.due[node] + more(node)).max().unwrap_or_default()
         };
-        let due = |job| Due { job, arrival: latest(job, &|_| Time::ZERO), finish: latest(job, &|node| problem.shortest_stay(node)) };
+        let due = |job| Due {
+            job,
+            arrival: latest(job, &|_| Time::ZERO),
+            finish: latest(job, &|node| problem.shortest_stay(node)),
+        };
         let mut by_due: Vec<Due> = (0..count).map(due).collect();
         by_due.sort_by_key(|due| due.arrival);
         let mut reach = vec![Time::NEVER; (depot + 1) * count];
         for (from, row) in reach.chunks_exact_mut(count.max(1)).enumerate() {
-            problem.nodes.iter().zip(&network.reach[from]).for_each(|(node, &time)| row[node.job] = row[node.job].min(time));
+            problem
+                .nodes
+                .iter()
+                .zip(&network.reach[from])
+                .for_each(|(node, &time)| row[node.job] = row[node.job].min(time));
         }
         let farthest = |row: &[Time]| row.iter().copied().filter(|time| time.is_finite()).max().unwrap_or_default();
         Guide {
@@ -123,7 +131,8 @@ impl Guide {
     /// Fills `outlook` for a route that has done `done` by `now`. False if it cannot be completed.
     pub fn survey(&self, done: &Set, now: Time, outlook: &mut Outlook) -> bool {
         let count = self.by_due.len();
-        let cheapest = |list: &[(Time, u32)]| list.iter().find(|(_, job)| !done.has(*job as usize)).map(|&(reduced, _)| reduced);
+        let cheapest =
+            |list: &[(Time, u32)]| list.iter().find(|(_, job)| !done.has(*job as usize)).map(|&(reduced, _)| reduced);
         let Some(home) = cheapest(&self.sources[count]) else { return false };
         outlook.entering.resize(count, Time::ZERO);
         outlook.urgent.clear();
@@ -166,7 +175,8 @@ impl Guide {
         layout.rows.iter().zip(paths.chunks_exact(layout.columns.len())).skip(1).all(|(&point, row)| {
             self.wiring.into[point].iter().all(|&(other, least)| {
                 let job = self.wiring.owner[other];
-                let earlier = || self.network.before[job].iter().filter(|&job| !done.has(job)).map(|job| self.cost[job]).sum();
+                let earlier =
+                    || self.network.before[job].iter().filter(|&job| !done.has(job)).map(|job| self.cost[job]).sum();
                 done.has(job) || row[0] + reach[job].max(earlier()) + self.leads[other] + least <= Time::ZERO
             })
         })

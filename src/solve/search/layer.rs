@@ -48,12 +48,21 @@ pub(super) struct Layer {
 }
 
 fn hash(key: &[u64], node: u16) -> u64 {
-    key.iter().fold(u64::from(node), |hash, word| FxBuildHasher.hash_one(hash.rotate_left(32).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ word))
+    key.iter().fold(u64::from(node), |hash, word| {
+        FxBuildHasher.hash_one(hash.rotate_left(32).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ word)
+    })
 }
 
 impl Layer {
     pub fn new(words: usize) -> Layer {
-        Layer { slots: Vec::new(), keys: Vec::new(), words, zones: Vec::new(), firsts: HashTable::new(), threshold: Time::NEVER }
+        Layer {
+            slots: Vec::new(),
+            keys: Vec::new(),
+            words,
+            zones: Vec::new(),
+            firsts: HashTable::new(),
+            threshold: Time::NEVER,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -75,7 +84,11 @@ impl Layer {
 
     pub fn get(&self, index: usize) -> (&Label, &[u64], &[Time]) {
         let slot = &self.slots[index];
-        (&slot.label, &self.keys[index * self.words..][..self.words], &self.zones[slot.zone as usize..][..slot.cells as usize])
+        (
+            &slot.label,
+            &self.keys[index * self.words..][..self.words],
+            &self.zones[slot.zone as usize..][..slot.cells as usize],
+        )
     }
 
     pub fn links(&self) -> Vec<Link> {
@@ -88,7 +101,11 @@ impl Layer {
         let Layer { slots, keys, words, zones, firsts, .. } = self;
         let state = |index: u32| (&keys[index as usize * *words..][..*words], slots[index as usize].label.link.node);
         let node = label.link.node;
-        let entry = firsts.entry(hash(key, node), |&index| state(index) == (key, node), |&index| hash(state(index).0, state(index).1));
+        let entry = firsts.entry(
+            hash(key, node),
+            |&index| state(index) == (key, node),
+            |&index| hash(state(index).0, state(index).1),
+        );
         let first = *entry.or_insert(slots.len() as u32).get() as usize;
         let (mut at, mut last, mut placed) = (Some(first).filter(|&first| first < slots.len()), None, false);
         while let Some(index) = at {
@@ -120,7 +137,8 @@ impl Layer {
     /// Keeps the `width` labels of least bound. Unless the layer is `complete`, more may be inserted afterwards.
     pub fn trim(&mut self, width: usize, complete: bool) {
         let rank = |index: usize, slot: &Slot| (slot.label.bound, index as u32);
-        let mut ranks: Vec<(Time, u32)> = self.slots.iter().enumerate().map(|(index, slot)| rank(index, slot)).collect();
+        let mut ranks: Vec<(Time, u32)> =
+            self.slots.iter().enumerate().map(|(index, slot)| rank(index, slot)).collect();
         let cut = if ranks.len() > width { *ranks.select_nth_unstable(width).1 } else { (Time::NEVER, 0) };
         self.threshold = self.threshold.min(cut.0);
         let (mut kept, mut cells) = (0, 0);
@@ -139,9 +157,11 @@ impl Layer {
         self.firsts.clear();
         for index in (0..kept as u32).rev().filter(|_| !complete) {
             let Layer { slots, keys, words, firsts, .. } = self;
-            let state = |index: u32| (&keys[index as usize * *words..][..*words], slots[index as usize].label.link.node);
+            let state =
+                |index: u32| (&keys[index as usize * *words..][..*words], slots[index as usize].label.link.node);
             let hash_of = |&index: &u32| hash(state(index).0, state(index).1);
-            let mut entry = firsts.entry(hash_of(&index), |&other| state(other) == state(index), hash_of).or_insert(index);
+            let mut entry =
+                firsts.entry(hash_of(&index), |&other| state(other) == state(index), hash_of).or_insert(index);
             let next = std::mem::replace(entry.get_mut(), index);
             slots[index as usize].next = std::num::NonZeroU32::new(next).filter(|_| next != index);
         }

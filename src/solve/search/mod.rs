@@ -196,7 +196,9 @@ impl Search {
         let heavy = self.width * self.problem.jobs.len().pow(2) > 30_000;
         let results = budget.map(heavy, directions, |&backwards| {
             share.check()?;
-            let guide = self.guides[usize::from(backwards)].clone().unwrap_or_else(|| Arc::new(self.guide(&network, backwards)));
+            let guide = self.guides[usize::from(backwards)]
+                .clone()
+                .unwrap_or_else(|| Arc::new(self.guide(&network, backwards)));
             let pass = beam::run(&guide, self.width, &share)?;
             if !pass.dropped.is_finite() && (!backwards || pass.found.is_none()) {
                 proven.cancel();
@@ -212,7 +214,8 @@ impl Search {
                 Err(halt) => return Err(halt),
             }
         }
-        if let Some(proof) = passes.iter_mut().flatten().find(|pass| proven.is_cancelled() && !pass.dropped.is_finite()) {
+        if let Some(proof) = passes.iter_mut().flatten().find(|pass| proven.is_cancelled() && !pass.dropped.is_finite())
+        {
             self.raise(proof.found.as_ref().map_or(Time::NEVER, |(_, makespan)| *makespan));
             return Ok(proof.found.take());
         }
@@ -252,7 +255,11 @@ impl Search {
     fn squeeze(&mut self, budget: &Budget) -> Result<Option<(Route, Time)>, Halt> {
         let Some(network) = self.network(budget)? else { return Ok(None) };
         let from = self.squeeze_from.take().unwrap_or_default();
-        let horizon = if from == Time::ZERO { self.lower } else { Time((from.max(self.lower).0 + self.cutoff.0) / 2).round_down(self.grain) };
+        let horizon = if from == Time::ZERO {
+            self.lower
+        } else {
+            Time((from.max(self.lower).0 + self.cutoff.0) / 2).round_down(self.grain)
+        };
         let pass = match Network::clone(&network).within(horizon, budget)? {
             Some(network) => beam::run(&self.guide(&network, true), self.width, budget)?,
             None => Pass { found: None, dropped: Time::NEVER, capped: false, work: 0 },
@@ -291,5 +298,8 @@ fn remove_dear_arcs(network: &mut Network, prices: &Prices, cutoff: Time) {
     let reduced: Vec<_> = prices.reduced(network).collect();
     let least = reduced.iter().map(|&(.., reduced)| reduced).fold(Time::ZERO, Time::min);
     let room = cutoff - prices.total() - least * network.problem.jobs.len() as i64;
-    reduced.into_iter().filter(|&(.., reduced)| reduced > room).for_each(|(from, to, _)| network.travel[from][to] = Time::NEVER);
+    reduced
+        .into_iter()
+        .filter(|&(.., reduced)| reduced > room)
+        .for_each(|(from, to, _)| network.travel[from][to] = Time::NEVER);
 }

@@ -51,7 +51,12 @@ impl Polisher {
     }
 
     /// Looks for a better route than `best` until `effort` is spent, and stops early to hand over one that it finds.
-    pub fn improve(&mut self, best: &(Route, Time), effort: u64, budget: &Budget) -> Result<Option<(Route, Time)>, Halt> {
+    pub fn improve(
+        &mut self,
+        best: &(Route, Time),
+        effort: u64,
+        budget: &Budget,
+    ) -> Result<Option<(Route, Time)>, Halt> {
         let until = self.work + effort;
         let mut accepted = best.clone();
         let mut record = None::<(Route, Time)>;
@@ -71,7 +76,9 @@ impl Polisher {
                 hand_over = hand_over.min(self.work + 20_000_000);
             }
             // Accepting slightly worse routes lets the search leave a deep local optimum.
-            if self.makespan <= accepted.1 || self.makespan.0 - least.0 <= least.0 / self.places.len() as i64 / 2 && self.random.random_ratio(1, 4) {
+            if self.makespan <= accepted.1
+                || self.makespan.0 - least.0 <= least.0 / self.places.len() as i64 / 2 && self.random.random_ratio(1, 4)
+            {
                 accepted = (self.route.clone(), self.makespan);
             } else {
                 self.adopt(accepted.0.clone(), accepted.1);
@@ -84,7 +91,11 @@ impl Polisher {
     }
 
     fn adopt(&mut self, route: Route, makespan: Time) {
-        route.steps.iter().zip(1..).for_each(|(step, place)| self.places[self.network.problem.job_of(step.node)] = place);
+        route
+            .steps
+            .iter()
+            .zip(1..)
+            .for_each(|(step, place)| self.places[self.network.problem.job_of(step.node)] = place);
         self.work += 4 * route.steps.len() as u64 + 50;
         (self.route, self.makespan) = (route, makespan);
     }
@@ -100,8 +111,13 @@ impl Polisher {
 
     /// The places just before the near neighbours of the node at `place` that are on the route.
     fn before_neighbours(&self, place: usize) -> impl Iterator<Item = usize> + '_ {
-        let placed = |&node: &usize| Some(self.places[self.network.problem.job_of(node)]).filter(|&place| self.node(place) == node);
-        self.nearest[self.node(place)].iter().filter_map(placed).map(|place| place.checked_sub(1).unwrap_or(self.route.steps.len()))
+        let placed = |&node: &usize| {
+            Some(self.places[self.network.problem.job_of(node)]).filter(|&place| self.node(place) == node)
+        };
+        self.nearest[self.node(place)]
+            .iter()
+            .filter_map(placed)
+            .map(|place| place.checked_sub(1).unwrap_or(self.route.steps.len()))
     }
 
     /// Tries the moves that replace the arc which leaves `first`.
@@ -114,14 +130,23 @@ impl Polisher {
             }
             let gain = gain + self.travel(second, second + 1);
             for third in self.before_neighbours(second) {
-                let in_turn = [first < second, second < third, third < first].into_iter().filter(|&rising| rising).count() == 2;
-                if in_turn && gain + self.travel(third, third + 1) > self.travel(second, third + 1) + self.travel(third, first + 1) {
+                let in_turn =
+                    [first < second, second < third, third < first].into_iter().filter(|&rising| rising).count() == 2;
+                if in_turn
+                    && gain + self.travel(third, third + 1)
+                        > self.travel(second, third + 1) + self.travel(third, first + 1)
+                {
                     moves.push(Move::swap([first, second, third]));
                 }
             }
             let (low, high) = (first.min(second + 1), first.max(second + 1));
-            for (low, high) in [(low, high), (low.wrapping_sub(1), high - 1)].into_iter().filter(|(low, high)| low < high && *high <= self.route.steps.len()) {
-                if self.travel(low, low + 1) + self.travel(high, high + 1) > self.travel(low, high) + self.travel(low + 1, high + 1) {
+            for (low, high) in [(low, high), (low.wrapping_sub(1), high - 1)]
+                .into_iter()
+                .filter(|(low, high)| low < high && *high <= self.route.steps.len())
+            {
+                if self.travel(low, low + 1) + self.travel(high, high + 1)
+                    > self.travel(low, high) + self.travel(low + 1, high + 1)
+                {
                     moves.push(Move::Reverse([low, high]));
                 }
             }
@@ -141,7 +166,11 @@ impl Polisher {
     /// Moves to a cheaper node of the job at `place`.
     fn other_nodes(&self, place: usize) -> Vec<Move> {
         let (problem, travel) = (&self.network.problem, &self.network.travel);
-        let cost = |step: Step| travel[self.node(place - 1)][step.node] + problem.run(step).duration + travel[step.node][self.node(place + 1)];
+        let cost = |step: Step| {
+            travel[self.node(place - 1)][step.node]
+                + problem.run(step).duration
+                + travel[step.node][self.node(place + 1)]
+        };
         let current = self.route.steps[place - 1];
         let steps = problem.jobs[problem.job_of(current.node)].nodes.clone().map(|node| Step { node, run: 0, way: 0 });
         steps.filter(|&step| cost(step) < cost(current)).map(|step| Move::Replace(place, step)).collect()
@@ -190,8 +219,14 @@ impl Polisher {
             Move::Replace(place, step) => route.steps[place - 1] = step,
         }
         self.work += 25 * route.steps.len() as u64 + 200;
-        let Some(makespan) = schedule::makespan(problem, &route, budget)?.filter(|&makespan| makespan < limit) else { return Ok(false) };
-        let woken = ends.into_iter().flat_map(|place| [place, place + 1]).map(|place| problem.job_of(self.node(place))).collect::<Vec<_>>();
+        let Some(makespan) = schedule::makespan(problem, &route, budget)?.filter(|&makespan| makespan < limit) else {
+            return Ok(false);
+        };
+        let woken = ends
+            .into_iter()
+            .flat_map(|place| [place, place + 1])
+            .map(|place| problem.job_of(self.node(place)))
+            .collect::<Vec<_>>();
         self.awake.extend(woken);
         self.adopt(route, makespan);
         Ok(true)

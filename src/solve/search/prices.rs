@@ -29,10 +29,13 @@ impl Prices {
     /// The cheapest arc into each job, and then the cheapest of what is left out of it.
     pub fn simple(network: &Network) -> Prices {
         let problem = &network.problem;
-        let (mut enter, mut leave) = (vec![Time::NEVER; problem.jobs.len() + 1], vec![Time::NEVER; problem.jobs.len() + 1]);
+        let (mut enter, mut leave) =
+            (vec![Time::NEVER; problem.jobs.len() + 1], vec![Time::NEVER; problem.jobs.len() + 1]);
         let lower = |price: &mut Time, cost: Time| *price = cost.min(*price);
         network.arcs().for_each(|(_, to, cost)| lower(&mut enter[problem.job_of(to)], cost));
-        network.arcs().for_each(|(from, to, cost)| lower(&mut leave[problem.job_of(from)], cost - enter[problem.job_of(to)]));
+        network
+            .arcs()
+            .for_each(|(from, to, cost)| lower(&mut leave[problem.job_of(from)], cost - enter[problem.job_of(to)]));
         enter.iter_mut().chain(&mut leave).for_each(|price| *price = price.finite().unwrap_or_default());
         Prices { enter, leave, potential: vec![Time::ZERO; problem.depot() + 1], cuts: Vec::new(), work: 0 }
     }
@@ -58,7 +61,9 @@ impl Prices {
             return Ok(None);
         }
         let first_cut = sums.len();
-        sums.into_iter().enumerate().for_each(|(row, terms)| program.equal(Linear::of(terms), f64::from(row < 2 * jobs)));
+        sums.into_iter()
+            .enumerate()
+            .for_each(|(row, terms)| program.equal(Linear::of(terms), f64::from(row < 2 * jobs)));
         let crossing = |cut: &Cut| {
             let row = cut.row(&arcs);
             Linear::constant(row.jobs().count() as f64).plus(row.weight, &Linear::sum(row.arcs))
@@ -72,11 +77,13 @@ impl Prices {
             history.push(optimum.objective);
             work += (optimum.iterations + 40) * (program.nonzeros as u64 + 5_000);
             let gap = network.horizon.seconds() - optimum.objective;
-            let stalled = history.len() > 8 && optimum.objective - history[history.len() - 9] < 0.01 * gap.min(optimum.objective * 0.05);
+            let stalled = history.len() > 8
+                && optimum.objective - history[history.len() - 9] < 0.01 * gap.min(optimum.objective * 0.05);
             if gap < 0.0 || stalled || work > effort || program.nonzeros > MOST_NONZEROS.min(budget.memory / 400) {
                 break optimum;
             }
-            let flow: Vec<_> = arcs.iter().zip(&optimum.columns).map(|(&(from, to), &value)| (from, to, value)).collect();
+            let flow: Vec<_> =
+                arcs.iter().zip(&optimum.columns).map(|(&(from, to), &value)| (from, to, value)).collect();
             let found = cuts::separate(network, &flow, &activity, budget)?;
             if found.is_empty() {
                 break optimum;

@@ -56,7 +56,9 @@ impl Wiring {
         }
         timing.summed_points().for_each(|point| summed[point] = true);
         Wiring {
-            wired: (0..count).filter(|&point| summed[point] || !into[point].is_empty() || !out_of[point].is_empty()).collect(),
+            wired: (0..count)
+                .filter(|&point| summed[point] || !into[point].is_empty() || !out_of[point].is_empty())
+                .collect(),
             owner: problem.owner.iter().map(|job| job.unwrap_or(problem.jobs.len())).collect(),
             deadlines: timing.windows.iter().map(|window| window.latest).collect(),
             into,
@@ -75,7 +77,9 @@ impl Wiring {
         layout.rows.extend(part.map(|_| ARRIVAL));
         let open = |point: usize| !done.has(self.owner[point]);
         // A lag that is not positive is met by anything that comes later.
-        let pushes = |&(to, least): &(usize, Time)| open(to) && (least > Time::ZERO || part.is_some_and(|part| !part.has(self.owner[to])));
+        let pushes = |&(to, least): &(usize, Time)| {
+            open(to) && (least > Time::ZERO || part.is_some_and(|part| !part.has(self.owner[to])))
+        };
         for &point in self.wired.iter().filter(|&&point| !open(point)) {
             if self.summed[point] || self.into[point].iter().any(|&(from, _)| open(from)) {
                 layout.rows.push(point);
@@ -114,7 +118,14 @@ pub(crate) struct Zone {
 
 impl Zone {
     /// False if no times can meet the bounds. `windows` may be narrower than those declared, if they are implied.
-    pub fn advance(&mut self, wiring: &Wiring, windows: &[Window], (layout, paths): (&Layout, &[Time]), travel: Time, run: &Run) -> bool {
+    pub fn advance(
+        &mut self,
+        wiring: &Wiring,
+        windows: &[Window],
+        (layout, paths): (&Layout, &[Time]),
+        travel: Time,
+        run: &Run,
+    ) -> bool {
         self.layout.clone_from(layout);
         self.stride = layout.columns.len() + run.marks.len();
         self.paths.clear();
@@ -139,7 +150,10 @@ impl Zone {
         arriving.extend(paths.chunks_exact(stride).map(|row| (row[0] + gap).max(row[1] + window.earliest)));
         for &(from, least) in &wiring.into[point] {
             if let Some(column) = layout.columns.iter().position(|&other| other == from) {
-                arriving.iter_mut().zip(paths.chunks_exact(stride)).for_each(|(path, row)| *path = (row[column] + least).max(*path));
+                arriving
+                    .iter_mut()
+                    .zip(paths.chunks_exact(stride))
+                    .for_each(|(path, row)| *path = (row[column] + least).max(*path));
             }
         }
         if arriving[0] > window.latest {
@@ -155,7 +169,10 @@ impl Zone {
                 return false;
             }
             pushes_back = true;
-            leaving.iter_mut().zip(&paths[row * stride..]).for_each(|(path, &onward)| *path = (least + onward).max(*path));
+            leaving
+                .iter_mut()
+                .zip(&paths[row * stride..])
+                .for_each(|(path, &onward)| *path = (least + onward).max(*path));
         }
         (leaving[0], leaving[width]) = (Time::ZERO, Time::ZERO);
         for (row, &path) in paths.chunks_exact_mut(stride).zip(&*arriving) {
@@ -173,7 +190,8 @@ impl Zone {
     /// Writes the paths that `layout` keeps.
     pub fn project(&self, layout: &Layout, paths: &mut Vec<Time>) {
         let find = |list: &[usize], point: &usize| list.iter().position(|other| other == point).unwrap_or(0);
-        let columns: SmallVec<[usize; 16]> = layout.columns.iter().map(|point| find(&self.layout.columns, point)).collect();
+        let columns: SmallVec<[usize; 16]> =
+            layout.columns.iter().map(|point| find(&self.layout.columns, point)).collect();
         paths.clear();
         for point in &layout.rows {
             let row = &self.paths[find(&self.layout.rows, point) * self.stride..];
