@@ -91,7 +91,7 @@ fn general_sums_may_need_more_time_than_all_the_constants_together() {
 fn the_decomposition_reports_groups_stages_and_stretches_forced_by_time() {
     let found = |rest: &str| -> Vec<String> {
         let answer = solve(&corridor(rest), |options| options.solver = Solver::Decomposed);
-        answer.sub_tpos.iter().filter(|part| part.rows.is_some()).map(|part| part.events.join("")).collect()
+        answer.sub_tpos.iter().map(|part| part.events.join("")).collect()
     };
     let events = "events: {a: {at: [8, 0]}, b: {at: [9, 0], after: a}, c: {at: [1, 0], duration: 2}, d: {at: [5, 0], duration: 2}}\n";
     assert_eq!(found(events), [""; 0]);

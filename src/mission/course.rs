@@ -29,6 +29,8 @@ pub(super) struct Course {
 
 /// How far along its path the robot is looked for, in metres, beyond the distance that it has moved.
 const LOOK_AHEAD: f64 = 1.0;
+/// A robot this near to a place, in metres, needs no goal to get there. It is Nav2's default goal tolerance.
+const NEAR_ENOUGH: f64 = 0.25;
 
 /// Between named states it is 0 or infinite.
 pub(super) fn gap(a: &Waypoint, b: &Waypoint) -> f64 {
@@ -114,8 +116,9 @@ impl Course {
         self.at > 0
     }
 
+    /// Being nearest to the leg's end is not enough: the robot may have been stopped or moved beside it.
     pub fn is_at_end_of_leg(&self) -> bool {
-        self.legs.front().is_none_or(|leg| self.at + 1 == leg.path.len())
+        self.legs.front().is_none_or(|leg| self.at + 1 == leg.path.len() && self.off_by <= NEAR_ENOUGH)
     }
 
     /// The next piece of the leg that a controller can follow in one go.

@@ -74,9 +74,14 @@ fn deeper(site: &Site, point: [f64; 2], most: f64) -> Option<[f64; 2]> {
 }
 
 impl Goal {
+    /// Where to go. The first waypoint only says where the robot is, unless it is the goal itself.
+    pub(super) fn ahead(&self) -> &[Waypoint] {
+        &self.path[usize::from(self.path.len() > 1)..]
+    }
+
     /// Dense poses (x, y, heading) from the robot's position: tangents, and at the end the heading that the place asks for.
     pub fn poses(&self, position: [f64; 2]) -> Vec<[f64; 3]> {
-        let ahead = self.path.iter().skip(1).filter_map(Waypoint::point).chain(self.beyond);
+        let ahead = self.ahead().iter().filter_map(Waypoint::point).chain(self.beyond);
         let mut points = vec![position];
         for corner in ahead {
             let from = points[points.len() - 1];

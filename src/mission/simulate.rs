@@ -94,7 +94,7 @@ impl<'a> Simulator<'a> {
                         )))]);
                     }
                     Command::Drive(goal) => {
-                        (self.goal, self.set_off) = (Some(goal.path.into_iter().skip(1).collect()), (self.now, 0.0))
+                        (self.goal, self.set_off) = (Some(goal.ahead().to_vec().into()), (self.now, 0.0))
                     }
                     Command::Halt => self.goal = None,
                     Command::Show(_) => {}

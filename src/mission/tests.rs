@@ -214,6 +214,14 @@ fn a_failed_goal_is_retried_then_replanned_then_reported() {
 }
 
 #[test]
+fn a_robot_that_stops_beside_a_place_is_driven_to_it() {
+    let mut walk = Walk::new("events: {a: {at: [2.5, 0.5]}}", Settings::default());
+    walk.step(2.0, [2.5, 1.2], Input::Pause);
+    assert_eq!(walk.step(3.0, [2.5, 1.2], Input::Resume).phase, Phase::Driving);
+    assert_eq!(walk.goals[1].poses([2.5, 1.2]).last().map(|pose| [pose[0], pose[1]]), Some([2.5, 0.5]));
+}
+
+#[test]
 fn a_leg_is_split_where_it_dips_into_a_region_and_the_goal_reaches_further_in() {
     let rest = "return_to_start: true\nregions: {gate: {rect: [4, 0, 9, 3]}}\nevents: {form: {at: [0.5, 0.5], duration: 99, when: not gate}}";
     let mut walk = Walk::new(rest, Settings { overshoot: 1.0, ..Settings::default() });

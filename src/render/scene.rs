@@ -46,7 +46,7 @@ pub struct SceneRegion {
 impl SceneRegion {
     pub fn caption(&self) -> String {
         let state = match (self.touched, self.triggers) {
-            (true, true) => "entered, triggers",
+            (true, true) => "entered, triggers events",
             (true, false) => "entered",
             (false, _) => "not entered",
         };

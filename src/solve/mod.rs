@@ -25,7 +25,7 @@ use scenario::Effort;
 
 use crate::Time;
 use crate::budget::{Budget, Halt};
-use crate::routing::{Demands, Network, Problem};
+use crate::routing::{Demands, Problem};
 use crate::task::Formula;
 use crate::world::{Query, Wayfinder};
 
@@ -83,8 +83,5 @@ impl Request<'_> {
 pub(crate) fn stretches(demands: &Demands, finder: &Wayfinder<'_>, budget: &Budget) -> Result<Vec<Vec<usize>>, Halt> {
     let problem =
         Arc::new(Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query::default(), budget))?);
-    let forced = Network::new(problem.clone(), problem.horizon(true), budget)?
-        .map(|network| decompose::forced_stretches(&network));
-    let demands_of = |jobs: &crate::sets::Set| jobs.iter().map(|job| problem.jobs[job].demands[0]).collect();
-    Ok(problem.groups.iter().chain(forced.iter().flatten()).map(demands_of).collect())
+    Ok(decompose::unsolved_parts(problem, budget)?.into_iter().map(|part| part.demands).collect())
 }

@@ -49,6 +49,10 @@ pub(super) fn solve(request: &Request<'_>, decomposed: bool) -> Result<(), Halt>
             return offer(&route);
         }
     }
+    if decomposed && parts.is_empty() && board.has_plan() {
+        // Propagation alone has proven the first plan, so the sub-TPOs are reported without being solved.
+        parts = decompose::unsolved_parts(problem, budget)?;
+    }
     board.set_parts(&parts);
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::search::Search;
 use super::*;
+use crate::routing::Network;
 use crate::routing::{Easing, Past};
 use crate::support::{Case, seeds};
 use crate::{Planner, Task};

@@ -125,7 +125,7 @@ impl Atlas {
         locator.warnings.extend(floor.iter().flat_map(|floor| floor.layout.map.warnings.clone()));
         let here = here.map(|location| locator.robot_at(location)).transpose()?;
         let home = match (home, &spec.start, here) {
-            (Some(_), _, Some(here)) if !spec.returns() => here,
+            (_, _, Some(here)) if !spec.returns() => here,
             (Some(location), ..) => locator.robot_at(location)?,
             (None, Some(spot), _) => locator.place("the start", spot)?,
             (None, None, Some(here)) => here,

@@ -163,6 +163,7 @@ def test_a_killed_node_resumes_and_repeats_nothing(planner, tmp_path):
     parameters = {"mission__drive": "true", "mission__state_file": state}
     robot = begin(planner, TOUR, **parameters)
     before = planner.wait("progress", state="driving", current_event="b")
+    until(lambda: math.dist(robot.position, (5.05, 0.55)) > 0.5)
     planner.stop(signal.SIGKILL)
     until(lambda: not robot.active)
     robot.track.clear()

@@ -69,9 +69,10 @@ pub fn svg(planner: &Planner, task: &Task, answer: &Answer) -> Result<String> {
     }
     if let Some(plan) = answer.plan() {
         timeline::draw(&mut canvas, &task.0, plan);
-        plan.skipped
-            .iter()
-            .for_each(|event| canvas.paragraph(DIM, &format!("Skipped {}: {}", event.name, event.reason)));
+        for alike in plan.skipped.chunk_by(|a, b| a.reason == b.reason) {
+            let names: Vec<&str> = alike.iter().map(|event| &*event.name).collect();
+            canvas.paragraph(DIM, &format!("Skipped {}: {}", shorten(&names.join(", "), 60), alike[0].reason));
+        }
     }
     answer
         .conflict()

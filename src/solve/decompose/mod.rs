@@ -9,7 +9,7 @@ mod optimise;
 
 use std::sync::Arc;
 
-pub(super) use detect::forced_stretches;
+use detect::forced_stretches;
 pub(super) use enumerate::by_enumeration;
 pub(super) use optimise::{Answer, by_optimisation};
 use smallvec::{SmallVec, smallvec};
@@ -31,6 +31,27 @@ pub(super) struct Table {
     rows: Vec<(usize, usize, Run)>,
     /// The runs name all their points, and the inner lags stay in the problem.
     keeps_lags: bool,
+}
+
+impl Part {
+    fn whole(problem: &Problem, jobs: &Set) -> Part {
+        let mut demands: Vec<usize> = jobs.iter().flat_map(|job| problem.jobs[job].demands.clone()).collect();
+        demands.sort_unstable();
+        Part { demands, rows: None }
+    }
+}
+
+/// The groups, and the stretches that are forced in every plan.
+pub(super) fn unsolved_parts(problem: Arc<Problem>, budget: &Budget) -> Result<Vec<Part>, Halt> {
+    let forced =
+        Network::new(problem.clone(), problem.horizon(true), budget)?.map(|network| forced_stretches(&network));
+    let mut parts = Vec::new();
+    for part in problem.groups.iter().chain(forced.iter().flatten()).map(|jobs| Part::whole(&problem, jobs)) {
+        if !parts.contains(&part) {
+            parts.push(part);
+        }
+    }
+    Ok(parts)
 }
 
 /// Collapses the uninterrupted groups, innermost first.
@@ -79,8 +100,7 @@ fn round(
     candidates.sort_by_cached_key(Set::len);
     let mut tables: Vec<(Set, Table)> = Vec::new();
     for jobs in candidates {
-        let mut demands: Vec<usize> = jobs.iter().flat_map(|job| problem.jobs[job].demands.clone()).collect();
-        demands.sort_unstable();
+        let Part { demands, .. } = Part::whole(problem, &jobs);
         if tables.iter().any(|(taken, _)| taken.meets(&jobs)) || parts.iter().any(|part| part.demands == demands) {
             continue;
         }

@@ -1,0 +1,58 @@
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::Time;
+use crate::budget::{Budget, Cancel};
+use crate::solve::Solver;
+
+/// How a request is solved, and what it may spend.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub solver: Solver,
+    /// For the whole request, loading the map included. 30 s by default.
+    pub time_limit: Duration,
+    /// `None` for all cores.
+    pub threads: Option<NonZeroUsize>,
+    /// Bytes that the solvers may hold. 1 GiB by default.
+    pub memory_limit: usize,
+    /// Ends the request early, like the time limit.
+    pub cancel: Cancel,
+    /// Called on the requesting thread, about ten times a second.
+    pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        let time_limit = Duration::from_secs(30);
+        Options {
+            solver: Solver::Auto,
+            time_limit,
+            threads: None,
+            memory_limit: 1 << 30,
+            cancel: Cancel::new(),
+            on_progress: None,
+        }
+    }
+}
+
+/// How a solve is going.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The best makespan so far.
+    pub best: Option<Time>,
+    /// No valid plan is shorter.
+    pub lower_bound: Time,
+    /// Since the request began.
+    pub elapsed: Duration,
+}
+
+impl Options {
+    pub(super) fn budget(&self, stop: Cancel) -> Budget {
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        Budget::new(stop, threads.map_or(1, NonZeroUsize::get), self.memory_limit)
+    }
+}
