@@ -1,6 +1,7 @@
 //! A linear model on HiGHS that can be interrupted, and extended between solves. The only unsafe code is here.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::time::{Duration, Instant};
 
 use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense, SolvedModel};
 use highs_sys::{self as sys, HighsCallbackDataIn, HighsCallbackDataOut, HighsInt};
@@ -10,6 +11,7 @@ use crate::budget::{Budget, Halt};
 const SIMPLEX_INTERRUPT: c_int = 1;
 const MIP_IMPROVING_SOLUTION: c_int = 4;
 const MIP_INTERRUPT: c_int = 6;
+const WEIGHING_PERIOD: Duration = Duration::from_millis(10);
 
 /// A sum of columns with weights, plus a constant.
 #[derive(Clone, Debug, Default)]
@@ -102,7 +104,7 @@ struct Listener<'a> {
     budget: &'a Budget,
     hear: &'a mut dyn FnMut(News<'_>),
     resident_limit: usize,
-    polls: u32,
+    weighed: Instant,
     halt: Option<Halt>,
 }
 
@@ -148,7 +150,7 @@ impl Program {
 
     /// Roughly what HiGHS needs for this model before it branches.
     pub fn bytes(&self) -> usize {
-        self.nonzeros * 150 + self.integer.len() * 600
+        self.nonzeros * 250 + self.integer.len() * 1_000
     }
 
     pub fn is_integral(&self, columns: &[f64]) -> bool {
@@ -171,6 +173,8 @@ impl Program {
         budget: &Budget,
         hear: &mut dyn FnMut(News<'_>),
     ) -> Result<Option<Optimum>, Halt> {
+        // HiGHS copies the model several times before it first asks whether to go on.
+        budget.check_room(self.bytes() / 2 * 5)?;
         let mut model = self.flush(budget)?;
         model.try_set_option("objective_bound", limits.cutoff).map_err(fault)?;
         model.try_set_option("mip_abs_gap", limits.gap).map_err(fault)?;
@@ -227,9 +231,10 @@ impl Program {
         budget: &Budget,
         hear: &mut dyn FnMut(News<'_>),
     ) -> Result<Option<Optimum>, Halt> {
+        let room = budget.memory.saturating_sub(self.bytes()) / 4 * 3;
         let resident_limit =
-            if interrupt == MIP_INTERRUPT { resident_bytes() + budget.memory * 3 / 4 } else { usize::MAX };
-        let mut listener = Listener { budget, hear, resident_limit, polls: 0, halt: None };
+            if interrupt == MIP_INTERRUPT { resident_bytes().saturating_add(room) } else { usize::MAX };
+        let mut listener = Listener { budget, hear, resident_limit, weighed: Instant::now(), halt: None };
         // SAFETY: HiGHS calls back only from this thread, during the solve below, which `listener` outlives.
         unsafe {
             checked(sys::Highs_setCallback(model.as_mut_ptr(), Some(listen), (&raw mut listener).cast()))?;
@@ -323,9 +328,10 @@ unsafe extern "C" fn listen(
             bound: out.mip_dual_bound,
             iterations: out.mip_total_lp_iterations.max(0) as u64,
         });
-        listener.polls += 1;
-        if listener.polls.is_multiple_of(64) && resident_bytes() > listener.resident_limit {
-            listener.halt = Some(Halt::Memory);
+        if listener.weighed.elapsed() > WEIGHING_PERIOD {
+            listener.weighed = Instant::now();
+            listener.halt =
+                listener.halt.take().or((resident_bytes() > listener.resident_limit).then_some(Halt::Memory));
         }
     }
     listener.halt = listener.halt.take().or(listener.budget.check().err());

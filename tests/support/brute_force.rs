@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use highs::{HighsModelStatus, RowProblem, Sense};
 
 use super::{Case, Rule};
@@ -15,6 +17,8 @@ struct Enumeration<'a> {
     order: Vec<usize>,
     travel: Vec<f64>,
     best: f64,
+    /// For each order, travel times with which the LP found no schedule. Longer ones have none either.
+    refuted: HashMap<Vec<usize>, Vec<Vec<f64>>>,
 }
 
 impl Case {
@@ -43,6 +47,7 @@ impl Case {
             order: Vec::new(),
             travel: Vec::new(),
             best: f64::INFINITY,
+            refuted: HashMap::new(),
         };
         for goal in 0..1u32 << self.regions {
             let holds =
@@ -90,7 +95,7 @@ impl Enumeration<'_> {
             });
             let last = ways.fold(f64::INFINITY, f64::min);
             if least + last < self.best && self.groups_hold() {
-                self.best = self.best.min(self.last_end().map_or(f64::INFINITY, |end| end + last));
+                self.best = self.last_end().map_or(f64::INFINITY, |end| end + last).min(self.best);
             }
             return;
         }
@@ -151,7 +156,7 @@ impl Enumeration<'_> {
     }
 
     /// The earliest that the last event can end: by raising times until the differences hold, then by LP for any sums.
-    fn last_end(&self) -> Option<f64> {
+    fn last_end(&mut self) -> Option<f64> {
         let (rows, mut times) = (self.rows(), vec![0.0; self.order.len()]);
         let value =
             |terms: &[(usize, f64)], times: &[f64]| terms.iter().map(|&(spot, sign)| sign * times[spot]).sum::<f64>();
@@ -168,6 +173,10 @@ impl Enumeration<'_> {
         } else if rows.iter().all(|row| holds(row, &times)) {
             return Some(times.last().copied().unwrap_or(0.0));
         }
+        let refuted = self.refuted.entry(self.order.clone()).or_default();
+        if refuted.iter().any(|travel| travel.iter().zip(&self.travel).all(|(then, now)| then <= now)) {
+            return None;
+        }
         let mut program = RowProblem::default();
         let columns: Vec<_> =
             (1..=times.len()).map(|count| program.add_column(f64::from(count == times.len()), 0.0..)).collect();
@@ -181,6 +190,8 @@ impl Enumeration<'_> {
         let mut model = program.optimise(Sense::Minimise);
         model.set_option("threads", 1);
         let solved = model.solve();
-        (solved.status() == HighsModelStatus::Optimal).then(|| solved.objective_value())
+        let end = (solved.status() == HighsModelStatus::Optimal).then(|| solved.objective_value());
+        refuted.extend(end.is_none().then(|| self.travel.clone()));
+        end
     }
 }
