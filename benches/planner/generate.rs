@@ -24,7 +24,7 @@ pub struct Floor {
 /// Single cells are blocked at random, on even columns only, so that the odd ones and the bottom row stay joined.
 fn cluttered(random: &mut SmallRng, side: usize) -> Floor {
     let cells: Vec<i8> = (0..side * side)
-        .map(|cell| if cell % side % 2 == 0 && cell >= side && random.random_bool(0.3) { 100 } else { 0 })
+        .map(|cell| if (cell % side).is_multiple_of(2) && cell >= side && random.random_bool(0.3) { 100 } else { 0 })
         .collect();
     let points = (0..cells.len())
         .filter(|&cell| cells[cell] == 0)

@@ -22,7 +22,7 @@ pub enum Event {
     TaskText(String),
     PlanTask(Box<ServiceRequest<srv::PlanTask::Service>>),
     Control(Control, ServiceRequest<Trigger::Service>),
-    FinishEvent(ServiceRequest<srv::FinishEvent::Service>),
+    Finish(ServiceRequest<srv::FinishEvent::Service>),
     ParameterChanged,
     /// From the solve with this number.
     Progress(u64, ctpo_planner::Progress),
@@ -54,7 +54,10 @@ pub fn latched() -> QosProfile {
 
 /// r2r drops the newest message when its small queue is full, so each stream is drained at once.
 fn drain<T>(stream: impl Stream<Item = T> + Send + 'static, mut take: impl FnMut(T) + Send + 'static) {
-    tokio::spawn(stream.for_each(move |item| future::ready(take(item))));
+    tokio::spawn(stream.for_each(move |item| {
+        take(item);
+        future::ready(())
+    }));
 }
 
 pub fn subscribe(node: &mut Node, events: &Sender<Event>) -> r2r::Result<Arc<Mutex<Frames>>> {
@@ -93,11 +96,7 @@ pub fn subscribe(node: &mut Node, events: &Sender<Event>) -> r2r::Result<Arc<Mut
     forward(node.create_service::<srv::PlanTask::Service>("~/plan_task", services())?, events, |request| {
         Event::PlanTask(Box::new(request))
     });
-    forward(
-        node.create_service::<srv::FinishEvent::Service>("~/finish_event", services())?,
-        events,
-        Event::FinishEvent,
-    );
+    forward(node.create_service::<srv::FinishEvent::Service>("~/finish_event", services())?, events, Event::Finish);
     for (name, control) in [
         ("~/start", Control::Start),
         ("~/pause", Control::Pause),

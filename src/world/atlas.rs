@@ -210,7 +210,7 @@ impl Atlas {
                 limits::SECONDS
             )));
         }
-        Ok(kept.insert(Arc::new(World::new(Space::Grid(terrain)))).clone())
+        Ok(kept.insert(Arc::new(World::new(Space::Grid(Box::new(terrain))))).clone())
     }
 }
 

@@ -44,7 +44,7 @@ pub(crate) struct World {
 }
 
 enum Space {
-    Grid(Terrain),
+    Grid(Box<Terrain>),
     Graph { roadmap: Arc<Roadmap>, regions: Vec<Regions> },
     Matrix { size: usize, times: Arc<[Option<Time>]> },
 }

@@ -105,7 +105,9 @@ class Planner:
 
     def listen(self):
         for topic, kind in OUTPUTS.items() if not self.listening else ():
-            self.node.create_subscription(kind, f"ctpo_planner/{topic}", lambda m, t=topic: self.heard[t].append(m), HISTORY)
+            self.node.create_subscription(
+                kind, f"ctpo_planner/{topic}", lambda m, t=topic: self.heard[t].append(m), HISTORY
+            )
         self.listening = True
         self.wait("status")
         self.wait("progress")
@@ -125,7 +127,7 @@ class Planner:
         if topic not in self.publishers:
             publisher = self.node.create_publisher(type(message), topic, LATCHED if latched else 10)
             self.publishers[topic] = publisher
-        if not latched and not getattr(self.publishers[topic], "met", None) == self.process.pid:
+        if not latched and getattr(self.publishers[topic], "met", None) != self.process.pid:
             # A message sent before both sides have found each other is lost.
             until(self.publishers[topic].get_subscription_count, f"a subscriber to {topic}")
             spin_for(0.3)
@@ -146,7 +148,9 @@ class Planner:
     def wait(self, topic, condition=lambda _: True, **fields):
         def match():
             assert self.process.poll() is None, "the node has died"
-            found = [m for m in self.heard[topic] if all(getattr(m, k) == v for k, v in fields.items()) and condition(m)]
+            found = [
+                m for m in self.heard[topic] if all(getattr(m, k) == v for k, v in fields.items()) and condition(m)
+            ]
             return found[-1:]
 
         return until(match, lambda: f"{topic} {fields}; the last was {str(self.heard[topic][-1:])[:900]}")[0]

@@ -93,7 +93,9 @@ uninterrupted: [[a, b]]
 """
     rows = ["".join("#" if x == 30 and y < 10 else "." for x in range(60)) for y in reversed(range(40))]
     text += f"grid: {{resolution: 0.1, rows: {rows}}}"
-    expected = json.loads(subprocess.run(["ctpo", "plan", "-", "--json"], input=text, capture_output=True, text=True).stdout)
+    expected = json.loads(
+        subprocess.run(["ctpo", "plan", "-", "--json"], input=text, capture_output=True, text=True).stdout
+    )
     planner.start().send_map(grid([WALL]))
     planner.send(task)
     plan = planner.wait("plan", status="optimal")
@@ -283,5 +285,7 @@ def test_the_launch_files_name_only_files_that_exist():
     """The wheels have no `launch`, so this is as far as they can be checked here."""
     for launch in (ROOT / "launch").glob("*.py"):
         texts = {node.value for node in ast.walk(ast.parse(launch.read_text())) if isinstance(node, ast.Constant)}
-        configs = [text for text in texts if isinstance(text, str) and text.endswith((".yaml", ".rviz")) and text[0] != "."]
+        configs = [
+            text for text in texts if isinstance(text, str) and text.endswith((".yaml", ".rviz")) and text[0] != "."
+        ]
         assert configs and all(yaml.safe_load((ROOT / "config" / name).read_text()) for name in configs)

@@ -127,7 +127,7 @@ impl App {
                 let (success, message) = flatten(self.control(control));
                 request.respond(r2r::std_srvs::srv::Trigger::Response { success, message }).ok();
             }
-            Event::FinishEvent(request) => {
+            Event::Finish(request) => {
                 let (success, message) = flatten(self.finish_event(&request.message));
                 request.respond(r2r::ctpo_planner::srv::FinishEvent::Response { success, message }).ok();
             }
