@@ -4,6 +4,7 @@ mod generate;
 mod published;
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -23,6 +24,11 @@ enum Suite {
     Limits,
 }
 
+/// The map's side in cells, the events and the regions.
+const GROWTH: [(usize, usize, usize); 6] =
+    [(1000, 20, 0), (2000, 20, 0), (4000, 20, 0), (1000, 300, 0), (1000, 45, 30), (4000, 300, 0)];
+const SOLVERS: [Solver; 4] = [Solver::Auto, Solver::Search, Solver::Decomposed, Solver::Milp];
+
 #[derive(Parser)]
 struct Arguments {
     /// All of them if none is named, unless there are instances.
@@ -36,15 +42,22 @@ struct Arguments {
     /// Seconds for each solve.
     #[arg(long, default_value_t = 10.0)]
     limit: f64,
+    /// Runs only this row of a table, in a process of its own, so that its peak memory is its own too.
+    #[arg(long, hide = true)]
+    row: Option<usize>,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
 }
 
 fn main() {
-    let Arguments { suites, instances, count, limit, .. } = Arguments::parse();
+    let Arguments { suites, instances, count, limit, row, .. } = Arguments::parse();
     let wanted = |suite: Suite| suites.contains(&suite) || suites.is_empty() && instances.is_none();
-    // First, while the process is still small, as these two measure its peak memory.
+    match row {
+        Some(row) if wanted(Suite::Growth) => return growth_row(GROWTH[row]),
+        Some(row) => return limits_row(SOLVERS[row]),
+        None => {}
+    }
     wanted(Suite::Growth).then(growth);
     wanted(Suite::Limits).then(limits);
     wanted(Suite::Families).then(|| families(count, limit));
@@ -101,14 +114,19 @@ fn median_and_worst(mut values: Vec<f64>) -> (f64, f64) {
     ((values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0, values[values.len() - 1])
 }
 
-/// The process's peak resident memory during `work`, in MB, where Linux tells it.
-fn peak_during<T>(work: impl FnOnce() -> T) -> (T, String) {
-    let reset = std::fs::write("/proc/self/clear_refs", "5");
-    let result = work();
-    let status = reset.and_then(|()| std::fs::read_to_string("/proc/self/status")).unwrap_or_default();
+/// The process's peak resident memory in MB, where Linux tells it.
+fn peak_memory() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
-    (result, peak.map_or("?".into(), |kibibytes| format!("{:.0}", kibibytes * 1.024e-3)))
+    peak.map_or("?".into(), |kibibytes| format!("{:.0}", kibibytes * 1.024e-3))
+}
+
+fn in_own_processes(suite: &str, rows: usize) {
+    for row in 0..rows {
+        let status = Command::new(std::env::current_exe().unwrap()).args([suite, "--row", &row.to_string()]).status();
+        assert!(status.unwrap().success());
+    }
 }
 
 fn paper(count: u64, limit: f64) {
@@ -162,25 +180,25 @@ fn families(count: u64, limit: f64) {
     }
 }
 
+fn growth_row((side, events, regions): (usize, usize, usize)) {
+    let (first, mut options) = (Arc::new(OnceLock::new()), options(Solver::Auto, 2.0));
+    let seen = first.clone();
+    options.on_progress = Some(Arc::new(move |progress| {
+        progress.best.into_iter().for_each(|_| _ = seen.set(progress.elapsed.as_secs_f64()))
+    }));
+    let instance = loose(&hall(0, side), events, regions);
+    let (run, peak) = (run(&instance, &options), peak_memory());
+    let first = first
+        .get()
+        .copied()
+        .or(run.makespan().map(|_| run.seconds))
+        .map_or("none".into(), |seconds| format!("{seconds:.2}"));
+    println!("{side:9} {events:7} {regions:8} {first:>16} {peak:>8}  {}", run.summary());
+}
+
 fn growth() {
     println!("\n map side  events  regions  first plan by s  peak MB  after 2 s");
-    for (side, events, regions) in
-        [(1000, 20, 0), (2000, 20, 0), (4000, 20, 0), (1000, 300, 0), (1000, 45, 30), (4000, 300, 0)]
-    {
-        let (first, mut options) = (Arc::new(OnceLock::new()), options(Solver::Auto, 2.0));
-        let seen = first.clone();
-        options.on_progress = Some(Arc::new(move |progress| {
-            progress.best.into_iter().for_each(|_| _ = seen.set(progress.elapsed.as_secs_f64()))
-        }));
-        let instance = loose(&hall(0, side), events, regions);
-        let (run, peak) = peak_during(|| run(&instance, &options));
-        let first = first
-            .get()
-            .copied()
-            .or(run.makespan().map(|_| run.seconds))
-            .map_or("none".into(), |seconds| format!("{seconds:.2}"));
-        println!("{side:9} {events:7} {regions:8} {first:>16} {peak:>8}  {}", run.summary());
-    }
+    in_own_processes("growth", GROWTH.len());
     let shares = (0..10).filter_map(|seed| {
         let first = run(&of_family("site", seed), &Options::default());
         let plan = first.answer.plan()?;
@@ -197,22 +215,20 @@ fn growth() {
     );
 }
 
+fn limits_row(solver: Solver) {
+    let (hard, mut capped) = (loose(&hall(0, 1000), 150, 0), options(solver, 10.0));
+    capped.memory_limit = 64 << 20;
+    let (capped, peak) = (run(&hard, &capped), peak_memory());
+    let large = loose(&hall(0, 4000), 300, 0);
+    let overruns = [(&large, 0.05), (&large, 1.0), (&hard, 0.3), (&hard, 3.0)]
+        .map(|(instance, limit)| run(instance, &options(solver, limit)).seconds - limit);
+    let worst = 1e3 * median_and_worst(overruns.into()).1;
+    println!("{:11} {worst:16.0} {peak:>8} ({})", format!("{solver:?}"), capped.summary());
+}
+
 fn limits() {
-    let (hard, large) = (loose(&hall(0, 1000), 150, 0), loose(&hall(0, 4000), 300, 0));
     println!("\nsolver      worst overrun ms  peak MB with a 64 MiB limit");
-    for solver in [Solver::Auto, Solver::Search, Solver::Decomposed, Solver::Milp] {
-        let mut capped = options(solver, 10.0);
-        capped.memory_limit = 64 << 20;
-        let (capped, peak) = peak_during(|| run(&hard, &capped));
-        let overruns = [(&large, 0.05), (&large, 1.0), (&hard, 0.3), (&hard, 3.0)]
-            .map(|(instance, limit)| run(instance, &options(solver, limit)).seconds - limit);
-        println!(
-            "{:11} {:16.0} {peak:>8} ({})",
-            format!("{solver:?}"),
-            1e3 * median_and_worst(overruns.into()).1,
-            capped.summary()
-        );
-    }
+    in_own_processes("limits", SOLVERS.len());
 }
 
 fn published(folder: &Path, limit: f64) {

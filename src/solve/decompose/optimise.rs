@@ -21,6 +21,8 @@ pub(in crate::solve) enum Answer {
 
 /// Past this many pairs of ends, solving each costs more than it saves.
 const MOST_ENDS: usize = 64;
+/// Likewise past this many trades between time and regions for one pair, as each is harder to find than the last.
+const MOST_TRADES: usize = 4;
 
 pub(in crate::solve) fn by_optimisation(
     network: &Network,
@@ -40,6 +42,7 @@ pub(in crate::solve) fn by_optimisation(
         (inner.start, inner.finish, inner.taboos) = (start, finish, Vec::new());
         while !inner.taboos.last().is_some_and(Formula::is_always) {
             let (solved, route, makespan) = match solve(Arc::new(inner.clone()))? {
+                Answer::Optimal(..) if inner.taboos.len() == MOST_TRADES => return Ok(None),
                 Answer::Optimal(solved, route, makespan) => (solved, route, makespan),
                 Answer::Infeasible => break,
                 Answer::TooHard => return Ok(None),
