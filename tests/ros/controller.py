@@ -62,9 +62,12 @@ class Controller:
             self.end("succeed")
         else:
             reach = self.speed * PERIOD
-            while self.ahead and reach > 0:
-                reach -= math.dist(self.position, self.ahead[0])
-                self.position = self.ahead.pop(0)
+            while self.ahead and (gap := math.dist(self.position, self.ahead[0])) <= reach:
+                reach, self.position = reach - gap, self.ahead.pop(0)
+            if self.ahead:
+                self.position = tuple(
+                    a + (b - a) * reach / gap for a, b in zip(self.position, self.ahead[0], strict=True)
+                )
             self.track.append(self.position)
             self.active[0].publish_feedback(FollowPath.Feedback(speed=self.speed))
 

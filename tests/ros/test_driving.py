@@ -45,10 +45,10 @@ def test_nothing_moves_until_it_is_told_to(planner, make_planner):
     assert not robot.goals and not watched.goals
 
     # Without driving, the node follows a robot that something else moves.
-    for leg in watcher.wait("plan").legs:
+    for count, leg in enumerate(watcher.wait("plan").legs):
+        watcher.wait("progress", lambda progress, count=count: len(progress.done) == count)
         for watched.position in points(leg.path):
             spin_for(0.02)
-        spin_for(0.5)
     assert names(watcher.wait("progress", state="completed").done) == ["a", "b", "c"]
 
 
