@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import codecs
 import math
+import signal
 import sys
 import time
 from collections.abc import Callable
@@ -139,4 +140,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly when piped into `head`
     sys.exit(main())
