@@ -5,7 +5,7 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 
-# r2r does not follow dependencies between messages, so all are listed. rosgraph_msgs enables use_sim_time.
+# r2r does not follow dependencies between messages, so all are listed.
 set(message_packages std_msgs std_srvs geometry_msgs nav_msgs sensor_msgs visualization_msgs tf2_msgs rosgraph_msgs)
 foreach(package IN LISTS message_packages)
   find_package(${package} REQUIRED)

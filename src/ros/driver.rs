@@ -13,8 +13,8 @@ use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
 use crate::Fallible;
+use crate::clock::Clock;
 use crate::inputs::Event;
-use crate::outputs::Clock;
 use crate::parameters::Controller;
 
 /// How long the server is given to answer a cancel, or a goal that is no longer wanted.
@@ -28,10 +28,10 @@ pub struct Driver {
 }
 
 impl Driver {
-    pub fn new(node: &mut Node, controller: &Controller, events: &Sender<Event>) -> Fallible<Driver> {
+    pub fn new(node: &mut Node, controller: &Controller, clock: &Clock, events: &Sender<Event>) -> Fallible<Driver> {
         let client = node.create_action_client::<FollowPath::Action>(&controller.action)?;
         let (orders, mut latest) = watch::channel::<Order>(None);
-        let (link, events) = (Link { client, controller: controller.clone(), clock: Clock::of(node) }, events.clone());
+        let (link, events) = (Link { client, controller: controller.clone(), clock: clock.clone() }, events.clone());
         let task = tokio::spawn(async move {
             while latest.changed().await.is_ok() {
                 let Some((number, path)) = latest.borrow_and_update().clone() else { continue };

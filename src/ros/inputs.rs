@@ -53,7 +53,7 @@ pub fn latched() -> QosProfile {
 }
 
 /// r2r drops the newest message when its small queue is full, so each stream is drained at once.
-fn drain<T>(stream: impl Stream<Item = T> + Send + 'static, mut take: impl FnMut(T) + Send + 'static) {
+pub fn drain<T>(stream: impl Stream<Item = T> + Send + 'static, mut take: impl FnMut(T) + Send + 'static) {
     tokio::spawn(stream.for_each(move |item| {
         take(item);
         future::ready(())
@@ -69,7 +69,6 @@ pub fn subscribe(node: &mut Node, events: &Sender<Event>) -> r2r::Result<Arc<Mut
         let events = events.clone();
         drain(stream, move |item| _ = events.send(event(item)));
     }
-    // The handler is also what makes r2r honour use_sim_time.
     let (handler, changes) = node.make_parameter_handler()?;
     tokio::spawn(handler);
     forward(changes, events, |_| Event::ParameterChanged);

@@ -1,6 +1,7 @@
 //! The ROS 2 node. Tokio only moves messages; `app` decides on a thread of its own, and each solve has another.
 
 mod app;
+mod clock;
 #[cfg(feature = "nav2_msgs")]
 mod driver;
 #[cfg(not(feature = "nav2_msgs"))]

@@ -6,13 +6,14 @@ use r2r::Node;
 use r2r::nav_msgs::msg::Path;
 
 use crate::Fallible;
+use crate::clock::Clock;
 use crate::inputs::Event;
 use crate::parameters::Controller;
 
 pub enum Driver {}
 
 impl Driver {
-    pub fn new(_: &mut Node, _: &Controller, _: &Sender<Event>) -> Fallible<Driver> {
+    pub fn new(_: &mut Node, _: &Controller, _: &Clock, _: &Sender<Event>) -> Fallible<Driver> {
         Err("mission.drive is set, but this package was built without nav2_msgs; install it and build again".into())
     }
 

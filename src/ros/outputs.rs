@@ -1,16 +1,16 @@
-//! The node's latched topics, its log and its clock.
+//! The node's latched topics and its log.
 
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use ctpo_planner::Answer;
-use ctpo_planner::internal::{Scene, headline, lock, safe_for_c};
+use ctpo_planner::internal::{Scene, headline, safe_for_c};
 use r2r::ctpo_planner::msg;
 use r2r::geometry_msgs::msg::PoseArray;
 use r2r::nav_msgs::msg::Path;
 use r2r::visualization_msgs::msg::MarkerArray;
 use r2r::{Node, Publisher, WrappedTypesupport};
 
+use crate::clock::Clock;
 use crate::inputs::latched;
 use crate::{markers, plan_message};
 
@@ -19,19 +19,6 @@ pub const WAITING: &str = "waiting";
 pub const SOLVING: &str = "solving";
 pub const DONE: &str = "done";
 pub const FAILED: &str = "failed";
-
-#[derive(Clone)]
-pub struct Clock(Arc<Mutex<r2r::Clock>>);
-
-impl Clock {
-    pub fn of(node: &Node) -> Clock {
-        Clock(node.get_ros_clock())
-    }
-
-    pub fn now(&self) -> Duration {
-        lock(&self.0).get_now().unwrap_or_default()
-    }
-}
 
 pub struct Outputs {
     pub clock: Clock,
@@ -48,9 +35,9 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn new(node: &mut Node) -> r2r::Result<Outputs> {
+    pub fn new(node: &mut Node, clock: Clock) -> r2r::Result<Outputs> {
         Ok(Outputs {
-            clock: Clock::of(node),
+            clock,
             logger: node.logger().to_owned(),
             path: node.create_publisher("~/path", latched())?,
             waypoints: node.create_publisher("~/waypoints", latched())?,

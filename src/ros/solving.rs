@@ -11,8 +11,8 @@ use ctpo_planner::{Answer, Cancel, Error, MissionState, Options, Planner, Task};
 use r2r::ServiceRequest;
 use r2r::ctpo_planner::srv::PlanTask;
 
+use crate::clock::Clock;
 use crate::inputs::Event;
-use crate::outputs::Clock;
 use crate::plan_message;
 
 /// Numbers solves and goals, so that a late answer to an old one is known for what it is.

@@ -1,6 +1,7 @@
 """The node as a planner."""
 
 import ast
+import functools
 import json
 import math
 import signal
@@ -224,7 +225,7 @@ def test_a_task_file_remapping_and_sim_time(planner):
     planner.wait("status", message="waiting for /clock")
     clock = Clock()
     clock.clock.sec = 42
-    planner.publish("clock", clock)
+    planner.node.create_timer(0.1, functools.partial(planner.node.create_publisher(Clock, "clock", 1).publish, clock))
     on_own_map = planner.wait("plan", task_name="rover", status="optimal")
     assert on_own_map.header.stamp.sec == 42
     planner.publish("world", grid(width=300, height=180), latched=True)

@@ -14,6 +14,7 @@ use r2r::Node;
 use r2r::ctpo_planner::msg;
 
 use crate::Fallible;
+use crate::clock::Clock;
 use crate::driver::Driver;
 use crate::execution::Execution;
 use crate::frames::Frames;
@@ -62,7 +63,8 @@ pub struct App {
 impl App {
     pub fn new(node: &mut Node, events: &Sender<Event>) -> Fallible<App> {
         let (parameters, unknown) = Parameters::read(&node.params).map_err(|problem| format!("parameter {problem}"))?;
-        let outputs = Outputs::new(node)?;
+        let clock = Clock::new(node, parameters.use_sim_time)?;
+        let outputs = Outputs::new(node, clock.clone())?;
         unknown.iter().for_each(|name| outputs.warn(&format!("the parameter '{name}' is unknown, and has no effect")));
         let mut app = App {
             store: node.params.clone(),
@@ -72,7 +74,7 @@ impl App {
             driver: parameters
                 .mission
                 .drive
-                .then(|| Driver::new(node, &parameters.mission.controller, events))
+                .then(|| Driver::new(node, &parameters.mission.controller, &clock, events))
                 .transpose()?,
             events: events.clone(),
             job: None,
