@@ -23,10 +23,9 @@ fn loosened(rule: &Rule, by: f64, upper: bool) -> Rule {
 fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_least_that_work() {
     let (mut conflicts, mut suggestions) = (0, 0);
     // Dropping an `after` could turn a clock into a race, which the brute force would read another way.
-    // With a general sum it solves an LP for each order, so only the tiny cases have those.
     for case in seeds(700)
         .map(Case::tiny)
-        .chain(seeds(60).map(|seed| Case::structured(seed, 0)).filter(|case| !case.has_sum()))
+        .chain(seeds(60).map(|seed| Case::structured(seed, 0)))
         .filter(|case| !case.has_clock())
     {
         let (text, lines) = case.text_and_lines();

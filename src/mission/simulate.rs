@@ -82,16 +82,13 @@ impl<'a> Simulator<'a> {
     }
 
     pub fn tell(&mut self, input: Input) {
-        let mut inputs = VecDeque::from([input]);
-        while let Some(input) = inputs.pop_front() {
+        let mut next = Some(input);
+        while let Some(input) = next.take() {
             for command in self.mission.step(self.now, self.position(), input) {
                 match command {
                     Command::Replan(state) => {
-                        inputs = VecDeque::from([Input::Planned(Box::new(self.planner.replan(
-                            &self.site.task,
-                            &state,
-                            self.options,
-                        )))]);
+                        let answer = self.planner.replan(&self.site.task, &state, self.options);
+                        next = Some(Input::Planned(Box::new(answer)));
                     }
                     Command::Drive(goal) => {
                         (self.goal, self.set_off) = (Some(goal.ahead().to_vec().into()), (self.now, 0.0))

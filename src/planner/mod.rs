@@ -10,7 +10,7 @@ pub use options::{Options, Progress};
 use crate::budget::Cancel;
 use crate::error::{Diagnostic, Result};
 use crate::plan::{self, Answer, Miss, MissionState, Plan, Replay};
-use crate::routing::{Demands, Easing, Past};
+use crate::routing::{Demands, Past};
 use crate::sets::Regions;
 use crate::solve;
 use crate::task::{Task, WorldSpec};
@@ -84,7 +84,7 @@ impl Planner {
     /// Checks a task against its map without solving it, and gives its likely mistakes.
     pub fn check(&self, task: &Task) -> Result<Vec<Diagnostic>> {
         let spec = &*task.0;
-        if matches!(spec.world, WorldSpec::Map(None)) && self.surroundings.map.is_none() {
+        if self.lacks_map(task) {
             let unchecked = spec.source.warning(1, "the task has no map, so its places were not checked");
             return Ok([spec.warnings.clone(), vec![unchecked], plan::lint(spec, None, Regions::NONE)].concat());
         }
@@ -116,6 +116,10 @@ impl Planner {
         self.atlas.site(task, &self.surroundings, home, here)
     }
 
+    fn lacks_map(&self, task: &Task) -> bool {
+        matches!(task.0.world, WorldSpec::Map(None)) && self.surroundings.map.is_none()
+    }
+
     /// The task's site, with the first event's place standing in for a missing start.
     fn site_anywhere(&self, task: &Task) -> Result<Site> {
         let stand_in = task.0.events.first().filter(|_| task.0.start.is_none()).map(|event| event.at[0].location);
@@ -125,11 +129,11 @@ impl Planner {
     /// The events of each stretch that must run unbroken. Without a map, only the groups are known.
     pub(crate) fn stretches(&self, task: &Task) -> Result<Vec<Vec<usize>>> {
         let groups = || task.0.groups().map(|(_, members)| members.to_vec()).collect();
-        if matches!(task.0.world, WorldSpec::Map(None)) && self.surroundings.map.is_none() {
+        if self.lacks_map(task) {
             return Ok(groups());
         }
         let site = self.site_anywhere(task)?;
-        let demands = Demands::new(&site, &Past::default(), &vec![Easing::default(); task.0.rules.len()]);
+        let demands = Demands::as_written(&site, &Past::default());
         let finder = Wayfinder::new(&site.world, demands.states());
         Ok(solve::stretches(&demands, &finder, &Options::default().budget(Cancel::new())).unwrap_or_else(|_| groups()))
     }

@@ -9,7 +9,7 @@ use crate::Time;
 use crate::budget::{Budget, Cancel, Halt};
 use crate::error::{Error, Result};
 use crate::plan::{self, Answer, Conflict, ConflictMember, Miss, MissionState, Outcome, Plan, Replay, Stop, SubTpo};
-use crate::routing::{Demands, Easing, Past};
+use crate::routing::{Demands, Past};
 use crate::solve::conflict::{Explainer, Explanation};
 use crate::solve::{Board, Itinerary, Part, Request, Solver, Standing};
 use crate::task::Task;
@@ -101,7 +101,7 @@ impl Worker {
     fn solve(&self, site: &Site) -> Result<(), Halt> {
         let Worker { past, budget, findings, .. } = self;
         *lock(&findings.site) = Some(site.clone());
-        let demands = Demands::new(site, past, &vec![Easing::default(); site.task.0.rules.len()]);
+        let demands = Demands::as_written(site, past);
         let finder = Wayfinder::new(&site.world, demands.states());
         Request { demands: &demands, finder: &finder, budget, board: &findings.board, any: false }
             .solve(self.solver)?;

@@ -69,6 +69,11 @@ pub(crate) struct Demands {
 }
 
 impl Demands {
+    /// With no rule eased.
+    pub fn as_written(site: &Site, past: &Past) -> Demands {
+        Demands::new(site, past, &vec![Easing::default(); site.task.0.rules.len()])
+    }
+
     /// `easing` has an entry for each rule.
     pub fn new(site: &Site, past: &Past, easing: &[Easing]) -> Demands {
         let spec = &*site.task.0;

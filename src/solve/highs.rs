@@ -330,8 +330,9 @@ unsafe extern "C" fn listen(
         });
         if listener.weighed.elapsed() > WEIGHING_PERIOD {
             listener.weighed = Instant::now();
-            listener.halt =
-                listener.halt.take().or((resident_bytes() > listener.resident_limit).then_some(Halt::Memory));
+            if resident_bytes() > listener.resident_limit {
+                listener.halt.get_or_insert(Halt::Memory);
+            }
         }
     }
     listener.halt = listener.halt.take().or(listener.budget.check().err());

@@ -31,7 +31,13 @@ pub(super) fn solve(request: &Request<'_>, decomposed: bool) -> Result<(), Halt>
     horizons.dedup();
     for horizon in horizons {
         parts.clear();
-        let Some(network) = prepare(problem.clone(), horizon, decomposed, &mut parts, budget)? else { continue };
+        let Some(network) = prepare(problem.clone(), horizon, decomposed, &mut parts, budget)? else {
+            if decomposed && parts.is_empty() && board.has_plan() {
+                // Propagation alone has proven the first plan, so the sub-TPOs are reported without being solved.
+                parts = decompose::unsolved_parts(problem.clone(), budget)?;
+            }
+            continue;
+        };
         let offer = |route: &Route| {
             let verdict = itinerary::judge(demands, itinerary::hops(&network.problem, route), budget)?;
             let itinerary =
@@ -48,10 +54,6 @@ pub(super) fn solve(request: &Request<'_>, decomposed: bool) -> Result<(), Halt>
         if let Some((route, _)) = found {
             return offer(&route);
         }
-    }
-    if decomposed && parts.is_empty() && board.has_plan() {
-        // Propagation alone has proven the first plan, so the sub-TPOs are reported without being solved.
-        parts = decompose::unsolved_parts(problem, budget)?;
     }
     board.set_parts(&parts);
     Ok(())

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::search::Search;
 use super::*;
-use crate::routing::Network;
-use crate::routing::{Easing, Past};
+use crate::routing::{Network, Past};
 use crate::support::{Case, seeds};
 use crate::{Planner, Task};
 
 fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) -> T {
     let task = Task::from_text(&case.text()).unwrap();
     let site = Planner::new().site(&task, None).unwrap();
-    let demands = Demands::new(&site, &Past::default(), &vec![Easing::default(); task.0.rules.len()]);
+    let demands = Demands::as_written(&site, &Past::default());
     let (finder, budget) = (Wayfinder::new(&site.world, demands.states()), Budget::unlimited());
     run(&Request { demands: &demands, finder: &finder, budget: &budget, board: &Board::default(), any: false })
 }

@@ -117,10 +117,6 @@ impl Case {
         self.events.iter().any(|event| event.resets)
     }
 
-    pub fn has_sum(&self) -> bool {
-        self.rules.iter().any(|rule| matches!(rule, Rule::Timing(terms, ..) if terms.len() > 2))
-    }
-
     /// Panics, showing the task, unless `makespan` is the optimum.
     pub fn assert_optimum(&self, optimum: Option<f64>, makespan: Option<f64>, what: &str) {
         let agree =

@@ -134,8 +134,7 @@ impl Mission {
             let start = course.legs[0].path[0].clone();
             course.track(&self.state.position, gap(&start, &self.state.position));
             // Its position may also have been moved out of the inflation, into a region.
-            self.touched |= Replay::new(&self.site).regions_under(&start);
-            self.state.regions = self.spec().region_names(self.touched);
+            self.touch(Replay::new(&self.site).regions_under(&start));
         }
         (self.course, self.activity) = (Some(course), Activity::Standing(self.state.now));
         self.refresh();

@@ -33,12 +33,10 @@ pub(super) struct Table {
     keeps_lags: bool,
 }
 
-impl Part {
-    fn whole(problem: &Problem, jobs: &Set) -> Part {
-        let mut demands: Vec<usize> = jobs.iter().flat_map(|job| problem.jobs[job].demands.clone()).collect();
-        demands.sort_unstable();
-        Part { demands, rows: None }
-    }
+fn demands_of(problem: &Problem, jobs: &Set) -> Vec<usize> {
+    let mut demands: Vec<usize> = jobs.iter().flat_map(|job| problem.jobs[job].demands.clone()).collect();
+    demands.sort_unstable();
+    demands
 }
 
 /// The groups, and the stretches that are forced in every plan.
@@ -46,7 +44,8 @@ pub(super) fn unsolved_parts(problem: Arc<Problem>, budget: &Budget) -> Result<V
     let forced =
         Network::new(problem.clone(), problem.horizon(true), budget)?.map(|network| forced_stretches(&network));
     let mut parts = Vec::new();
-    for part in problem.groups.iter().chain(forced.iter().flatten()).map(|jobs| Part::whole(&problem, jobs)) {
+    for jobs in problem.groups.iter().chain(forced.iter().flatten()) {
+        let part = Part { demands: demands_of(&problem, jobs), rows: None };
         if !parts.contains(&part) {
             parts.push(part);
         }
@@ -100,7 +99,7 @@ fn round(
     candidates.sort_by_cached_key(Set::len);
     let mut tables: Vec<(Set, Table)> = Vec::new();
     for jobs in candidates {
-        let Part { demands, .. } = Part::whole(problem, &jobs);
+        let demands = demands_of(problem, &jobs);
         if tables.iter().any(|(taken, _)| taken.meets(&jobs)) || parts.iter().any(|part| part.demands == demands) {
             continue;
         }
