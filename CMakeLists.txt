@@ -63,8 +63,8 @@ export CTPO_FEATURES='${features}'
 set(headers "${stage}/include/${PROJECT_NAME}")
 add_custom_target(cargo_build ALL
   COMMAND cp -pRu "${binary}/rosidl_generator_c/." "${binary}/rosidl_typesupport_introspection_c/." "${headers}"
-  COMMAND sh -c ". \"$0\" && unset MAKEFLAGS && exec \"$1\" build --release --locked --features ${features}"
-    "${binary}/cargo_env.sh" "${CARGO}"
+  COMMAND bash "${source}/scripts/cargo_for_colcon" "${binary}/cargo_env.sh"
+    "${CARGO}" build --release --locked --features ${features}
   WORKING_DIRECTORY "${source}"
   VERBATIM)
 file(MAKE_DIRECTORY "${headers}")
@@ -73,7 +73,7 @@ add_dependencies(cargo_build ${PROJECT_NAME})
 install(PROGRAMS "${CARGO_TARGET_DIR}/release/planner_node" "${CARGO_TARGET_DIR}/release/ctpo"
   DESTINATION lib/${PROJECT_NAME})
 foreach(tool send_task demo_world)
-  install(PROGRAMS scripts/${tool}.py DESTINATION lib/${PROJECT_NAME} RENAME ${tool})
+  install(PROGRAMS tools/${tool}.py DESTINATION lib/${PROJECT_NAME} RENAME ${tool})
 endforeach()
 install(DIRECTORY launch config examples DESTINATION share/${PROJECT_NAME})
 ament_export_dependencies(rosidl_default_runtime)

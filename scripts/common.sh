@@ -4,12 +4,6 @@ cache=${CTPO_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ctpo_planner}
 wheels=$cache/ros
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/target}
 
-# Cargo recompiles HiGHS whenever a build dependency's features change; ccache makes that quick.
-if command -v ccache >/dev/null; then
-  export CMAKE_C_COMPILER_LAUNCHER=ccache CMAKE_CXX_COMPILER_LAUNCHER=ccache
-  export CCACHE_BASEDIR=$CARGO_TARGET_DIR CCACHE_NOHASHDIR=1
-fi
-
 if [[ -z ${ROS_DISTRO:-} || ${VIRTUAL_ENV:-} == "$wheels" ]]; then flavour=wheels; else flavour=$ROS_DISTRO; fi
 # CMake ties a build folder to its source folder, so each checkout has a workspace of its own.
 workspace=$cache/workspace-$flavour-$(cksum <<<"$root" | cut -d' ' -f1)
