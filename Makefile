@@ -11,7 +11,7 @@ build:
 	@scripts/build
 
 demo: build
-	@$(ROS) scripts/demo $(EXAMPLE)
+	@$(ROS) tools/demo $(EXAMPLE)
 
 test: test-rust test-ros
 
@@ -26,6 +26,7 @@ lint: build
 	@scripts/setup linters
 	cargo fmt --check
 	$(COMMON) cargo clippy --release --locked --all-targets -- -D warnings
+	$(COMMON) RUSTDOCFLAGS='-D warnings' cargo doc --release --locked --no-deps --lib --document-private-items
 	for features in ros '$$CTPO_FEATURES'; do \
 	  scripts/ros bash -c "source \$$CTPO_CARGO_ENV && cargo clippy --release --locked --all-targets --features $$features -- -D warnings"; \
 	done

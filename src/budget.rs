@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::thread;
+
+/// Bytes that the solvers may hold unless the user says otherwise.
+pub(crate) const DEFAULT_MEMORY: usize = 1 << 30;
 
 /// Stops a request from another thread or a signal handler. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -30,40 +34,43 @@ impl From<Arc<AtomicBool>> for Cancel {
     }
 }
 
-/// Why work ended without a proof.
+/// Why work ended without a proof. It travels up as an error; the planner turns it into a `Stop` for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {
-    Stopped,
+    Cancelled,
     Memory,
     Fault(String),
 }
 
-/// The thread that waits for the answer watches the clock, so workers only poll a flag.
+/// The thread that waits for the answer watches the clock, so workers only look at a flag.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
-    stops: Vec<Cancel>,
+    /// Any one of these ends the work.
+    cancels: Vec<Cancel>,
     pub threads: usize,
+    /// In bytes.
     pub memory: usize,
 }
 
 impl Budget {
-    pub fn new(stop: Cancel, threads: usize, memory: usize) -> Budget {
-        Budget { stops: vec![stop], threads, memory }
+    pub fn new(cancel: Cancel, threads: usize, memory: usize) -> Budget {
+        Budget { cancels: vec![cancel], threads, memory }
     }
 
-    /// For small jobs that are not worth stopping.
+    /// For small pieces of work that are not worth stopping.
     pub fn unlimited() -> Budget {
-        Budget::new(Cancel::new(), 1, 1 << 30)
+        Budget::new(Cancel::new(), 1, DEFAULT_MEMORY)
     }
 
-    /// A share for one of two engines that run side by side. It also ends when `stop` is raised.
-    pub fn half(&self, stop: &Cancel) -> Budget {
-        let stops = self.stops.iter().chain([stop]).cloned().collect();
-        Budget { stops, threads: self.threads.saturating_sub(1).max(1), memory: self.memory / 2 }
+    /// A share for one of two methods that run side by side. It also ends when `cancel` is raised.
+    pub fn half(&self, cancel: &Cancel) -> Budget {
+        let mut cancels = self.cancels.clone();
+        cancels.push(cancel.clone());
+        Budget { cancels, threads: self.threads.saturating_sub(1).max(1), memory: self.memory / 2 }
     }
 
     pub fn check(&self) -> Result<(), Halt> {
-        if self.stops.iter().any(Cancel::is_cancelled) { Err(Halt::Stopped) } else { Ok(()) }
+        if self.cancels.iter().any(Cancel::is_cancelled) { Err(Halt::Cancelled) } else { Ok(()) }
     }
 
     /// Also fails if `bytes` is more than may be held.
@@ -71,22 +78,26 @@ impl Budget {
         if bytes > self.memory { Err(Halt::Memory) } else { self.check() }
     }
 
-    /// Maps `items` in order, on all the threads if `heavy`.
-    pub fn map<T: Sync, R: Send>(&self, heavy: bool, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-        let threads = if heavy { self.threads.min(items.len()) } else { 1 };
-        if threads <= 1 {
+    /// The result of `work` for each item, in order. Starting threads pays only for much work, so the caller decides.
+    pub fn map<T: Sync, R: Send>(&self, in_parallel: bool, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+        let threads = self.threads.min(items.len());
+        if !in_parallel || threads <= 1 {
             return items.iter().map(work).collect();
         }
-        let next = AtomicUsize::new(0);
-        let drain = || -> Vec<(usize, R)> {
-            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-                .map_while(|index| Some((index, work(items.get(index)?))))
-                .collect()
+        let next_index = AtomicUsize::new(0);
+        let take_items = || {
+            let mut results = Vec::new();
+            loop {
+                let index = next_index.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else { return results };
+                results.push((index, work(item)));
+            }
         };
-        let mut results = std::thread::scope(|scope| {
+        let mut results = thread::scope(|scope| {
+            // If a thread cannot be started, the others take its items.
             let helpers: Vec<_> =
-                (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, drain).ok()).collect();
-            let mut results = drain();
+                (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, take_items).ok()).collect();
+            let mut results = take_items();
             for helper in helpers {
                 results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             }

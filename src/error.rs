@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::text::printable;
+use crate::wording::printable;
+
+/// A line of a text, counted from 1. What a program or a message built has none.
+pub(crate) type Line = Option<u32>;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -36,7 +39,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(line: Option<u32>, message: impl Into<String>) -> Diagnostic {
+    pub(crate) fn new(line: Line, message: impl Into<String>) -> Diagnostic {
         Diagnostic { message: message.into(), line, ..Diagnostic::default() }
     }
 }
@@ -70,7 +73,7 @@ impl Error {
         Error::at(None, message)
     }
 
-    pub(crate) fn at(line: Option<u32>, message: impl Into<String>) -> Error {
+    pub(crate) fn at(line: Line, message: impl Into<String>) -> Error {
         Error { kind: ErrorKind::Input, diagnostic: Box::new(Diagnostic::new(line, message)) }
     }
 
@@ -111,3 +114,14 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// [`Error::within`] for results.
+pub(crate) trait Within {
+    fn within(self, part: impl fmt::Display) -> Self;
+}
+
+impl<T> Within for Result<T> {
+    fn within(self, part: impl fmt::Display) -> Result<T> {
+        self.map_err(|error| error.within(part))
+    }
+}

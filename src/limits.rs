@@ -1,6 +1,7 @@
 //! Limits on input, far above real use. `docs/task-format.md` lists them.
 
 pub(crate) const TEXT_BYTES: usize = 32 << 20;
+pub(crate) const MAP_YAML_BYTES: usize = 1 << 20;
 pub(crate) const PLAN_BYTES: usize = 512 << 20;
 pub(crate) const IMAGE_BYTES: usize = 512 << 20;
 pub(crate) const NESTING: usize = 32;

@@ -1,15 +1,23 @@
-//! Sets of small numbers.
+//! Sets of small numbers, as bits.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 use smallvec::{SmallVec, smallvec};
 
-/// The positions of the ones in a word.
-pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+const WORD_BITS: usize = u64::BITS as usize;
+
+/// The positions of the ones in a sequence of words, lowest first.
+pub(crate) fn ones(mut words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
+    let mut word = 0u64;
+    let mut bits_read = 0;
     std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        while word == 0 {
+            word = words.next()?;
+            bits_read += WORD_BITS;
+        }
+        let lowest = word.trailing_zeros() as usize;
         word &= word - 1;
-        Some(bit)
+        Some(bits_read - WORD_BITS + lowest)
     })
 }
 
@@ -36,20 +44,27 @@ impl Regions {
         self.0.count_ones() as usize
     }
 
+    /// Whether they have a member in common.
     pub fn meets(self, other: Regions) -> bool {
         self.0 & other.0 != 0
     }
 
+    /// Whether this is a subset of `other`.
     pub fn within(self, other: Regions) -> bool {
         self.0 & !other.0 == 0
     }
 
     pub fn iter(self) -> impl Iterator<Item = usize> {
-        ones(self.0 as u64).chain(ones((self.0 >> 64) as u64).map(|bit| bit + 64))
+        ones([self.0 as u64, (self.0 >> WORD_BITS) as u64].into_iter())
     }
 
+    pub fn first(self) -> Option<usize> {
+        self.iter().next()
+    }
+
+    /// From the whole set down to the empty one.
     pub fn subsets(self) -> impl Iterator<Item = Regions> {
-        std::iter::successors(Some(self), move |subset| (!subset.is_empty()).then(|| Regions((subset.0 - 1) & self.0)))
+        std::iter::successors(Some(self), move |subset| Some(Regions(subset.0.checked_sub(1)? & self.0)))
     }
 }
 
@@ -98,13 +113,16 @@ impl FromIterator<Regions> for Regions {
 pub(crate) struct Set(SmallVec<[u64; 4]>);
 
 impl Set {
+    /// With room for the members below `capacity`.
     pub fn empty(capacity: usize) -> Set {
-        Set(smallvec![0; capacity.div_ceil(64)])
+        Set(smallvec![0; capacity.div_ceil(WORD_BITS)])
     }
 
     pub fn of(capacity: usize, members: impl IntoIterator<Item = usize>) -> Set {
         let mut set = Set::empty(capacity);
-        members.into_iter().for_each(|member| set.insert(member));
+        for member in members {
+            set.insert(member);
+        }
         set
     }
 
@@ -117,35 +135,42 @@ impl Set {
     }
 
     pub fn has(&self, member: usize) -> bool {
-        self.0[member / 64] >> (member % 64) & 1 == 1
+        self.0[member / WORD_BITS] >> (member % WORD_BITS) & 1 == 1
     }
 
     pub fn insert(&mut self, member: usize) {
-        self.0[member / 64] |= 1 << (member % 64);
+        self.0[member / WORD_BITS] |= 1 << (member % WORD_BITS);
     }
 
     pub fn remove(&mut self, member: usize) {
-        self.0[member / 64] &= !(1 << (member % 64));
+        self.0[member / WORD_BITS] &= !(1 << (member % WORD_BITS));
     }
 
     pub fn add_all(&mut self, other: &Set) {
-        self.0.iter_mut().zip(&other.0).for_each(|(mine, theirs)| *mine |= theirs);
+        for (mine, theirs) in self.0.iter_mut().zip(&other.0) {
+            *mine |= theirs;
+        }
     }
 
     pub fn remove_all(&mut self, other: &Set) {
-        self.0.iter_mut().zip(&other.0).for_each(|(mine, theirs)| *mine &= !theirs);
+        for (mine, theirs) in self.0.iter_mut().zip(&other.0) {
+            *mine &= !theirs;
+        }
     }
 
+    /// Whether they have a member in common.
     pub fn meets(&self, other: &Set) -> bool {
         self.0.iter().zip(&other.0).any(|(mine, theirs)| mine & theirs != 0)
     }
 
+    /// Whether this is a subset of `other`.
     pub fn within(&self, other: &Set) -> bool {
         self.0.iter().zip(&other.0).all(|(mine, theirs)| mine & !theirs == 0)
     }
 
+    /// The members of both.
     pub fn common<'a>(&'a self, other: &'a Set) -> impl Iterator<Item = usize> + 'a {
-        members(self.0.iter().zip(&other.0).map(|(mine, theirs)| mine & theirs))
+        ones(self.0.iter().zip(&other.0).map(|(mine, theirs)| mine & theirs))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -157,28 +182,36 @@ impl Set {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
-        members(self.0.iter().copied())
+        ones(self.0.iter().copied())
+    }
+
+    pub fn first(&self) -> Option<usize> {
+        self.iter().next()
     }
 }
 
-pub(crate) fn members(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
-    words.enumerate().flat_map(|(index, word)| ones(word).map(move |bit| index * 64 + bit))
-}
-
-/// Makes a relation transitive, going only through the members that `through` accepts.
-pub(crate) fn close(relation: &mut [Set], through: impl Fn(usize) -> bool) {
-    for middle in (0..relation.len()).filter(|&middle| through(middle)) {
+/// Makes a relation transitive (Warshall), going only through the members that `through` accepts.
+pub(crate) fn close_transitively(relation: &mut [Set], through: impl Fn(usize) -> bool) {
+    for middle in 0..relation.len() {
+        if !through(middle) || relation[middle].is_empty() {
+            continue;
+        }
         let onward = relation[middle].clone();
-        if !onward.is_empty() {
-            relation.iter_mut().filter(|set| set.has(middle)).for_each(|set| set.add_all(&onward));
+        for set in relation.iter_mut() {
+            if set.has(middle) {
+                set.add_all(&onward);
+            }
         }
     }
 }
 
+/// The relation with each pair the other way round.
 pub(crate) fn inverse(relation: &[Set], capacity: usize) -> Vec<Set> {
     let mut inverse = vec![Set::empty(capacity); relation.len()];
     for (index, set) in relation.iter().enumerate() {
-        set.iter().for_each(|member| inverse[member].insert(index));
+        for member in set.iter() {
+            inverse[member].insert(index);
+        }
     }
     inverse
 }

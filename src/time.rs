@@ -2,18 +2,18 @@
 
 use std::fmt;
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A duration, or a time since the mission's start. In JSON it is a number of seconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Time(pub(crate) i64);
+pub struct Time(i64);
 
 impl Time {
     /// No time at all; the start of a mission.
     pub const ZERO: Time = Time(0);
-    pub(crate) const TICK: Time = Time(1);
+    pub(crate) const MICROSECOND: Time = Time(1);
     pub(crate) const MILLISECOND: Time = Time(1_000);
     pub(crate) const SECOND: Time = Time(1_000_000);
     /// Bounds hold to this.
@@ -28,7 +28,17 @@ impl Time {
 
     /// Travel rounds down, so that rounding never breaks a bound that holds exactly.
     pub(crate) fn of_travel(seconds: f64) -> Time {
-        Time((seconds * 1e6 + 0.02).floor() as i64)
+        /// In microseconds. A float may lie just below the whole number that it stands for.
+        const FLOAT_ERROR: f64 = 0.02;
+        Time((seconds * 1e6 + FLOAT_ERROR).floor() as i64)
+    }
+
+    pub(crate) const fn from_micros(microseconds: i64) -> Time {
+        Time(microseconds)
+    }
+
+    pub(crate) const fn micros(self) -> i64 {
+        self.0
     }
 
     /// This time in seconds.
@@ -64,7 +74,9 @@ impl Time {
 /// Seconds to the millisecond, with the unit: `12.5 s`.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} s", (self.0 as f64 / 1e3).round() / 1e3 + 0.0)
+        let milliseconds = (self.0 as f64 / 1e3).round();
+        // Adding zero turns -0 into 0.
+        write!(f, "{} s", milliseconds / 1e3 + 0.0)
     }
 }
 
@@ -93,6 +105,14 @@ impl Mul<i64> for Time {
     type Output = Time;
     fn mul(self, factor: i64) -> Time {
         Time(self.0.saturating_mul(factor)).clamp(-Time::NEVER, Time::NEVER)
+    }
+}
+
+/// Rounds towards zero.
+impl Div<i64> for Time {
+    type Output = Time;
+    fn div(self, divisor: i64) -> Time {
+        Time(self.0 / divisor)
     }
 }
 

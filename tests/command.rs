@@ -59,7 +59,9 @@ fn the_examples_are_proven_verified_and_rehearsed() {
             (&json!("optimal"), 0, &json!("completed"), &json!(0))
         );
         assert!((run["makespan"].as_f64().unwrap() - plan["makespan"].as_f64().unwrap()).abs() < 1e-4);
-        [plan, run].iter().for_each(|json| assert_eq!(ctpo(&["verify", &example, "-"], &json.to_string()).0, 0));
+        for json in &[plan, run] {
+            assert_eq!(ctpo(&["verify", &example, "-"], &json.to_string()).0, 0);
+        }
         assert_eq!(ctpo(&["check", &example], ""), (0, "The task is well formed.\n".into(), String::new()));
     }
     let (status, run) = json_of(&["simulate", "examples/hospital.yaml", "--slowdown", "3"], "");
@@ -115,7 +117,9 @@ fn verify_accepts_a_stored_plan_and_names_each_kind_of_fault() {
     ];
     for (changes, expected) in faults {
         let mut plan = stored.clone();
-        changes.into_iter().for_each(|(place, value)| *plan.pointer_mut(place).unwrap() = value);
+        for (place, value) in changes {
+            *plan.pointer_mut(place).unwrap() = value;
+        }
         let (status, out, _) = verdict(&plan);
         assert!(status == 3 && out.contains(expected), "{out} lacks {expected:?}");
     }

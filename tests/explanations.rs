@@ -19,9 +19,16 @@ fn loosened(rule: &Rule, by: f64, upper: bool) -> Rule {
     }
 }
 
+fn with_replaced(rules: &[Rule], index: usize, new: Option<Rule>) -> Vec<Rule> {
+    let mut rules = rules.to_vec();
+    rules.splice(index..=index, new);
+    rules
+}
+
 #[test]
 fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_least_that_work() {
-    let (mut conflicts, mut suggestions) = (0, 0);
+    let mut conflicts = 0;
+    let mut suggestions = 0;
     // Dropping an `after` could turn a clock into a race, which the brute force would read another way.
     for case in seeds(700)
         .map(Case::tiny)
@@ -46,13 +53,7 @@ fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_lea
         conflicts += 1;
         for (&rule, member) in members.iter().zip(&conflict.members) {
             assert!(with(only(Some(rule))).is_some(), "{member:?} can be spared\n{text}");
-            let replaced = |new: Option<Rule>| {
-                case.rules
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(index, old)| if index == rule { new.clone() } else { Some(old.clone()) })
-                    .collect()
-            };
+            let replaced = |new: Option<Rule>| with_replaced(&case.rules, rule, new);
             let (Some(by), Some(suggestion)) = (member.loosen_by, &member.suggestion) else {
                 let one_sided = matches!(
                     case.rules[rule],

@@ -175,7 +175,7 @@ fn input_past_a_limit_is_refused_by_name() {
 }
 
 #[test]
-fn long_matrix_rows_read_the_same_by_the_short_cut() {
+fn long_matrix_rows_read_the_same_however_they_are_written() {
     let row = |from: usize| {
         (0..14)
             .map(|to| {
@@ -191,7 +191,6 @@ fn long_matrix_rows_read_the_same_by_the_short_cut() {
             (0..14).collect::<Vec<_>>()
         )
     };
-    // A plus sign keeps a row from the short cut, and so does a row of numbers that is not part of the matrix.
     let expected = plan_of(task(", +", "last").replace("+null", "null").as_bytes()).unwrap();
     assert_eq!(plan_of(task(", ", "last").as_bytes()).unwrap().makespan, expected.makespan);
     assert!(refusal(&task(",\n      ", "last").replace("0.25}", "soon}")).starts_with(":208:"));
@@ -200,42 +199,44 @@ fn long_matrix_rows_read_the_same_by_the_short_cut() {
     assert!(plan_of(timeless.as_bytes()).unwrap().events.iter().any(|event| event.name == name));
 }
 
+const PIECES: &[&str] = &[
+    "[",
+    "]",
+    "{",
+    "}",
+    ": ",
+    ", ",
+    "\n",
+    "- ",
+    "&a ",
+    "*a",
+    "!",
+    "<<",
+    "'",
+    "\"",
+    "\\",
+    "\t",
+    "#",
+    "-",
+    ".",
+    "e0",
+    "r0",
+    "1e8",
+    "0",
+    "9",
+    "é",
+    "\u{e000}0",
+    "(",
+    "abs",
+    "<",
+    "null",
+    " ",
+];
+
 #[test]
 fn garbage_is_planned_or_refused_but_never_panics() {
-    let pieces = [
-        "[",
-        "]",
-        "{",
-        "}",
-        ": ",
-        ", ",
-        "\n",
-        "- ",
-        "&a ",
-        "*a",
-        "!",
-        "<<",
-        "'",
-        "\"",
-        "\\",
-        "\t",
-        "#",
-        "-",
-        ".",
-        "e0",
-        "r0",
-        "1e8",
-        "0",
-        "9",
-        "é",
-        "\u{e000}0",
-        "(",
-        "abs",
-        "<",
-        "null",
-        " ",
-    ];
-    let (mut planned, mut options) = (0, Options::default());
+    let mut planned = 0;
+    let mut options = Options::default();
     options.time_limit = std::time::Duration::from_secs(2);
     for seed in seeds(12_000) {
         let random = &mut SmallRng::seed_from_u64(seed);
@@ -245,7 +246,7 @@ fn garbage_is_planned_or_refused_but_never_panics() {
             let new = if random.random_bool(0.1) {
                 vec![random.random()]
             } else {
-                pieces.choose(random).unwrap().as_bytes().to_vec()
+                PIECES.choose(random).unwrap().as_bytes().to_vec()
             };
             bytes.splice(at..bytes.len().min(at + random.random_range(0..3)), new);
         }
@@ -255,7 +256,7 @@ fn garbage_is_planned_or_refused_but_never_panics() {
         {
             Ok(_) => planned += 1,
             Err(error) => {
-                assert!(error.kind() == ErrorKind::Input && error.diagnostic().line.is_some(), "{error}\n{text}")
+                assert!(error.kind() == ErrorKind::Input && error.diagnostic().line.is_some(), "{error}\n{text}");
             }
         }
         assert!(Plan::from_json(&bytes).is_err());

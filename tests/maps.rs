@@ -40,7 +40,9 @@ fn images() -> Vec<Vec<u8>> {
 
 #[test]
 fn every_image_format_gives_the_same_cells_with_the_top_row_last() {
-    images().iter().for_each(|image| assert_eq!(load(DESCRIPTION, image), expected([-1, -1, 100, 0])));
+    for image in &images() {
+        assert_eq!(load(DESCRIPTION, image), expected([-1, -1, 100, 0]));
+    }
 }
 
 #[test]
@@ -75,9 +77,12 @@ fn a_bad_map_is_refused_with_its_line_and_cause() {
 
 #[test]
 fn damaged_maps_never_panic() {
-    let (random, images, mut loaded) = (&mut SmallRng::seed_from_u64(0), images(), 0);
+    let random = &mut SmallRng::seed_from_u64(0);
+    let images = images();
+    let mut loaded = 0;
     for round in 0..4000 {
-        let (mut description, mut image) = (DESCRIPTION.as_bytes().to_vec(), images[round % images.len()].clone());
+        let mut description = DESCRIPTION.as_bytes().to_vec();
+        let mut image = images[round % images.len()].clone();
         let bytes = if round % 3 == 0 { &mut description } else { &mut image };
         let at = random.random_range(0..bytes.len());
         bytes[at] = random.random();
@@ -172,11 +177,10 @@ fn masks_have_their_own_origin_and_resolution() {
 
 #[test]
 fn a_costmap_blocks_at_99_and_is_not_inflated_again() {
-    let (mut planner, costs) = (
-        Planner::new(),
+    let mut planner = Planner::new();
+    let costs =
         Map::new(9, 2, 1.0, [0.0; 3], [[0, 0, 98, 98, 98, 98, 98, 0, 0], [0, 0, 99, 100, 100, 100, 99, 0, 0]].concat())
-            .unwrap(),
-    );
+            .unwrap();
     planner.set_costmap(costs.clone());
     assert_eq!(makespan(&planner, ACROSS), Some(8.0));
     planner.set_map(costs);

@@ -35,7 +35,8 @@ fn optimum(text: &str) -> Option<f64> {
 }
 
 fn agree_with_brute_force(cases: impl Iterator<Item = Case>) {
-    let (mut feasible, mut infeasible) = (0, 0);
+    let mut feasible = 0;
+    let mut infeasible = 0;
     for case in cases {
         let expected = case.optimum();
         case.assert_optimum(expected, optimum(&case.text()), "every solver");
@@ -109,13 +110,13 @@ fn the_decomposition_reports_groups_stages_and_stretches_forced_by_time() {
 fn thirty_regions_along_a_corridor_are_decided_one_by_one() {
     let mut text =
         format!("grid: {{rows: ['{0}', '{0}']}}\nrobot: {{moves: 4}}\nstart: [0, 0]\nregions:\n", ".".repeat(125));
-    (0..30).for_each(|region| {
-        text += &format!("  r{region}: {{rect: [{}, 0, {}, {}]}}\n", 4 * region + 2, 4 * region + 3, 1 + region % 2)
-    });
+    for region in 0..30 {
+        text += &format!("  r{region}: {{rect: [{}, 0, {}, {}]}}\n", 4 * region + 2, 4 * region + 3, 1 + region % 2);
+    }
     text += "events:\n  goal: {at: [124, 0]}\n";
-    (0..30).for_each(|region| {
-        text += &format!("  e{region}: {{at: [{}, 1], duration: 5, when: r{region}}}\n", 4 * region + 3)
-    });
+    for region in 0..30 {
+        text += &format!("  e{region}: {{at: [{}, 1], duration: 5, when: r{region}}}\n", 4 * region + 3);
+    }
     let answer = solve(&text, |_| {});
     let Outcome::Optimal(plan) = answer.outcome else { panic!("{answer:?}") };
     assert_eq!((plan.makespan.seconds(), plan.regions.len()), (124.0 + 2.0 + 15.0 * 5.0, 15));
@@ -127,12 +128,12 @@ fn hard_task(size: usize) -> String {
     let times: Vec<Vec<u32>> = (0..size).map(|_| (0..size).map(|_| random.random_range(10..1000)).collect()).collect();
     let places: Vec<String> = (0..size).map(|place| format!("p{place}")).collect();
     let mut text = format!("matrix: {{places: {places:?}, times: {times:?}}}\nstart: p0\nevents:\n");
-    (1..size).for_each(|event| {
+    for event in 1..size {
         text += &format!(
             "  e{event}: {{at: p{event}, after: {:?}}}\n",
             (1..event).filter(|_| random.random_bool(0.03)).map(|other| format!("e{other}")).collect::<Vec<_>>()
-        )
-    });
+        );
+    }
     text
 }
 
@@ -166,7 +167,10 @@ fn the_time_limit_ends_a_solve_without_a_proof() {
 #[test]
 fn at_the_memory_limit_the_best_plan_is_kept() {
     for solver in SOLVERS {
-        let answer = solve(&hard_task(90), |options| (options.solver, options.memory_limit) = (solver, 3 << 20));
+        let answer = solve(&hard_task(90), |options| {
+            options.solver = solver;
+            options.memory_limit = 3 << 20;
+        });
         assert!(matches!(answer.outcome, Outcome::Feasible { stop: Stop::MemoryLimit, .. }), "{solver:?}: {answer:?}");
     }
 }

@@ -1,7 +1,9 @@
 //! The project's benchmark. Run it on an idle machine: `make bench`.
 
+mod floors;
 mod generate;
 mod published;
+mod staged;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -10,7 +12,9 @@ use std::time::{Duration, Instant};
 
 use clap::{Parser, ValueEnum};
 use ctpo_planner::{Answer, DoneEvent, MissionState, Options, Planner, Solver, Task};
-use generate::{FAMILIES, Instance, hall, loose, of_family};
+
+use crate::floors::hall;
+use crate::generate::{FAMILIES, Instance, loose, of_family};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Suite {
@@ -24,9 +28,24 @@ enum Suite {
     Limits,
 }
 
-/// The map's side in cells, the events and the regions.
-const GROWTH: [(usize, usize, usize); 6] =
-    [(1000, 20, 0), (2000, 20, 0), (4000, 20, 0), (1000, 300, 0), (1000, 45, 30), (4000, 300, 0)];
+#[derive(Clone, Copy)]
+struct Size {
+    /// Of the map, in cells.
+    side: usize,
+    events: usize,
+    regions: usize,
+}
+
+const GROWTH: [Size; 6] = [
+    Size { side: 1000, events: 20, regions: 0 },
+    Size { side: 2000, events: 20, regions: 0 },
+    Size { side: 4000, events: 20, regions: 0 },
+    Size { side: 1000, events: 300, regions: 0 },
+    Size { side: 1000, events: 45, regions: 30 },
+    Size { side: 4000, events: 300, regions: 0 },
+];
+/// A solver that was stopped may take a moment to notice, and must not slow the next.
+const PAUSE_AFTER_A_STOP: Duration = Duration::from_millis(400);
 const SOLVERS: [Solver; 4] = [Solver::Auto, Solver::Search, Solver::Decomposed, Solver::Milp];
 
 #[derive(Parser)]
@@ -58,16 +77,27 @@ fn main() {
         Some(row) => return limits_row(SOLVERS[row]),
         None => {}
     }
-    wanted(Suite::Growth).then(growth);
-    wanted(Suite::Limits).then(limits);
-    wanted(Suite::Families).then(|| families(count, limit));
-    wanted(Suite::Paper).then(|| paper(count, limit));
-    instances.into_iter().for_each(|folder| published(&folder, limit));
+    if wanted(Suite::Growth) {
+        growth();
+    }
+    if wanted(Suite::Limits) {
+        limits();
+    }
+    if wanted(Suite::Families) {
+        families(count, limit);
+    }
+    if wanted(Suite::Paper) {
+        paper(count, limit);
+    }
+    if let Some(folder) = &instances {
+        published(folder, limit);
+    }
 }
 
 fn options(solver: Solver, limit: f64) -> Options {
     let mut options = Options::default();
-    (options.solver, options.time_limit) = (solver, Duration::from_secs_f64(limit));
+    options.solver = solver;
+    options.time_limit = Duration::from_secs_f64(limit);
     options
 }
 
@@ -80,14 +110,18 @@ struct Run {
 
 /// Times reading the task and planning it, with nothing known of the map.
 fn run(instance: &Instance, options: &Options) -> Run {
-    let (text, mut planner) = (instance.task.to_string(), Planner::new());
-    instance.map.iter().for_each(|map| planner.set_map(map.clone()));
+    let text = instance.task.to_string();
+    let mut planner = Planner::new();
+    if let Some(map) = &instance.map {
+        planner.set_map(map.clone());
+    }
     let began = Instant::now();
     let task = Task::from_text(&text).unwrap();
     let answer = planner.plan(&task, options).unwrap();
     let seconds = began.elapsed().as_secs_f64();
-    // A solver that was stopped may take a moment to notice, and must not slow the next.
-    std::thread::sleep(Duration::from_millis(if answer.stop().is_some() { 400 } else { 0 }));
+    if answer.stop().is_some() {
+        std::thread::sleep(PAUSE_AFTER_A_STOP);
+    }
     Run { planner, task, answer, seconds }
 }
 
@@ -134,7 +168,8 @@ fn paper(count: u64, limit: f64) {
         println!(
             "\n{family}: monolithic against decomposed ('>' marks a time-out)\nseed   makespan  monolithic s  decomposed s     ratio"
         );
-        let (mut ratios, mut time_outs) = (Vec::new(), [0; 2]);
+        let mut ratios = Vec::new();
+        let mut time_outs = [0; 2];
         // Like the paper, it counts only feasible tasks.
         let feasible = (0..)
             .map(|seed| (seed, of_family(family, seed)))
@@ -151,7 +186,9 @@ fn paper(count: u64, limit: f64) {
             let [first, second] =
                 [whole, split].map(|run| format!("{}{:.3}", if run.is_proven() { "" } else { ">" }, run.seconds));
             ratios.push(whole.seconds / split.seconds);
-            time_outs.iter_mut().zip(&runs).for_each(|(count, run)| *count += usize::from(!run.is_proven()));
+            for (count, run) in time_outs.iter_mut().zip(&runs) {
+                *count += usize::from(!run.is_proven());
+            }
             println!(
                 "{seed:4} {:10.1} {first:>13} {second:>13} {:9.1}",
                 split.makespan().unwrap_or(f64::NAN),
@@ -170,24 +207,32 @@ fn paper(count: u64, limit: f64) {
 fn families(count: u64, limit: f64) {
     println!("\nfamily    proven  infeasible  median ms   worst ms");
     for family in FAMILIES {
-        let runs: Vec<(f64, bool, bool)> = (0..count)
-            .map(|seed| run(&of_family(family, seed), &options(Solver::Auto, limit)))
-            .map(|run| (run.seconds * 1e3, run.is_proven(), run.answer.conflict().is_some()))
-            .collect();
-        let (median, worst) = median_and_worst(runs.iter().map(|run| run.0).collect());
-        let (proven, infeasible) = (runs.iter().filter(|run| run.1).count(), runs.iter().filter(|run| run.2).count());
+        let mut milliseconds = Vec::new();
+        let mut proven = 0;
+        let mut infeasible = 0;
+        for seed in 0..count {
+            let run = run(&of_family(family, seed), &options(Solver::Auto, limit));
+            milliseconds.push(run.seconds * 1e3);
+            proven += usize::from(run.is_proven());
+            infeasible += usize::from(run.answer.conflict().is_some());
+        }
+        let (median, worst) = median_and_worst(milliseconds);
         println!("{family:8} {proven:4}/{count} {infeasible:11} {median:10.1} {worst:10.1}");
     }
 }
 
-fn growth_row((side, events, regions): (usize, usize, usize)) {
-    let (first, mut options) = (Arc::new(OnceLock::new()), options(Solver::Auto, 2.0));
+fn growth_row(Size { side, events, regions }: Size) {
+    let first = Arc::new(OnceLock::new());
+    let mut options = options(Solver::Auto, 2.0);
     let seen = first.clone();
     options.on_progress = Some(Arc::new(move |progress| {
-        progress.best.into_iter().for_each(|_| _ = seen.set(progress.elapsed.as_secs_f64()))
+        if progress.best.is_some() {
+            seen.get_or_init(|| progress.elapsed.as_secs_f64());
+        }
     }));
     let instance = loose(&hall(0, side), events, regions);
-    let (run, peak) = (run(&instance, &options), peak_memory());
+    let run = run(&instance, &options);
+    let peak = peak_memory();
     let first = first
         .get()
         .copied()
@@ -202,9 +247,11 @@ fn growth() {
     let shares = (0..10).filter_map(|seed| {
         let first = run(&of_family("site", seed), &Options::default());
         let plan = first.answer.plan()?;
-        let (done, leg) = (&plan.events[0], &plan.legs[1]);
+        let done = &plan.events[0];
+        let leg = &plan.legs[1];
         let mut state = MissionState::at(leg.path[leg.path.len() / 2].clone());
-        (state.now, state.done) = (leg.arrive, vec![DoneEvent::new(&done.name, done.start, done.end)]);
+        state.now = leg.arrive;
+        state.done = vec![DoneEvent::new(&done.name, done.start, done.end)];
         let began = Instant::now();
         first.planner.replan(&first.task, &state, &Options::default()).unwrap();
         Some(100.0 * began.elapsed().as_secs_f64() / first.seconds)
@@ -216,13 +263,15 @@ fn growth() {
 }
 
 fn limits_row(solver: Solver) {
-    let (hard, mut capped) = (loose(&hall(0, 1000), 150, 0), options(solver, 10.0));
+    let hard = loose(&hall(0, 1000), 150, 0);
+    let mut capped = options(solver, 10.0);
     capped.memory_limit = 64 << 20;
-    let (capped, peak) = (run(&hard, &capped), peak_memory());
+    let capped = run(&hard, &capped);
+    let peak = peak_memory();
     let large = loose(&hall(0, 4000), 300, 0);
     let overruns = [(&large, 0.05), (&large, 1.0), (&hard, 0.3), (&hard, 3.0)]
         .map(|(instance, limit)| run(instance, &options(solver, limit)).seconds - limit);
-    let worst = 1e3 * median_and_worst(overruns.into()).1;
+    let worst = 1e3 * overruns.into_iter().fold(f64::NEG_INFINITY, f64::max);
     println!("{:11} {worst:16.0} {peak:>8} ({})", format!("{solver:?}"), capped.summary());
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use ctpo_planner::Solver;
+use ctpo_planner::{Options, Solver};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -133,6 +133,18 @@ pub struct Solving {
     /// Settle for the best plan so far rather than hold more memory than this
     #[arg(long, value_name = "MIB", default_value = "1024", help_heading = "Solving")]
     pub memory_limit: NonZeroUsize,
+}
+
+impl Solving {
+    pub fn options(&self) -> Options {
+        const MIB: usize = 1 << 20;
+        let mut options = Options::default();
+        options.solver = self.solver;
+        options.time_limit = self.time_limit;
+        options.threads = self.threads;
+        options.memory_limit = self.memory_limit.get().saturating_mul(MIB);
+        options
+    }
 }
 
 fn finite(text: &str) -> Result<f64, String> {

@@ -2,146 +2,174 @@
 
 use std::collections::VecDeque;
 
-use super::goal::{self, Goal};
-use crate::Time;
-use crate::plan::{Plan, Replay, Waypoint};
+use crate::error::{Error, Result};
+use crate::mission::goal::Goal;
+use crate::mission::splitting::Splitter;
+use crate::plan::moves::Moves;
+use crate::plan::timed_route::Plan;
+use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
-use crate::world::{Site, distance};
-
-pub(super) struct Stretch {
-    pub event: Option<usize>,
-    heading: Option<f64>,
-    pub path: Vec<Waypoint>,
-    /// For each waypoint, the travel and the regions that come after it.
-    travel_left: Vec<Time>,
-    regions_left: Vec<Regions>,
-}
-
-pub(super) struct Course {
-    pub legs: VecDeque<Stretch>,
-    /// The waypoint of the first leg that the robot is nearest to, how far off it is, and the one that it is driving to.
-    at: usize,
-    pub off_by: f64,
-    goal_end: usize,
-    /// Some move ahead is no longer possible.
-    pub blocked: bool,
-}
+use crate::solve::itinerary::Approach;
+use crate::time::Time;
+use crate::wording::quoted;
+use crate::world::instance::Instance;
+use crate::world::way::Travel;
 
 /// How far along its path the robot is looked for, in metres, beyond the distance that it has moved.
 const LOOK_AHEAD: f64 = 1.0;
 /// A robot this near to a place, in metres, needs no goal to get there. It is Nav2's default goal tolerance.
 const NEAR_ENOUGH: f64 = 0.25;
 
-/// Between named states it is 0 or infinite.
-pub(super) fn gap(a: &Waypoint, b: &Waypoint) -> f64 {
-    match a.point().zip(b.point()) {
-        Some((a, b)) => distance(a, b),
-        None if a == b => 0.0,
-        None => f64::INFINITY,
-    }
+struct CourseLeg {
+    event: Option<usize>,
+    heading: Option<f64>,
+    /// It is never empty.
+    path: Vec<Waypoint>,
+    /// For each waypoint, what is left of the leg after it.
+    left: Vec<Travel>,
+}
+
+pub(super) struct Course {
+    legs: VecDeque<CourseLeg>,
+    /// The waypoint of the first leg that the robot is nearest to, and the one that it is driving to.
+    nearest: usize,
+    goal_end: usize,
+    /// How far the robot is from the nearest waypoint, in metres.
+    pub off_by: f64,
+    /// Some move ahead is no longer possible.
+    pub is_blocked: bool,
 }
 
 impl Course {
-    pub fn new(site: &Site, plan: &Plan) -> Course {
-        let stretch = |(index, leg): (usize, &crate::Leg)| Stretch {
-            event: leg.to.as_deref().and_then(|name| site.task.0.event_index(name)),
-            heading: plan.events.get(index).map_or(
-                site.task.0.start.as_ref().filter(|_| site.task.0.returns()).and_then(|start| start.heading()),
-                |event| event.heading,
-            ),
-            path: leg.path.clone(),
-            travel_left: vec![Time::ZERO; leg.path.len()],
-            regions_left: vec![Regions::NONE; leg.path.len()],
-        };
-        let mut course = Course {
-            legs: plan.legs.iter().enumerate().map(stretch).collect(),
-            at: 0,
-            off_by: 0.0,
-            goal_end: 0,
-            blocked: false,
-        };
-        course.survey(site);
-        course
+    /// Refuses a plan that cannot be one of this task.
+    pub fn new(instance: &Instance, plan: &Plan) -> Result<Course> {
+        let spec = instance.spec();
+        let heading_at_home = spec.start.as_ref().filter(|_| spec.returns_to_start()).and_then(|start| start.heading);
+        let mut legs = VecDeque::new();
+        for (index, leg) in plan.legs.iter().enumerate() {
+            let refuse = |problem: String| Error::input(format!("leg {} of the plan {problem}", index + 1));
+            if leg.path.is_empty() {
+                return Err(refuse("has no path".into()));
+            }
+            let find = |name: &String| {
+                spec.event_index(name)
+                    .ok_or_else(|| refuse(format!("leads to {}, which is no event of the task", quoted(name))))
+            };
+            legs.push_back(CourseLeg {
+                event: leg.to.as_ref().map(find).transpose()?,
+                heading: plan.events.get(index).map_or(heading_at_home, |event| event.heading),
+                path: leg.path.clone(),
+                left: vec![Travel::default(); leg.path.len()],
+            });
+        }
+        let mut course = Course { legs, nearest: 0, goal_end: 0, off_by: 0.0, is_blocked: false };
+        course.survey(instance);
+        Ok(course)
     }
 
     /// Times the moves ahead in the world as it is now.
-    pub fn survey(&mut self, site: &Site) {
-        let replay = Replay::new(site);
-        self.blocked = false;
-        for (index, leg) in self.legs.iter_mut().enumerate() {
-            let (mut seconds, mut regions) = (0.0, Regions::NONE);
-            let states: Vec<_> = leg.path.iter().map(|waypoint| replay.state(waypoint)).collect();
-            for from in (if index == 0 { self.at } else { 0 }..leg.path.len() - 1).rev() {
-                let step = states[from].zip(states[from + 1]).and_then(|(from, to)| replay.seconds(from, to));
-                self.blocked |= step.is_none();
-                seconds += step.unwrap_or(0.0);
-                regions |= replay.regions_under(&leg.path[from + 1]);
-                (leg.travel_left[from], leg.regions_left[from]) = (Time::of_travel(seconds), regions);
+    pub fn survey(&mut self, instance: &Instance) {
+        let moves = Moves::new(instance);
+        self.is_blocked = false;
+        let mut first = self.nearest;
+        for leg in &mut self.legs {
+            let mut seconds = 0.0;
+            let mut regions = Regions::NONE;
+            for from in (first..leg.path.len() - 1).rev() {
+                match moves.seconds_between(&leg.path[from], &leg.path[from + 1]) {
+                    Some(more) => seconds += more,
+                    None => self.is_blocked = true,
+                }
+                regions |= moves.regions_under(&leg.path[from + 1]);
+                leg.left[from] = Travel { time: Time::of_travel(seconds), regions };
             }
+            first = 0;
         }
     }
 
-    /// The travel that is left of each leg.
-    pub fn travel(&self) -> impl Iterator<Item = (Option<usize>, Time)> + '_ {
-        self.legs
-            .iter()
-            .enumerate()
-            .map(|(index, leg)| (leg.event, leg.travel_left[if index == 0 { self.at } else { 0 }]))
+    fn left_of_leg(&self, index: usize) -> Travel {
+        self.legs[index].left[if index == 0 { self.nearest } else { 0 }]
     }
 
-    pub fn regions_ahead(&self) -> Regions {
-        self.legs
-            .iter()
-            .enumerate()
-            .map(|(index, leg)| leg.regions_left[if index == 0 { self.at } else { 0 }])
+    /// What is left of each leg.
+    pub fn approaches(&self) -> Vec<Approach> {
+        (0..self.legs.len())
+            .map(|index| Approach { event: self.legs[index].event, travel: self.left_of_leg(index).time })
             .collect()
     }
 
+    pub fn time_to_end_of_leg(&self) -> Time {
+        if self.legs.is_empty() { Time::ZERO } else { self.left_of_leg(0).time }
+    }
+
+    pub fn regions_ahead(&self) -> Regions {
+        (0..self.legs.len()).map(|index| self.left_of_leg(index).regions).collect()
+    }
+
+    /// Where it begins, unless it has no legs.
+    pub fn first_waypoint(&self) -> Option<&Waypoint> {
+        self.legs.front()?.path.first()
+    }
+
+    /// Where the present leg ends, if that is at an event.
+    pub fn next_event_place(&self) -> Option<&Waypoint> {
+        self.legs.front().filter(|leg| leg.event.is_some())?.path.last()
+    }
+
     /// Finds the robot on the path. It only ever looks ahead, and not far, so a hairpin does not make it skip.
-    pub fn track(&mut self, position: &Waypoint, moved: f64) {
+    pub fn track(&mut self, position: &Waypoint, metres_moved: f64) {
         let Some(leg) = self.legs.front() else { return };
-        let (mut along, mut nearest) = (0.0, (gap(position, &leg.path[self.at]), self.at));
-        for next in self.at + 1..=self.goal_end {
-            if along > moved + self.off_by + LOOK_AHEAD {
+        let reach = metres_moved + self.off_by + LOOK_AHEAD;
+        self.off_by = position.distance_to(&leg.path[self.nearest]);
+        let mut along = 0.0;
+        let ahead = self.nearest + 1..=self.goal_end;
+        for index in ahead {
+            if along > reach {
                 break;
             }
-            along += gap(&leg.path[next - 1], &leg.path[next]);
-            nearest =
-                Some((gap(position, &leg.path[next]), next)).filter(|(gap, _)| *gap < nearest.0).unwrap_or(nearest);
+            along += leg.path[index - 1].distance_to(&leg.path[index]);
+            let off_by = position.distance_to(&leg.path[index]);
+            if off_by < self.off_by {
+                self.off_by = off_by;
+                self.nearest = index;
+            }
         }
-        (self.off_by, self.at) = nearest;
     }
 
     pub fn has_set_off(&self) -> bool {
-        self.at > 0
+        self.nearest > 0
     }
 
     /// Being nearest to the leg's end is not enough: the robot may have been stopped or moved beside it.
     pub fn is_at_end_of_leg(&self) -> bool {
-        self.legs.front().is_none_or(|leg| self.at + 1 == leg.path.len() && self.off_by <= NEAR_ENOUGH)
+        self.legs.front().is_none_or(|leg| self.nearest + 1 == leg.path.len() && self.off_by <= NEAR_ENOUGH)
     }
 
-    /// The next piece of the leg that a controller can follow in one go.
-    pub fn next_goal(&mut self, site: &Site, touched: Regions, overshoot: f64) -> Option<Goal> {
+    /// Takes the next piece of the leg that a controller can follow in one go as the goal.
+    pub fn next_goal(&mut self, splitter: &Splitter<'_>) -> Option<Goal> {
         let leg = self.legs.front()?;
-        let goal = goal::first_of(site, &leg.path[self.at..], leg.heading, touched, overshoot);
-        self.goal_end = self.at + goal.path.len() - 1;
+        let goal = splitter.first_goal(&leg.path[self.nearest..], leg.heading);
+        self.goal_end = self.nearest + goal.path().len() - 1;
         Some(goal)
     }
 
     /// How far the robot is from the end of its goal, going by the path.
     pub fn distance_to_goal(&self, position: &Waypoint) -> f64 {
         let Some(leg) = self.legs.front() else { return 0.0 };
-        let along: f64 = leg.path[self.at..=self.goal_end].windows(2).map(|pair| gap(&pair[0], &pair[1])).sum();
-        along.max(gap(position, &leg.path[self.goal_end]))
+        let along: f64 =
+            leg.path[self.nearest..=self.goal_end].windows(2).map(|pair| pair[0].distance_to(&pair[1])).sum();
+        along.max(position.distance_to(&leg.path[self.goal_end]))
     }
 
     pub fn reach_goal(&mut self) {
-        (self.at, self.off_by) = (self.goal_end, 0.0);
+        self.nearest = self.goal_end;
+        self.off_by = 0.0;
     }
 
-    pub fn finish_leg(&mut self) -> Option<Stretch> {
-        (self.at, self.goal_end, self.off_by) = (0, 0, 0.0);
-        self.legs.pop_front()
+    pub fn finish_leg(&mut self) {
+        self.legs.pop_front();
+        self.nearest = 0;
+        self.goal_end = 0;
+        self.off_by = 0.0;
     }
 }

@@ -1,66 +1,84 @@
 //! When the remaining events will happen if the robot keeps to its course, and what that will miss.
 
-use super::course::Course;
-use crate::Time;
-use crate::plan::{self, Miss};
-use crate::routing::{Demands, Easing, Past, Performed};
+use crate::explain::slack::Timetable;
+use crate::limits;
+use crate::mission::course::Course;
+use crate::plan::miss::{Miss, misses};
+use crate::plan::past::{Occurrence, Past};
+use crate::routing::relaxation::{Limits, Relaxation};
+use crate::routing::remainder::Remainder;
 use crate::sets::Regions;
-use crate::solve;
-use crate::world::Site;
+use crate::solve::itinerary::{Approach, retime};
+use crate::time::Time;
+use crate::world::instance::Instance;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Expected {
+    pub occurrence: Occurrence,
+    pub slack: Option<Time>,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Forecast {
-    /// The remaining events that are due, each with its slack.
-    pub events: Vec<(Performed, Option<Time>)>,
+    /// The events that have not begun, in order.
+    pub events: Vec<Expected>,
     pub makespan: Time,
     pub missed: Vec<Miss>,
-    /// The arrival at the end of the first leg that it assumes.
+    /// When it assumes that the robot gets to the end of its present leg.
     pub arrival: Time,
     /// The course holds exactly the events that the regions, touched and ahead, make due.
-    pub complete: bool,
+    pub has_the_due_events: bool,
 }
 
-/// `conceded` are the rules that are already known to be missed. They alone are eased, unless that is not enough.
-pub(super) fn forecast(site: &Site, past: &Past, course: &Course, conceded: &[usize]) -> Forecast {
-    let spec = &*site.task.0;
-    let touched: Regions = past.touched | course.regions_ahead();
-    let legs: Vec<(Option<usize>, Time)> = course.travel().collect();
-    let is_done = |event: usize| past.done.iter().any(|done| done.event == event);
-    let due = (0..spec.events.len()).filter(|&event| !is_done(event) && spec.events[event].when.holds(touched));
-    let mut ahead: Vec<usize> = legs.iter().filter_map(|(event, _)| *event).collect();
-    ahead.sort_unstable();
-    let complete = due.eq(ahead);
+/// `conceded` are the rules that are already known to be missed.
+pub(super) fn forecast(instance: &Instance, past: &Past, course: &Course, conceded: &[usize]) -> Forecast {
+    let spec = instance.spec();
+    let touched = past.touched | course.regions_ahead();
+    let legs = course.approaches();
+    let ends = end_times(instance, past, &legs, touched, conceded);
 
-    let (endless, rounding) = (Time::from_seconds(crate::limits::PLAN_SECONDS), Time(Time::TOLERANCE.0 / 2));
-    let hurried = |amount: &dyn Fn(usize) -> Time| Easing::of_hurry(spec, amount, false);
-    let tiers: [&dyn Fn() -> Vec<Easing>; 4] = [
-        &|| hurried(&|_| Time::ZERO),
-        &|| hurried(&|rule| if conceded.contains(&rule) { endless } else { rounding }),
-        &|| hurried(&|_| endless),
-        &|| vec![Easing::DROPPED; spec.rules.len()],
-    ];
-    let ends = tiers
-        .iter()
-        .find_map(|easing| solve::retime(&Demands::new(site, past, &easing()), &legs, touched))
-        .unwrap_or_default();
-
-    let (mut run, mut waits, mut free): (Vec<Performed>, _, _) = (
-        past.done.iter().copied().filter(|done| spec.events[done.event].when.holds(touched)).collect(),
-        Vec::new(),
-        past.now,
-    );
-    for (&(event, travel), &end) in legs.iter().zip(&ends) {
-        let Some(event) = event else { break };
-        let (start, end) = (past.now + end - spec.events[event].duration, past.now + end);
-        run.push(Performed { event, start, end });
-        waits.push(start - std::mem::replace(&mut free, end) - travel);
+    let mut occurrences = past.done_and_due(spec, touched);
+    let first_ahead = occurrences.len();
+    let mut waits = Vec::new();
+    let mut free_from = past.now;
+    for (leg, &end) in legs.iter().zip(&ends) {
+        let Some(event) = leg.event else { break };
+        let end = past.now + end;
+        let start = end - spec.events[event].duration;
+        occurrences.push(Occurrence { event, start, end });
+        waits.push(start - free_from - leg.travel);
+        free_from = end;
     }
-    let slacks = plan::slacks(spec, &run, &waits, touched);
+    let slacks = Timetable { spec, occurrences: &occurrences, waits: &waits, touched }.slacks();
+
+    let due = (0..spec.events.len()).filter(|&event| !past.has_done(event) && spec.events[event].when.holds(touched));
+    let mut on_the_course: Vec<usize> = legs.iter().filter_map(|leg| leg.event).collect();
+    on_the_course.sort_unstable();
     Forecast {
-        events: run[run.len() - waits.len()..].iter().copied().zip(slacks).collect(),
+        events: occurrences[first_ahead..]
+            .iter()
+            .zip(slacks)
+            .map(|(&occurrence, slack)| Expected { occurrence, slack })
+            .collect(),
         makespan: past.now + ends.last().copied().unwrap_or_default(),
-        missed: plan::missed_bounds(spec, &run),
-        arrival: past.now + legs.first().map_or(Time::ZERO, |(_, travel)| *travel),
-        complete,
+        missed: misses(spec, &occurrences),
+        arrival: past.now + course.time_to_end_of_leg(),
+        has_the_due_events: due.eq(on_the_course),
     }
+}
+
+/// The best time, from now, for the end of each leg's event, and last of the route. It relaxes as little as will do: no
+/// rule, then the conceded ones, then all that hurrying would meet, and then all.
+fn end_times(instance: &Instance, past: &Past, legs: &[Approach], touched: Regions, conceded: &[usize]) -> Vec<Time> {
+    let spec = instance.spec();
+    let under = |relaxations: Vec<Relaxation>| retime(&Remainder::relaxed(instance, past, &relaxations), legs, touched);
+    let endless = Time::from_seconds(limits::PLAN_SECONDS);
+    // The course is timed move by move, so it may miss by rounding what its plan meets.
+    let rounding = Time::TOLERANCE / 2;
+    let only_conceded = |rule: usize| if conceded.contains(&rule) { endless } else { rounding };
+    under(Relaxation::none(spec))
+        .or_else(|| under(Relaxation::for_lateness(spec, Limits::Urgent, only_conceded)))
+        .or_else(|| under(Relaxation::for_lateness(spec, Limits::Urgent, |_| endless)))
+        .or_else(|| under(vec![Relaxation::DROPPED; spec.rules.len()]))
+        .unwrap_or_default()
 }

@@ -3,11 +3,26 @@
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-use super::simulate::Simulator;
-use super::*;
-use crate::plan::Replay;
+use crate::map::occupancy::Map;
+use crate::mission::goal::Goal;
+use crate::mission::machine::core::Mission;
+use crate::mission::outlook::{Outlook, Phase};
+use crate::mission::protocol::{Command, Input};
+use crate::mission::rehearsal::{rehearse, write_up};
+use crate::mission::saved::SavedMission;
+use crate::mission::settings::Settings;
+use crate::mission::simulator::Simulator;
+use crate::plan::moves::Moves;
+use crate::plan::state::{DoneEvent, MissionState, StartedEvent};
+use crate::plan::timed_route::Plan;
+use crate::plan::waypoint::Waypoint;
+use crate::planner::handle::Planner;
+use crate::planner::options::Options;
+use crate::sets::Regions;
 use crate::support::{Case, seeds};
-use crate::{DoneEvent, Map, Options, Plan, StartedEvent, Task, Waypoint};
+use crate::task::handle::Task;
+use crate::task::spec::WorldSpec;
+use crate::time::Time;
 
 fn planned(text: &str) -> Option<(Task, Plan)> {
     let task = Task::from_text(text).unwrap();
@@ -25,40 +40,43 @@ fn an_undisturbed_mission_completes_in_the_planned_makespan_without_replanning()
         let run = rehearse(&Planner::new(), &task, &plan, &Options::default(), 1.0).unwrap();
         let as_planned =
             run.is_completed() && run.replans == 0 && (run.run.makespan - plan.makespan).abs() <= Time::TOLERANCE;
-        assert!(as_planned, "{run:?}\n{}", task.0.source.text);
+        assert!(as_planned, "{run:?}\n{}", task.to_text());
     }
 }
 
 #[test]
 fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
     for (task, plan) in cases(120).filter_map(|case| planned(&case.text())) {
-        let (planner, spec) = (Planner::new(), &task.0);
-        let site = planner.site(&task, None).unwrap();
-        let (replay, mut touched) = (Replay::new(&site), crate::sets::Regions::NONE);
-        let mut state = MissionState::at(Waypoint::of(&site, site.start));
+        let planner = Planner::new();
+        let spec = task.spec();
+        let instance = planner.instance(&task, None).unwrap();
+        let moves = Moves::new(&instance);
+        let mut touched = Regions::NONE;
+        let mut state = MissionState::at(Waypoint::of(&instance, instance.start));
         let check = |state: &MissionState| {
             let answer = planner.replan(&task, state, &Options::default()).unwrap();
             let same = answer.status() == "optimal"
                 && (answer.plan().unwrap().makespan - plan.makespan).abs() <= Time::TOLERANCE;
-            assert!(same, "from {state:?}: {answer:?}\n{}", spec.source.text);
+            assert!(same, "from {state:?}: {answer:?}\n{}", task.to_text());
         };
         for (index, leg) in plan.legs.iter().enumerate() {
             let mut seconds = 0.0;
             // At the far end of a matrix's leg, going on at once would be a way that the matrix does not have.
-            let is_matrix = matches!(spec.world, crate::task::WorldSpec::Matrix { .. });
+            let is_matrix = matches!(spec.world, WorldSpec::Matrix { .. });
             for (step, waypoint) in leg.path.iter().enumerate() {
-                let [from, to] = [&state.position, waypoint].map(|waypoint| replay.state(waypoint).unwrap());
-                seconds += if step == 0 { 0.0 } else { replay.seconds(from, to).unwrap() };
-                touched |= replay.regions(to);
-                (state.now, state.position, state.regions) =
-                    (leg.depart + Time::from_seconds(seconds), waypoint.clone(), spec.region_names(touched));
+                let [from, to] = [&state.position, waypoint].map(|waypoint| moves.state(waypoint).unwrap());
+                seconds += if step == 0 { 0.0 } else { moves.seconds(from, to).unwrap() };
+                touched |= moves.regions(to);
+                state.now = leg.depart + Time::from_seconds(seconds);
+                state.position = waypoint.clone();
+                state.regions = spec.region_names(touched);
                 if !is_matrix || step == 0 {
                     check(&state);
                 }
             }
             let Some(event) = plan.events.get(index) else { break };
-            (state.now, state.in_progress) =
-                (Time((event.start.0 + event.end.0) / 2), Some(StartedEvent::new(&event.name, event.start)));
+            state.now = Time::from_micros((event.start.micros() + event.end.micros()) / 2);
+            state.in_progress = Some(StartedEvent::new(&event.name, event.start));
             check(&state);
             state.in_progress = None;
             state.done.push(DoneEvent::new(&event.name, event.start, event.end));
@@ -69,51 +87,76 @@ fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
 /// The case with its grid as a map, which can then change.
 fn on_a_map(case: &Case) -> Option<(String, Map)> {
     let text = case.text();
-    let crate::task::WorldSpec::Grid(map) = &Task::from_text(&text).unwrap().0.world else { return None };
+    let task = Task::from_text(&text).unwrap();
+    let WorldSpec::Grid(map) = &task.spec().world else { return None };
     Some((text.split_once('\n')?.1.to_owned(), map.clone()))
+}
+
+fn planner_on(map: Option<&Map>) -> Planner {
+    let mut planner = Planner::new();
+    if let Some(map) = map {
+        planner.set_map(map.clone());
+    }
+    planner
+}
+
+fn block(simulator: &mut Simulator<'_>, map: &Map, point: [f64; 2]) {
+    if let Some(cell) = map.lattice.cell_at(point) {
+        simulator.planner.set_map(map.patched([cell.x, cell.y], [1, 1], &[100]).unwrap());
+        simulator.tell(Input::WorldChanged(Box::new(simulator.planner.clone())));
+    }
+}
+
+fn stray(simulator: &mut Simulator<'_>, points: [[f64; 2]; 2]) {
+    simulator.tell(Input::Pause);
+    for point in points {
+        simulator.move_to(Waypoint::Point(point));
+        simulator.tell(Input::Tick);
+    }
+    simulator.tell(Input::Resume);
 }
 
 #[test]
 fn a_disturbed_mission_ends_and_is_called_completed_only_if_its_run_is_valid() {
-    let (options, mut counts) = (Options::default(), [0; 3]);
+    let options = Options::default();
+    let mut counts = [0; 3];
     for (seed, case) in cases(400).map(Case::with_confirmations).enumerate() {
-        let (random, mut planner) = (&mut SmallRng::seed_from_u64(seed as u64), Planner::new());
+        let random = &mut SmallRng::seed_from_u64(seed as u64);
         let (text, map) = on_a_map(&case).map_or((case.text(), None), |(text, map)| (text, Some(map)));
-        map.iter().for_each(|map| planner.set_map(map.clone()));
+        let planner = planner_on(map.as_ref());
         let task = Task::from_text(&text).unwrap();
         let Some(plan) = planner.plan(&task, &options).unwrap().plan().cloned() else { continue };
         let mut simulator = Simulator::new(&planner, &task, &plan, &options).unwrap();
         simulator.overrun = Time::from_seconds([0.0, 0.0, 2.5][seed % 3]);
-        let (obstacle_at, stray_at) = (random.random_range(0..25), random.random_range(0..25));
+        let obstacle_at = random.random_range(0..25);
+        let stray_at = random.random_range(0..25);
         for step in 0.. {
             assert!(step < 5_000, "the mission does not end:\n{text}");
             simulator.slowdown =
                 if random.random_bool(0.1) { random.random_range(1.0..2.5) } else { simulator.slowdown };
             if let (Some(map), Some([x, y])) = (&map, simulator.position().point()) {
                 let [dx, dy] = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]][random.random_range(0..4)];
-                if let Some(cell) = map.frame.cell_at([x + 2.0 * dx, y + 2.0 * dy]).filter(|_| step == obstacle_at) {
-                    simulator.planner.set_map(map.patched(cell, [1, 1], &[100]).unwrap());
-                    simulator.tell(Input::World(Box::new(simulator.planner.clone())));
+                let aside = [1.0, 2.0].map(|distance| [x + distance * dx, y + distance * dy]);
+                if step == obstacle_at {
+                    block(&mut simulator, map, aside[1]);
                 }
                 if step == stray_at && simulator.mission.phase() == Phase::Driving {
-                    simulator.tell(Input::Pause);
-                    for distance in [1.0, 2.0] {
-                        simulator.move_to(Waypoint::Point([x + distance * dx, y + distance * dy]));
-                        simulator.tell(Input::Tick);
-                    }
-                    simulator.tell(Input::Resume);
+                    stray(&mut simulator, aside);
                 }
             }
             if !simulator.advance() {
                 break;
             }
         }
-        let run = simulator.result().unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
-        assert!(
-            simulator.mission.phase().is_over() && run.is_completed() == run.missed.is_empty(),
-            "seed {seed}: {run:?}"
-        );
-        counts[if run.is_completed() { usize::from(run.replans > 0) } else { 2 }] += 1;
+        let run = write_up(&simulator).unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
+        let is_over = simulator.mission.phase().is_over();
+        assert!(is_over && run.is_completed() == run.missed.is_empty(), "seed {seed}: {run:?}");
+        let kind = match run.replans {
+            _ if !run.is_completed() => 2,
+            0 => 0,
+            _ => 1,
+        };
+        counts[kind] += 1;
     }
     assert!(
         counts.iter().all(|&count| count > 30),
@@ -133,15 +176,8 @@ struct Walk {
 impl Walk {
     fn new(rest: &str, settings: Settings) -> Walk {
         let (task, plan) = planned(&format!("{CORRIDOR}{rest}")).unwrap();
-        let mission = Mission::new(
-            &Planner::new(),
-            &task,
-            settings,
-            MissionState::at(Waypoint::Point([0.5, 0.5])),
-            Some(&plan),
-            0,
-        )
-        .unwrap();
+        let mission =
+            Mission::start(&Planner::new(), &task, settings, Waypoint::Point([0.5, 0.5]), Some(&plan)).unwrap();
         let mut walk = Walk { task, mission, goals: Vec::new() };
         walk.step(0.0, [0.5, 0.5], Input::Tick);
         walk
@@ -151,14 +187,11 @@ impl Walk {
         for command in self.mission.step(Time::from_seconds(seconds), Waypoint::Point(position), input) {
             match command {
                 Command::Replan(state) => {
-                    _ = self.step(
-                        seconds,
-                        position,
-                        Input::Planned(Box::new(Planner::new().replan(&self.task, &state, &Options::default()))),
-                    )
+                    let answer = Planner::new().replan(&self.task, &state, &Options::default());
+                    self.step(seconds, position, Input::Planned(Box::new(answer)));
                 }
                 Command::Drive(goal) => self.goals.push(goal),
-                Command::Halt | Command::Show(_) => {}
+                Command::StopDriving | Command::Show(_) => {}
             }
         }
         self.mission.outlook()
@@ -234,17 +267,18 @@ fn a_leg_is_split_where_it_dips_into_a_region_and_the_goal_reaches_further_in() 
 
 #[test]
 fn a_confirmed_event_lasts_until_the_application_says_so() {
-    for (verdict, phase) in [(Ok(()), Phase::Completed), (Err("jammed".to_owned()), Phase::Failed)] {
+    for (verdict, phase) in [(Input::EventDone, Phase::Completed), (Input::EventFailed("jammed".into()), Phase::Failed)]
+    {
         let mut walk = Walk::new("events: {load: {at: [0.5, 0.5], duration: 2, confirm: true}}", Settings::default());
         assert_eq!(walk.step(50.0, [0.5, 0.5], Input::Tick).phase, Phase::Working);
-        assert_eq!(walk.step(51.0, [0.5, 0.5], Input::Finished(verdict)).phase, phase);
+        assert_eq!(walk.step(51.0, [0.5, 0.5], verdict).phase, phase);
     }
 }
 
 #[test]
 fn a_state_file_of_format_1_opens_whole() {
-    let saved = SavedMission::load("tests/stored/mission-1.json".as_ref()).unwrap().unwrap();
-    let rest = Planner::new().replan(&saved.task().unwrap(), &saved.state, &Options::default()).unwrap();
+    let saved = SavedMission::load("tests/stored/mission-1.json").unwrap().unwrap();
+    let rest = Planner::new().replan(&saved.task, &saved.state, &Options::default()).unwrap();
     assert_eq!((saved.phase, saved.replans, saved.began), (Phase::Working, 2, 1_700_000_000.5));
     assert_eq!(rest.plan().map(|plan| (plan.events.len(), plan.makespan.seconds())), Some((1, 17.0)));
 }

@@ -1,9 +1,11 @@
-//! What a request for a plan comes to, and its JSON.
+//! What a request for a plan comes to.
 
 use serde::Serialize;
 
-use super::{Conflict, ConflictMember, FORMAT, Leg, Miss, Plan, PlannedEvent, SkippedEvent};
-use crate::{Diagnostic, Time};
+use crate::error::Diagnostic;
+use crate::plan::conflict::Conflict;
+use crate::plan::timed_route::Plan;
+use crate::time::Time;
 
 /// The result of planning.
 #[derive(Clone, Debug)]
@@ -102,6 +104,11 @@ impl Answer {
         }
     }
 
+    /// The valid plan or, for a mission that can no longer meet every bound, the least late one.
+    pub fn plan_or_least_late(&self) -> Option<&Plan> {
+        self.plan().or_else(|| self.conflict()?.least_late.as_ref())
+    }
+
     /// No valid plan is shorter than this. `None` if there is no valid plan.
     pub fn lower_bound(&self) -> Option<Time> {
         match &self.outcome {
@@ -125,56 +132,5 @@ impl Answer {
             Outcome::Feasible { stop, .. } | Outcome::Unknown { stop, .. } => Some(stop),
             _ => None,
         }
-    }
-}
-
-/// As `ctpo plan --json` writes it.
-impl Serialize for Answer {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Json<'a> {
-            status: &'a str,
-            makespan: Option<Time>,
-            lower_bound: Option<Time>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            stopped_by: Option<Stop>,
-            name: &'a str,
-            regions: &'a [String],
-            events: &'a [PlannedEvent],
-            skipped: &'a [SkippedEvent],
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            unneeded: &'a [String],
-            #[serde(skip_serializing_if = "Option::is_none")]
-            conflict: Option<&'a [ConflictMember]>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            conflict_is_minimal: Option<bool>,
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            missed: &'a [Miss],
-            sub_tpos: &'a [SubTpo],
-            warnings: &'a [Diagnostic],
-            format: u32,
-            legs: &'a [Leg],
-        }
-        let (none, conflict) = (Plan::default(), self.conflict());
-        let plan = self.plan().unwrap_or(&none);
-        let json = Json {
-            status: self.status(),
-            makespan: self.plan().map(|plan| plan.makespan),
-            lower_bound: self.lower_bound(),
-            stopped_by: self.stop(),
-            name: &self.task,
-            regions: &plan.regions,
-            events: &plan.events,
-            skipped: &plan.skipped,
-            unneeded: &plan.unneeded,
-            conflict: conflict.map(|conflict| &conflict.members[..]),
-            conflict_is_minimal: conflict.map(|conflict| conflict.minimal),
-            missed: conflict.map_or(&[], |conflict| &conflict.missed),
-            sub_tpos: &self.sub_tpos,
-            warnings: &self.warnings,
-            format: FORMAT,
-            legs: &plan.legs,
-        };
-        json.serialize(serializer)
     }
 }

@@ -2,13 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Waypoint;
-use crate::Time;
-use crate::error::{Error, Result};
-use crate::routing::{Past, Performed};
-use crate::sets::Regions;
-use crate::task::Spec;
-use crate::text::{quoted, unknown};
+use crate::plan::waypoint::Waypoint;
+use crate::time::Time;
 
 /// A mission under way. Times count from its start.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,42 +63,5 @@ impl MissionState {
     /// A mission that is about to begin, with the robot at `position`.
     pub fn at(position: Waypoint) -> MissionState {
         MissionState { now: Time::ZERO, position, home: None, done: Vec::new(), in_progress: None, regions: Vec::new() }
-    }
-
-    pub(crate) fn past(&self, spec: &Spec) -> Result<Past> {
-        let refuse = |message: String| Error::input(format!("mission state: {message}"));
-        let index = |name: &str| {
-            spec.event_index(name)
-                .ok_or_else(|| refuse(unknown("event", name, spec.events.iter().map(|event| &*event.name))))
-        };
-        if !(Time::ZERO..=Time::from_seconds(crate::limits::SECONDS)).contains(&self.now) {
-            return Err(refuse(format!("the time now is {}", self.now)));
-        }
-        let mut past = Past { now: self.now, done: Vec::new(), touched: Regions::NONE };
-        let done = self.done.iter().map(|done| (&done.name, done.start, done.end));
-        for (name, start, end) in
-            done.chain(self.in_progress.iter().map(|started| (&started.name, started.start, self.now)))
-        {
-            let (event, free_from) = (index(name)?, past.done.last().map_or(Time::ZERO, |last| last.end));
-            if past.done.iter().any(|performed| performed.event == event) {
-                return Err(refuse(format!("{} is there twice", quoted(name))));
-            }
-            if start < free_from - Time::TOLERANCE || end < start || end > self.now + Time::TOLERANCE {
-                return Err(refuse(format!("{} is not between the event before it and now", quoted(name))));
-            }
-            past.done.push(Performed { event, start, end });
-        }
-        if let Some(last) = past.done.last_mut().filter(|_| self.in_progress.is_some()) {
-            last.end = last.end.max(last.start + spec.events[last.event].duration);
-            past.now = last.end;
-        }
-        for name in &self.regions {
-            let region = spec.regions.iter().position(|region| region.name == *name);
-            past.touched |= Regions::only(
-                region
-                    .ok_or_else(|| refuse(unknown("region", name, spec.regions.iter().map(|region| &*region.name))))?,
-            );
-        }
-        Ok(past)
     }
 }

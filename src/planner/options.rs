@@ -1,10 +1,12 @@
+//! What the caller says about a request, and hears of it while it runs.
+
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::Time;
-use crate::budget::{Budget, Cancel};
-use crate::solve::Solver;
+use crate::budget::{Budget, Cancel, DEFAULT_MEMORY};
+use crate::solve::solver::Solver;
+use crate::time::Time;
 
 /// How a request is solved, and what it may spend.
 #[derive(Clone)]
@@ -26,15 +28,21 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        let time_limit = Duration::from_secs(30);
         Options {
             solver: Solver::Auto,
-            time_limit,
+            time_limit: Duration::from_secs(30),
             threads: None,
-            memory_limit: 1 << 30,
+            memory_limit: DEFAULT_MEMORY,
             cancel: Cancel::new(),
             on_progress: None,
         }
+    }
+}
+
+impl Options {
+    pub(super) fn budget(&self, cancel: Cancel) -> Budget {
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        Budget::new(cancel, threads.map_or(1, NonZeroUsize::get), self.memory_limit)
     }
 }
 
@@ -48,11 +56,4 @@ pub struct Progress {
     pub lower_bound: Time,
     /// Since the request began.
     pub elapsed: Duration,
-}
-
-impl Options {
-    pub(super) fn budget(&self, stop: Cancel) -> Budget {
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        Budget::new(stop, threads.map_or(1, NonZeroUsize::get), self.memory_limit)
-    }
 }

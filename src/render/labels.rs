@@ -1,93 +1,114 @@
 //! Places labels near their points so that none covers another.
 
+use std::f64::consts::TAU;
+
 use unicode_width::UnicodeWidthStr;
 
-use crate::world::distance;
+use crate::geometry::{Extent, Point, distance};
+use crate::wording::{printable, shorten};
 
-/// A generous guess at a line's width in a sans-serif face, in units of its height.
-pub fn text_width(text: &str) -> f64 {
+const LONGEST_NAME: usize = 28;
+/// In units of the text's height: a character of a sans-serif face, generously, and what a wide one adds.
+const CHARACTER_WIDTH: f64 = 0.6;
+const EXTRA_WIDTH: f64 = 0.25;
+
+/// A label is tried on this many rings round its point, in this many directions, and the best of the first few that are
+/// free is taken.
+const RINGS: u32 = 14;
+const DIRECTIONS: u32 = 12;
+const CHOICES: usize = 48;
+/// A label clears its point on an axis unless its direction is well off that axis.
+const CLEARING: f64 = 1.6;
+/// One ring further out is as bad as hiding this many points of the route, and hiding more than that many is no worse.
+const COST_OF_A_RING: usize = 2;
+const MOST_HIDING_COST: usize = 7;
+/// More points of the route than this would make placing slow.
+const MOST_AVOIDED: usize = 5_000;
+
+/// A name as pictures show it.
+pub(super) fn short_name(name: &str) -> String {
+    shorten(&printable(name), LONGEST_NAME)
+}
+
+/// A guess at a line's width, in units of its height.
+pub(super) fn text_width(text: &str) -> f64 {
     let wide = text.chars().filter(|c| c.is_uppercase() || matches!(c, 'm' | 'w' | '@')).count();
-    0.6 * text.width() as f64 + 0.25 * wide as f64
+    CHARACTER_WIDTH * text.width() as f64 + EXTRA_WIDTH * wide as f64
 }
 
 #[derive(Clone, Copy)]
 struct Area {
-    centre: [f64; 2],
+    centre: Point,
     size: [f64; 2],
 }
 
 impl Area {
     fn overlaps(&self, other: &Area) -> bool {
-        [0, 1]
-            .iter()
-            .all(|&axis| 2.0 * (self.centre[axis] - other.centre[axis]).abs() < self.size[axis] + other.size[axis])
+        (0..2).all(|axis| 2.0 * (self.centre[axis] - other.centre[axis]).abs() < self.size[axis] + other.size[axis])
+    }
+
+    fn is_within(&self, limits: &Extent) -> bool {
+        (0..2).all(|axis| {
+            let half = self.size[axis] / 2.0;
+            self.centre[axis] - half >= limits.low[axis] && self.centre[axis] + half <= limits.high[axis]
+        })
     }
 }
 
-pub struct Labeller {
-    limits: [[f64; 2]; 2],
-    /// The distance between the places tried.
-    step: f64,
+pub(super) struct LabelPlacer {
+    limits: Extent,
+    ring_spacing: f64,
     taken: Vec<Area>,
     /// Points that a label should rather not hide.
-    shunned: Vec<[f64; 2]>,
+    avoided: Vec<Point>,
 }
 
-impl Labeller {
-    /// Labels stay between the two corners of `limits`.
-    pub fn new(limits: [[f64; 2]; 2], step: f64) -> Labeller {
-        Labeller { limits, step, taken: Vec::new(), shunned: Vec::new() }
+impl LabelPlacer {
+    pub fn new(limits: Extent, ring_spacing: f64) -> LabelPlacer {
+        LabelPlacer { limits, ring_spacing, taken: Vec::new(), avoided: Vec::new() }
     }
 
-    pub fn reserve(&mut self, centre: [f64; 2], size: [f64; 2]) {
+    /// Keeps labels off an area.
+    pub fn reserve(&mut self, centre: Point, size: [f64; 2]) {
         self.taken.push(Area { centre, size });
     }
 
-    pub fn shun(&mut self, line: impl IntoIterator<Item = [f64; 2]>) {
-        for point in line {
-            if self.shunned.last().is_none_or(|&last| distance(last, point) > self.step / 2.0)
-                && self.shunned.len() < 5_000
-            {
-                self.shunned.push(point);
-            }
+    /// Keeps labels off a point where that is easy.
+    pub fn avoid(&mut self, point: Point) {
+        let is_new = self.avoided.last().is_none_or(|&last| distance(last, point) > self.ring_spacing / 2.0);
+        if is_new && self.avoided.len() < MOST_AVOIDED {
+            self.avoided.push(point);
         }
     }
 
-    /// The centre of a free area of `size` near `anchor`, if there is one within `reach` steps.
-    pub fn place(&mut self, anchor: [f64; 2], size: [f64; 2], reach: u32) -> Option<[f64; 2]> {
-        let around = |ring: u32| {
-            (0..12)
-                .map(move |hour| (f64::from(hour) * std::f64::consts::TAU / 12.0).sin_cos())
-                .map(move |(sin, cos)| (ring, [cos, sin]))
-        };
-        let area = |(ring, direction): (u32, [f64; 2])| {
-            let clear =
-                |axis: usize| (1.6 * direction[axis]).clamp(-1.0, 1.0) * size[axis] / 2.0 * f64::from(ring.min(1));
-            (
-                ring,
-                Area {
-                    centre: [0, 1]
-                        .map(|axis| anchor[axis] + clear(axis) + direction[axis] * f64::from(ring) * self.step),
-                    size,
-                },
-            )
-        };
-        let inside = |area: &Area| {
-            [0, 1].iter().all(|&axis| {
-                area.centre[axis] - size[axis] / 2.0 >= self.limits[0][axis]
-                    && area.centre[axis] + size[axis] / 2.0 <= self.limits[1][axis]
-            })
-        };
-        let free = (0..=reach)
-            .flat_map(around)
-            .map(area)
-            .filter(|(_, area)| inside(area) && !self.taken.iter().any(|other| other.overlaps(area)));
-        let cost = |(ring, area): &(u32, Area)| {
-            2 * *ring as usize
-                + self.shunned.iter().filter(|&&centre| area.overlaps(&Area { centre, size: [0.0; 2] })).count().min(7)
-        };
-        let (_, best) = free.take(48).min_by_key(cost)?;
+    /// Takes a free area of `size` near `anchor`, if there is one, and gives its centre.
+    pub fn place(&mut self, anchor: Point, size: [f64; 2]) -> Option<Point> {
+        let positions = (0..=RINGS).flat_map(|ring| (0..DIRECTIONS).map(move |direction| (ring, direction)));
+        let areas = positions.map(|(ring, direction)| (ring, self.area_at(anchor, size, ring, direction)));
+        let free = areas
+            .filter(|(_, area)| area.is_within(&self.limits) && !self.taken.iter().any(|other| other.overlaps(area)));
+        let (_, best) =
+            free.take(CHOICES).min_by_key(|(ring, area)| COST_OF_A_RING * *ring as usize + self.hiding_cost(area))?;
         self.taken.push(best);
         Some(best.centre)
+    }
+
+    /// Ring 0 is the anchor itself.
+    fn area_at(&self, anchor: Point, size: [f64; 2], ring: u32, direction: u32) -> Area {
+        if ring == 0 {
+            return Area { centre: anchor, size };
+        }
+        let angle = f64::from(direction) * TAU / f64::from(DIRECTIONS);
+        let outwards = [angle.cos(), angle.sin()];
+        let centre = [0, 1].map(|axis| {
+            let clearance = (CLEARING * outwards[axis]).clamp(-1.0, 1.0) * size[axis] / 2.0;
+            anchor[axis] + clearance + outwards[axis] * f64::from(ring) * self.ring_spacing
+        });
+        Area { centre, size }
+    }
+
+    fn hiding_cost(&self, area: &Area) -> usize {
+        let hidden = self.avoided.iter().filter(|&&centre| area.overlaps(&Area { centre, size: [0.0; 2] }));
+        hidden.count().min(MOST_HIDING_COST)
     }
 }

@@ -1,30 +1,30 @@
 //! Answers and tasks as text and pictures.
+//!
+//! | For | Use |
+//! | --- | --- |
+//! | A terminal | [`timetable`], its parts [`headline`] and [`conflict_text`], and [`rehearsal_table`] |
+//! | A picture of a plan | [`svg`] |
+//! | A viewer such as RViz | A [`Scene`], and its [`Figure`]s |
+//! | A diagram of a task | [`dot`] or [`mermaid`] |
+//!
+//! Names in a task may hold any character. All of these show them as text, and none lets one act as markup.
 
-mod graph;
-mod labels;
-mod scene;
-mod svg;
-mod timetable;
+// Inside: `scene` says what a picture of a plan holds, and `picture` (SVG) and `overlay` (figures) each lay that out,
+// with `labels` to keep text apart. `diagram` does the same for a task.
 
-pub use graph::{dot, mermaid};
-pub use labels::{Labeller, text_width};
-pub use scene::{Role, Scene, along};
-pub use svg::svg;
-pub use timetable::{conflict_text, headline, run_table, timetable};
+pub(crate) mod diagram;
+pub(crate) mod figure;
+pub(crate) mod labels;
+pub(crate) mod overlay;
+pub(crate) mod palette;
+pub(crate) mod picture;
+pub(crate) mod polyline;
+pub(crate) mod scene;
+pub(crate) mod tables;
 
-/// For conditions; all are dark enough for text.
-const COLOURS: [&str; 6] = ["#d1490b", "#00796b", "#1565c0", "#ad1457", "#827717", "#5d4037"];
-/// For a region that is not entered, and one that is.
-const REGION_COLOURS: [&str; 2] = ["#2e7d32", "#c24e00"];
-
-/// The route goes from blue through purple to crimson, so its order can be read without the numbers.
-pub fn route_rgb(leg: usize, legs: usize) -> [u8; 3] {
-    let share = leg as f64 / (legs.max(2) - 1) as f64;
-    [(21.0, 190.0), (101.0, 24.0), (192.0, 93.0)]
-        .map(|(first, last): (f64, f64)| (first + (last - first) * share) as u8)
-}
-
-fn route_colour(leg: usize, legs: usize) -> String {
-    let [red, green, blue] = route_rgb(leg, legs);
-    format!("#{red:02x}{green:02x}{blue:02x}")
-}
+pub use diagram::graphviz::dot;
+pub use diagram::markdown::mermaid;
+pub use figure::{Figure, Form};
+pub use picture::page::svg;
+pub use scene::Scene;
+pub use tables::{conflict_text, headline, rehearsal_table, timetable};

@@ -1,158 +1,169 @@
-//! What a picture of a plan shows, in map coordinates, for both SVG and RViz.
+//! What a picture of a plan shows, in map coordinates.
 
 use crate::error::Result;
-use crate::plan::{Leg, MissionState, Plan, Replay, Waypoint};
-use crate::task::Shape;
-use crate::text::{printable, shorten};
-use crate::world::{Site, extent};
-use crate::{Planner, Task, Time};
+use crate::geometry::{Extent, Point};
+use crate::plan::answer::Answer;
+use crate::plan::moves::Moves;
+use crate::plan::state::MissionState;
+use crate::plan::timed_route::{Leg, Plan};
+use crate::plan::waypoint::Waypoint;
+use crate::planner::handle::Planner;
+use crate::render::labels::short_name;
+use crate::render::polyline::turning_points;
+use crate::render::tables::headline;
+use crate::task::formula::Polarity;
+use crate::task::handle::Task;
+use crate::task::shape::Shape;
+use crate::task::spec::Spec;
+use crate::time::Time;
+use crate::world::grid::moves::Grid;
+use crate::world::instance::Instance;
 
+/// An answer laid out on its map: the route, the events and the regions.
 pub struct Scene {
-    pub(super) site: Site,
-    /// The corners of the part of the map that matters.
-    pub extent: [[f64; 2]; 2],
-    pub start: [f64; 2],
+    pub(super) instance: Instance,
+    pub(super) title: String,
+    /// The part of the map that matters.
+    pub(super) extent: Extent,
+    pub(super) start: Point,
     /// Each leg's path, with only its turning points.
-    pub legs: Vec<Vec<[f64; 2]>>,
-    pub stops: Vec<SceneStop>,
-    pub regions: Vec<SceneRegion>,
+    pub(super) legs: Vec<Vec<Point>>,
+    /// Those of the plan come first, in its order.
+    pub(super) events: Vec<SceneEvent>,
+    pub(super) regions: Vec<SceneRegion>,
 }
 
-pub struct SceneStop {
+pub(super) struct SceneEvent {
     pub name: String,
-    pub point: [f64; 2],
+    pub point: Point,
     pub role: Role,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// With its index in the plan.
-    Planned(usize),
+pub(super) enum Role {
+    Planned {
+        /// In the plan.
+        index: usize,
+        start: Time,
+        end: Time,
+    },
     Done,
     Skipped,
     /// There is no plan.
     Unplanned,
 }
 
-pub struct SceneRegion {
-    pub name: String,
-    pub outlines: Vec<Vec<[f64; 2]>>,
-    pub centre: [f64; 2],
-    pub touched: bool,
-    /// Touching it makes some event of the plan due.
-    pub triggers: bool,
+pub(super) struct SceneRegion {
+    /// Its name, and what the route does about it.
+    pub caption: String,
+    pub outlines: Vec<Vec<Point>>,
+    pub centre: Point,
+    pub is_touched: bool,
 }
 
-impl SceneRegion {
-    pub fn caption(&self) -> String {
-        let state = match (self.touched, self.triggers) {
+impl Scene {
+    /// `None` for a task on a graph or matrix. For the answer to a replan, `state` is the one that it was asked with;
+    /// if no valid plan was left, the scene has the least late one.
+    pub fn new(planner: &Planner, task: &Task, state: Option<&MissionState>, answer: &Answer) -> Result<Option<Scene>> {
+        let instance = planner.instance(task, state)?;
+        let Some(grid) = instance.world.grid() else { return Ok(None) };
+        let plan = answer.plan_or_least_late();
+        let legs: Vec<Vec<Point>> =
+            plan.iter().flat_map(|plan| &plan.legs).map(|leg| turning_points(&points(leg))).collect();
+        let events = events_of(&instance, grid, plan, &legs);
+        let known = known_extent(grid);
+        let shown = legs.iter().flatten().copied().chain(events.iter().map(|event| event.point));
+        Ok(Some(Scene {
+            title: headline(answer),
+            extent: Extent::of([known.low, known.high].into_iter().chain(shown)),
+            start: grid.centre(instance.start),
+            regions: regions_of(task.spec(), plan),
+            legs,
+            events,
+            instance,
+        }))
+    }
+
+    /// When the robot passes each waypoint of one of the plan's legs.
+    pub fn times(&self, leg: &Leg) -> Vec<Time> {
+        let moves = Moves::new(&self.instance);
+        let mut seconds = 0.0;
+        let mut times = vec![leg.depart];
+        for pair in leg.path.windows(2) {
+            seconds += moves.seconds_between(&pair[0], &pair[1]).unwrap_or(0.0);
+            times.push((leg.depart + Time::from_seconds(seconds)).min(leg.arrive));
+        }
+        times
+    }
+}
+
+fn points(leg: &Leg) -> Vec<Point> {
+    leg.path.iter().filter_map(Waypoint::point).collect()
+}
+
+fn events_of(instance: &Instance, grid: &Grid, plan: Option<&Plan>, legs: &[Vec<Point>]) -> Vec<SceneEvent> {
+    let mut events = Vec::new();
+    for (event, places) in instance.spec().events.iter().zip(&instance.places) {
+        let role = plan.map_or(Role::Unplanned, |plan| role_in(plan, &event.name));
+        let chosen_place = match role {
+            Role::Planned { index, .. } => legs.get(index).and_then(|leg| leg.last().copied()),
+            _ => None,
+        };
+        events.push(SceneEvent {
+            name: short_name(&event.name),
+            point: chosen_place.unwrap_or_else(|| grid.centre(places[0])),
+            role,
+        });
+    }
+    events.sort_by_key(|event| if let Role::Planned { index, .. } = event.role { index } else { usize::MAX });
+    events
+}
+
+fn role_in(plan: &Plan, name: &str) -> Role {
+    if let Some(index) = plan.events.iter().position(|planned| planned.name == name) {
+        Role::Planned { index, start: plan.events[index].start, end: plan.events[index].end }
+    } else if plan.skipped.iter().any(|skipped| skipped.name == name) {
+        Role::Skipped
+    } else {
+        Role::Done
+    }
+}
+
+fn regions_of(spec: &Spec, plan: Option<&Plan>) -> Vec<SceneRegion> {
+    let planned = plan.iter().flat_map(|plan| &plan.events).filter_map(|event| spec.event_index(&event.name));
+    let triggering = Polarity::of(planned.map(|event| &spec.events[event].when)).avoid;
+    let mut regions = Vec::new();
+    for (index, region) in spec.regions.iter().enumerate() {
+        let outlines: Vec<Vec<Point>> = region.shapes.iter().map(Shape::outline).collect();
+        let is_touched = plan.is_some_and(|plan| plan.regions.contains(&region.name));
+        let state = match (is_touched, triggering.has(index)) {
             (true, true) => "entered, triggers events",
             (true, false) => "entered",
             (false, _) => "not entered",
         };
-        format!("{}: {state}", self.name)
+        let caption = format!("{}: {state}", short_name(&region.name));
+        regions.push(SceneRegion {
+            caption,
+            centre: Extent::of(outlines[0].iter().copied()).centre(),
+            outlines,
+            is_touched,
+        });
     }
+    regions
 }
 
-pub(super) fn label(name: &str) -> String {
-    shorten(&printable(name), 28)
-}
-
-impl Scene {
-    /// `None` in a world without geometry. `state` is where the plan starts from, if not from the task's start.
-    pub fn new(
-        planner: &Planner,
-        task: &Task,
-        state: Option<&MissionState>,
-        plan: Option<&Plan>,
-    ) -> Result<Option<Scene>> {
-        let (site, spec) = (planner.site(task, state)?, &*task.0);
-        let Some(terrain) = site.world.terrain() else { return Ok(None) };
-        let point = |state| terrain.floor.frame.centre(terrain.cell(state));
-        let legs: Vec<Vec<[f64; 2]>> =
-            plan.iter().flat_map(|plan| &plan.legs).map(|leg| turning_points(&leg.path)).collect();
-        let mut stops = Vec::new();
-        for (event, places) in spec.events.iter().zip(&site.places) {
-            let index = plan.and_then(|plan| plan.events.iter().position(|planned| planned.name == event.name));
-            let role = match (plan, index) {
-                (_, Some(index)) => Role::Planned(index),
-                (Some(plan), None) if plan.skipped.iter().any(|skipped| skipped.name == event.name) => Role::Skipped,
-                (Some(_), None) => Role::Done,
-                (None, _) => Role::Unplanned,
-            };
-            let chosen = index.and_then(|index| legs[index].last().copied());
-            stops.push(SceneStop { name: label(&event.name), point: chosen.unwrap_or_else(|| point(places[0])), role });
-        }
-        stops.sort_by_key(|stop| if let Role::Planned(index) = stop.role { index } else { usize::MAX });
-        let region = |(index, region): (usize, &crate::task::Region)| {
-            let outlines: Vec<_> = region.shapes.iter().map(Shape::outline).collect();
-            let [low, high] = extent(outlines[0].iter().copied());
-            let touched = plan.is_some_and(|plan| plan.regions.contains(&region.name));
-            let planned = plan.iter().flat_map(|plan| &plan.events).filter_map(|event| spec.event_index(&event.name));
-            let triggers =
-                touched && crate::task::Polarity::of(planned.map(|event| &spec.events[event].when)).avoid.has(index);
-            SceneRegion {
-                name: label(&region.name),
-                centre: [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0),
-                outlines,
-                touched,
-                triggers,
-            }
+/// SLAM maps often lie in a wide margin of unknown cells, which this leaves out.
+fn known_extent(grid: &Grid) -> Extent {
+    let lattice = grid.lattice();
+    let is_known = |&value: &i8| value >= 0;
+    let mut corners = Vec::new();
+    for (y, row) in grid.free_space.obstacles.map.cells.chunks(lattice.width).enumerate() {
+        let (Some(first), Some(last)) = (row.iter().position(is_known), row.iter().rposition(is_known)) else {
+            continue;
         };
-        let regions = spec.regions.iter().enumerate().map(region).collect();
-        let (start, known) = (point(site.start), known_extent(terrain));
-        let extent =
-            extent(known.into_iter().chain(legs.iter().flatten().copied()).chain(stops.iter().map(|stop| stop.point)));
-        Ok(Some(Scene { extent, start, legs, stops, regions, site: site.clone() }))
-    }
-
-    /// When the robot passes each waypoint of a leg.
-    pub fn times(&self, leg: &Leg) -> Vec<Time> {
-        let (replay, mut seconds) = (Replay::new(&self.site), 0.0);
-        let after = |pair: &[Waypoint]| {
-            seconds += replay
-                .state(&pair[0])
-                .zip(replay.state(&pair[1]))
-                .and_then(|(from, to)| replay.seconds(from, to))
-                .unwrap_or(0.0);
-            (leg.depart + Time::from_seconds(seconds)).min(leg.arrive)
-        };
-        [leg.depart].into_iter().chain(leg.path.windows(2).map(after)).collect()
-    }
-}
-
-/// SLAM maps often lie in a wide margin of unknown cells.
-fn known_extent(terrain: &crate::world::Terrain) -> [[f64; 2]; 2] {
-    let (frame, cells) = (terrain.floor.frame, &terrain.floor.layout.map.cells);
-    let ends = cells.chunks(frame.width).zip(0..).filter_map(|(row, y)| {
-        let (first, last) = (row.iter().position(|&value| value >= 0)?, row.iter().rposition(|&value| value >= 0)?);
-        Some([first, last + 1].map(|x| [y, y + 1].map(|y| frame.to_map([x as f64, f64::from(y)]))))
-    });
-    Some(extent(ends.flatten().flatten())).filter(|[low, _]| low[0].is_finite()).unwrap_or_else(|| frame.extent())
-}
-
-fn turning_points(path: &[Waypoint]) -> Vec<[f64; 2]> {
-    let points: Vec<[f64; 2]> = path.iter().filter_map(Waypoint::point).collect();
-    let straight = |index: usize| match (index.checked_sub(1).map(|before| points[before]), points.get(index + 1)) {
-        (Some(before), Some(after)) => {
-            [0, 1].iter().all(|&axis| (before[axis] + after[axis] - 2.0 * points[index][axis]).abs() < 1e-7)
+        for [x, y] in [[first, y], [first, y + 1], [last + 1, y], [last + 1, y + 1]] {
+            corners.push(lattice.to_map([x as f64, y as f64]));
         }
-        _ => false,
-    };
-    (0..points.len()).filter(|&index| !straight(index)).map(|index| points[index]).collect()
-}
-
-/// Points along a line every `spacing`, the first after half of that, each with the line's heading there.
-pub fn along(line: &[[f64; 2]], spacing: f64) -> Vec<([f64; 2], f64)> {
-    let (mut points, mut next) = (Vec::new(), spacing / 2.0);
-    for pair in line.windows(2) {
-        let ([x, y], [dx, dy]) = (pair[0], [0, 1].map(|axis| pair[1][axis] - pair[0][axis]));
-        let length = dx.hypot(dy);
-        while next < length {
-            points.push(([x + dx * next / length, y + dy * next / length], dy.atan2(dx)));
-            next += spacing;
-        }
-        next -= length;
     }
-    points
+    if corners.is_empty() { lattice.extent() } else { Extent::of(corners) }
 }

@@ -1,74 +1,61 @@
-//! The ROS 2 node. Tokio only moves messages; `app` decides on a thread of its own, and each solve has another.
+//! The ROS 2 node. It uses only the library's public interface.
+//!
+//! All that reaches the node becomes an event in [`inputs`]. One [`event_loop`] hands each event to the [`app`], which
+//! owns all the state and decides what follows. Whatever takes long runs beside the loop, and reports back with another
+//! event: [`solving`] on Tokio's blocking threads, and the [`driver`], which talks to the controller. An [`execution`] is a
+//! mission wired to those two through the [`context`]. Results leave through [`outputs`], and [`messages`] converts
+//! between ROS's types and the library's.
 
 mod app;
-mod clock;
-#[cfg(feature = "nav2_msgs")]
+mod context;
 mod driver;
-#[cfg(not(feature = "nav2_msgs"))]
-#[path = "no_driver.rs"]
-mod driver;
+mod event_loop;
 mod execution;
-mod frames;
 mod inputs;
 mod maps;
-mod markers;
+mod messages;
 mod outputs;
 mod parameters;
-mod plan_message;
+mod qos;
 mod solving;
-mod task_message;
+mod spinner;
 
-use std::sync::mpsc;
-use std::time::Duration;
+use std::error::Error;
 
-use ctpo_planner::Cancel;
-use inputs::Event;
-use tokio::signal::unix::{SignalKind, signal};
+use crate::app::state::App;
+use crate::event_loop::StopSignals;
+use crate::inputs::inbox::Inbox;
+use crate::spinner::Spinner;
 
-type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+const EXIT_FAILURE: i32 = 2;
 
-#[tokio::main(flavor = "current_thread")]
+// The loop runs on the main thread. The worker keeps messages and the controller's answers flowing while it is busy.
+#[tokio::main(worker_threads = 1)]
 async fn main() {
-    let status = run().await.map_or_else(
-        |error| {
+    let status = match run().await {
+        Ok(()) => 0,
+        Err(error) => {
             eprintln!("planner_node: {error}");
-            2
-        },
-        |()| 0,
-    );
+            EXIT_FAILURE
+        }
+    };
     // A solver that was stopped may still be running, and an ordinary exit would tear HiGHS down under it.
     signal_hook::low_level::exit(status);
 }
 
-async fn run() -> Fallible<()> {
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    let mut node = r2r::Node::create(context()?, "ctpo_planner", "")?;
-    let (events, inbox) = mpsc::channel();
-    let app = app::App::new(&mut node, &events)?;
-
-    let stop = Cancel::new();
-    let stopped = stop.clone();
-    let spinner = std::thread::spawn(move || {
-        while !stopped.is_cancelled() {
-            node.spin_once(Duration::from_millis(100));
-        }
-    });
-    let mut app = tokio::task::spawn_blocking(move || app.run(&inbox));
-    let ended = tokio::select! {
-        ended = &mut app => ended,
-        () = async { tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} } } => {
-            // The node spins on until the controller has answered the cancel.
-            events.send(Event::Shutdown).ok();
-            app.await
-        }
-    };
-    stop.cancel();
-    spinner.join().map_err(|_| "the ROS thread failed")?;
-    Ok(ended?)
+async fn run() -> Result<(), Box<dyn Error>> {
+    let signals = StopSignals::listen()?;
+    let mut node = r2r::Node::create(start_ros()?, "ctpo_planner", "")?;
+    let (events, inbox) = Inbox::new();
+    let app = App::new(&mut node, events)?;
+    let spinner = Spinner::start(node);
+    let ending = event_loop::run(app, inbox, signals).await;
+    spinner.stop().await?;
+    Ok(ending?)
 }
 
 /// r2r panics on bad `--ros-args`, after rcl has printed what is wrong with them.
-fn context() -> Fallible<r2r::Context> {
+fn start_ros() -> Result<r2r::Context, Box<dyn Error>> {
     let hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(|_| {}));
     let context = std::panic::catch_unwind(r2r::Context::create);

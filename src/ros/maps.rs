@@ -1,10 +1,13 @@
 //! The map and its masks as they stand, and the planner that they make.
 
-use ctpo_planner::{Map, Planner, SpeedMask};
+use std::path::Path;
+
+use ctpo_planner::{Error, Map, Planner, SpeedMask};
 use r2r::nav_msgs::msg::OccupancyGrid;
 
-use crate::frames::bare;
-use crate::parameters::{Parameters, SpeedScale};
+use crate::messages::common::bare_frame;
+use crate::messages::grid::to_map;
+use crate::parameters::values::{Parameters, SpeedScale};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layer {
@@ -13,7 +16,7 @@ pub enum Layer {
     Speed,
 }
 
-pub enum Update {
+pub enum MapUpdate {
     Grid(Layer, Box<OccupancyGrid>),
     #[cfg(feature = "map_msgs")]
     Patch(r2r::map_msgs::msg::OccupancyGridUpdate),
@@ -23,10 +26,11 @@ pub enum Update {
 
 #[derive(Default)]
 pub struct Maps {
-    pub map: Option<Map>,
+    map: Option<Map>,
+    /// The map's own, if it gave one.
     frame: Option<String>,
-    keepout: Option<Map>,
-    speed: Option<Map>,
+    keepout_mask: Option<Map>,
+    speed_mask: Option<Map>,
     /// From Nav2's filter info, in place of the parameters.
     speed_scale: Option<SpeedScale>,
     /// Its clones share what has been worked out about the map.
@@ -34,81 +38,81 @@ pub struct Maps {
 }
 
 impl Maps {
-    pub fn from_files(parameters: &Parameters) -> Result<Maps, ctpo_planner::Error> {
-        let [keepout, speed] = [&parameters.keepout_file, &parameters.speed_mask_file]
-            .map(|file| file.as_ref().map(Map::from_file).transpose());
-        Ok(Maps { keepout: keepout?, speed: speed?, ..Maps::default() })
+    pub fn from_files(parameters: &Parameters) -> Result<Maps, Error> {
+        let read = |file: Option<&Path>| file.map(Map::from_file).transpose();
+        Ok(Maps {
+            keepout_mask: read(parameters.keepout_file.as_deref())?,
+            speed_mask: read(parameters.speed_mask_file.as_deref())?,
+            ..Maps::default()
+        })
+    }
+
+    pub fn has_map(&self) -> bool {
+        self.map.is_some()
     }
 
     pub fn frame<'a>(&'a self, parameters: &'a Parameters) -> &'a str {
-        self.frame.as_deref().unwrap_or(bare(&parameters.map_frame))
-    }
-
-    /// An update that is refused changes nothing.
-    pub fn apply(&mut self, update: Update, parameters: &Parameters) -> Result<(), String> {
-        match update {
-            Update::Grid(Layer::Map, grid) => {
-                let frame = Some(bare(&grid.header.frame_id).to_owned()).filter(|frame| !frame.is_empty());
-                (self.map, self.frame) = (Some(read(*grid)?), frame);
-            }
-            Update::Grid(layer, grid) => {
-                let (frame, expected) = (bare(&grid.header.frame_id), self.frame(parameters));
-                if !frame.is_empty() && frame != expected && self.map.is_some() {
-                    return Err(format!("a mask is in frame '{frame}', but the map is in '{expected}'"));
-                }
-                *(if layer == Layer::Keepout { &mut self.keepout } else { &mut self.speed }) =
-                    Some(read(*grid).map_err(|problem| format!("a mask: {problem}"))?);
-            }
-            #[cfg(feature = "map_msgs")]
-            Update::Patch(patch) => {
-                let size = [patch.width as usize, patch.height as usize];
-                let patched = self
-                    .map
-                    .as_ref()
-                    .map(|map| ctpo_planner::internal::patched(map, (patch.x, patch.y), size, &patch.data));
-                self.map = patched.transpose().map_err(|error| error.to_string())?;
-            }
-            #[cfg(feature = "nav2_msgs")]
-            Update::SpeedInfo(info) => {
-                if !matches!(info.type_, 1 | 2) || !(info.base + info.multiplier).is_finite() {
-                    return Err(
-                        "the speed filter's info must have type 1 or 2, and a finite base and multiplier".into()
-                    );
-                }
-                self.speed_scale = Some(SpeedScale {
-                    base: widen(info.base),
-                    multiplier: widen(info.multiplier),
-                    absolute: info.type_ == 2,
-                });
-            }
-        }
-        Ok(())
+        self.frame.as_deref().unwrap_or(bare_frame(&parameters.map_frame))
     }
 
     pub fn planner(&self, parameters: &Parameters) -> Planner {
         let mut planner = self.planner.clone();
-        let set_map = if parameters.map_is_costmap { Planner::set_costmap } else { Planner::set_map };
-        self.map.iter().for_each(|map| set_map(&mut planner, map.clone()));
+        match self.map.clone() {
+            Some(costmap) if parameters.map_is_costmap => planner.set_costmap(costmap),
+            Some(map) => planner.set_map(map),
+            None => {}
+        }
         let scale = self.speed_scale.unwrap_or(parameters.speed_scale);
-        let limits = if scale.absolute { SpeedMask::absolute } else { SpeedMask::percent };
-        planner.set_speed_mask(self.speed.clone().map(|mask| limits(mask, scale.base, scale.multiplier)));
-        planner.set_keepout_mask(self.keepout.clone());
+        let with_limits = if scale.absolute { SpeedMask::absolute } else { SpeedMask::percent };
+        planner.set_speed_mask(self.speed_mask.clone().map(|mask| with_limits(mask, scale.base, scale.multiplier)));
+        planner.set_keepout_mask(self.keepout_mask.clone());
         planner.set_occupied_threshold(parameters.occupied_threshold);
         planner.set_robot(parameters.robot.clone());
         planner
     }
+
+    /// An update that is refused changes nothing.
+    pub fn apply(&mut self, update: MapUpdate, parameters: &Parameters) -> Result<(), String> {
+        match update {
+            MapUpdate::Grid(Layer::Map, grid) => {
+                let frame = bare_frame(&grid.header.frame_id).to_owned();
+                self.map = Some(to_map(*grid).map_err(|error| error.to_string())?);
+                self.frame = if frame.is_empty() { None } else { Some(frame) };
+            }
+            MapUpdate::Grid(Layer::Keepout, grid) => self.keepout_mask = Some(self.to_mask(*grid, parameters)?),
+            MapUpdate::Grid(Layer::Speed, grid) => self.speed_mask = Some(self.to_mask(*grid, parameters)?),
+            #[cfg(feature = "map_msgs")]
+            MapUpdate::Patch(patch) => {
+                if let Some(map) = &mut self.map {
+                    let size = [patch.width as usize, patch.height as usize];
+                    *map = map.patched([patch.x, patch.y], size, &patch.data).map_err(|error| error.to_string())?;
+                }
+            }
+            #[cfg(feature = "nav2_msgs")]
+            MapUpdate::SpeedInfo(info) => self.speed_scale = Some(to_speed_scale(&info)?),
+        }
+        Ok(())
+    }
+
+    fn to_mask(&self, grid: OccupancyGrid, parameters: &Parameters) -> Result<Map, String> {
+        let frame = bare_frame(&grid.header.frame_id);
+        let map_frame = self.frame(parameters);
+        if !frame.is_empty() && frame != map_frame && self.has_map() {
+            return Err(format!("a mask is in frame '{frame}', but the map is in '{map_frame}'"));
+        }
+        to_map(grid).map_err(|error| format!("a mask: {error}"))
+    }
 }
 
-/// The shortest decimal that gives the float, so that a map plans the same from a topic as from its file.
-fn widen(value: f32) -> f64 {
-    value.to_string().parse().unwrap_or(f64::NAN)
-}
+#[cfg(feature = "nav2_msgs")]
+fn to_speed_scale(info: &r2r::nav2_msgs::msg::CostmapFilterInfo) -> Result<SpeedScale, String> {
+    use crate::messages::common::widen;
 
-fn read(grid: OccupancyGrid) -> Result<Map, String> {
-    let (info, origin) = (&grid.info, &grid.info.origin);
-    let q = &origin.orientation;
-    let yaw = (2.0 * (q.w * q.z + q.x * q.y)).atan2(q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z);
-    let origin = [origin.position.x, origin.position.y, yaw];
-    Map::new(info.width as usize, info.height as usize, widen(info.resolution), origin, grid.data)
-        .map_err(|error| error.to_string())
+    // Nav2's types of costmap filter.
+    const PERCENT: u8 = 1;
+    const ABSOLUTE: u8 = 2;
+    if !matches!(info.type_, PERCENT | ABSOLUTE) || !(info.base + info.multiplier).is_finite() {
+        return Err("the speed filter's info must have type 1 or 2, and a finite base and multiplier".into());
+    }
+    Ok(SpeedScale { base: widen(info.base), multiplier: widen(info.multiplier), absolute: info.type_ == ABSOLUTE })
 }

@@ -2,17 +2,19 @@
 
 use std::time::Duration;
 
-use ctpo_planner::Answer;
-use ctpo_planner::internal::{Scene, headline, safe_for_c};
+use ctpo_planner::render::{Scene, headline};
+use ctpo_planner::{Answer, Progress};
 use r2r::ctpo_planner::msg;
-use r2r::geometry_msgs::msg::PoseArray;
+use r2r::geometry_msgs::msg::{Pose, PoseArray};
 use r2r::nav_msgs::msg::Path;
 use r2r::visualization_msgs::msg::MarkerArray;
 use r2r::{Node, Publisher, WrappedTypesupport};
 
-use crate::clock::Clock;
-use crate::inputs::latched;
-use crate::{markers, plan_message};
+use crate::inputs::clock::Clock;
+use crate::messages::common::{header, ros_text};
+use crate::messages::plan::Origin;
+use crate::messages::{markers, plan};
+use crate::qos::latched;
 
 // As in Status.msg, whose constants r2r gives only as C strings.
 pub const WAITING: &str = "waiting";
@@ -21,7 +23,7 @@ pub const DONE: &str = "done";
 pub const FAILED: &str = "failed";
 
 pub struct Outputs {
-    pub clock: Clock,
+    clock: Clock,
     logger: String,
     path: Publisher<Path>,
     waypoints: Publisher<PoseArray>,
@@ -31,7 +33,7 @@ pub struct Outputs {
     progress: Publisher<msg::Progress>,
     last_status: msg::Status,
     /// An answer is latched, which a new task must withdraw.
-    showing: bool,
+    is_showing: bool,
 }
 
 impl Outputs {
@@ -46,16 +48,20 @@ impl Outputs {
             status: node.create_publisher("~/status", latched())?,
             progress: node.create_publisher("~/progress", latched())?,
             last_status: msg::Status::default(),
-            showing: false,
+            is_showing: false,
         })
     }
 
     pub fn inform(&self, text: &str) {
-        r2r::log_info!(&self.logger, "{}", safe_for_c(text));
+        r2r::log_info!(&self.logger, "{}", ros_text(text));
     }
 
     pub fn warn(&self, text: &str) {
-        r2r::log_warn!(&self.logger, "{}", safe_for_c(text));
+        r2r::log_warn!(&self.logger, "{}", ros_text(text));
+    }
+
+    pub fn progress(&self, progress: &msg::Progress) {
+        self.send(&self.progress, progress);
     }
 
     fn send<T: WrappedTypesupport + 'static>(&self, publisher: &Publisher<T>, message: &T) {
@@ -63,25 +69,21 @@ impl Outputs {
             self.warn(&format!("a message could not be published: {error}"));
         }
     }
+}
 
-    /// A wait that goes on is published only once.
-    pub fn status(&mut self, mut status: msg::Status) {
-        (status.message, status.task_name) = (safe_for_c(&status.message), safe_for_c(&status.task_name));
-        if status.state == WAITING && status == self.last_status {
-            return;
-        }
-        self.last_status = status.clone();
-        match &*status.state {
-            FAILED => self.warn(&status.message),
-            SOLVING => {}
-            _ => self.inform(&status.message),
-        }
-        status.header = plan_message::header("", self.clock.now());
-        self.send(&self.status, &status);
+/// # The status
+impl Outputs {
+    pub fn status(&mut self, state: &str, task_name: &str, message: &str) {
+        self.publish_status(plain_status(state, task_name, message));
     }
 
-    pub fn progress(&self, progress: &msg::Progress) {
-        self.send(&self.progress, progress);
+    pub fn solving_status(&mut self, task_name: &str, progress: Progress) {
+        self.publish_status(msg::Status {
+            best: progress.best.map(|best| best.seconds()).into_iter().collect(),
+            lower_bound: progress.lower_bound.seconds(),
+            elapsed: progress.elapsed.as_secs_f64(),
+            ..plain_status(SOLVING, task_name, "solving")
+        });
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -92,47 +94,83 @@ impl Outputs {
         &self.last_status.message
     }
 
-    /// Publishes an answer, and then its status. `zero` is the ROS time of the mission's start.
-    pub fn show(&mut self, answer: &Answer, scene: Option<&Scene>, frame: &str, zero: Duration, elapsed: Duration) {
-        let message = plan_message::of_answer(answer, scene, frame, zero);
-        let drawn = scene.map(|scene| markers::of_scene(scene, plan_message::shown(answer), &headline(answer), frame));
-        self.publish(&message, &drawn.unwrap_or_else(|| markers::cleared(frame)), scene.is_some());
-        self.showing = true;
-        let detail = answer.conflict().map(|_| format!("\n{}", message.message)).unwrap_or_default();
-        self.status(msg::Status {
-            state: if answer.plan().is_some() { DONE } else { FAILED }.into(),
-            message: headline(answer) + &detail,
-            task_name: message.task_name,
+    /// A wait that goes on is published only once.
+    fn publish_status(&mut self, mut status: msg::Status) {
+        if status.state == WAITING && status == self.last_status {
+            return;
+        }
+        self.last_status = status.clone();
+        match status.state.as_str() {
+            FAILED => self.warn(&status.message),
+            SOLVING => {}
+            _ => self.inform(&status.message),
+        }
+        status.header = header("", self.clock.now());
+        self.send(&self.status, &status);
+    }
+}
+
+/// # The answer
+impl Outputs {
+    /// Publishes an answer, and then its status.
+    pub fn show(&mut self, answer: &Answer, scene: Option<&Scene>, origin: Origin<'_>, solve_time: Duration) {
+        let message = plan::of_answer(answer, scene, origin);
+        match scene {
+            Some(scene) => {
+                let waypoints = message.events.iter().map(|event| event.pose.clone()).collect();
+                self.publish_answer(&message, waypoints, &markers::of_scene(scene, origin.frame));
+            }
+            None => self.publish_answer(&message, Vec::new(), &markers::cleared(origin.frame)),
+        }
+        let state = if answer.plan().is_some() { DONE } else { FAILED };
+        let mut summary = headline(answer);
+        if answer.conflict().is_some() {
+            summary = format!("{summary}\n{}", message.message);
+        }
+        self.publish_status(msg::Status {
             best: answer.plan().map(|plan| plan.makespan.seconds()).into_iter().collect(),
             lower_bound: message.lower_bound,
-            elapsed: elapsed.as_secs_f64(),
+            elapsed: solve_time.as_secs_f64(),
             conflict: message.conflict,
-            ..Default::default()
+            ..plain_status(state, &answer.task, &summary)
         });
+    }
+
+    /// Answers a task with no route, and then says so in the status.
+    pub fn refuse(&mut self, frame: &str, task_name: &str, why: &str) {
+        self.publish_no_route(frame, task_name, why);
+        self.status(FAILED, task_name, why);
     }
 
     /// Takes the latched route away, if there is one.
     pub fn withdraw(&mut self, frame: &str, task_name: &str, why: &str) {
-        if self.showing {
-            self.refuse(frame, task_name, why);
-            self.showing = false;
+        if self.is_showing {
+            self.publish_no_route(frame, task_name, why);
+            self.is_showing = false;
         }
     }
 
-    /// Answers a task with no route.
-    pub fn refuse(&mut self, frame: &str, task_name: &str, why: &str) {
-        let message = plan_message::without_route(plan_message::header(frame, self.clock.now()), task_name, why);
-        self.publish(&message, &markers::cleared(frame), false);
-        self.showing = true;
+    fn publish_no_route(&mut self, frame: &str, task_name: &str, why: &str) {
+        let message = plan::without_route(Origin { frame, began: self.clock.now() }, task_name, why);
+        self.publish_answer(&message, Vec::new(), &markers::cleared(frame));
     }
 
     /// The plan goes last, so that whoever has it can count on the rest.
-    fn publish(&self, plan: &msg::Plan, markers: &MarkerArray, has_poses: bool) {
+    fn publish_answer(&mut self, plan: &msg::Plan, waypoints: Vec<Pose>, markers: &MarkerArray) {
         let poses = plan.legs.iter().flat_map(|leg| leg.path.poses.iter().cloned()).collect();
         self.send(&self.path, &Path { header: plan.header.clone(), poses });
-        let poses = plan.events.iter().filter(|_| has_poses).map(|event| event.pose.clone()).collect();
-        self.send(&self.waypoints, &PoseArray { header: plan.header.clone(), poses });
+        self.send(&self.waypoints, &PoseArray { header: plan.header.clone(), poses: waypoints });
         self.send(&self.markers, markers);
         self.send(&self.plan, plan);
+        self.is_showing = true;
+    }
+}
+
+fn plain_status(state: &str, task_name: &str, message: &str) -> msg::Status {
+    msg::Status {
+        state: state.into(),
+        task_name: ros_text(task_name),
+        message: ros_text(message),
+        ..Default::default()
     }
 }

@@ -1,25 +1,14 @@
-//! Solves on threads of their own.
+//! Solves, each on one of Tokio's blocking threads.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::Sender;
-use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use ctpo_planner::internal::Scene;
+use ctpo_planner::render::Scene;
 use ctpo_planner::{Answer, Cancel, Error, MissionState, Options, Planner, Task};
-use r2r::ServiceRequest;
-use r2r::ctpo_planner::srv::PlanTask;
+use tokio::task::{JoinHandle, spawn_blocking};
 
-use crate::clock::Clock;
-use crate::inputs::Event;
-use crate::plan_message;
-
-/// Numbers solves and goals, so that a late answer to an old one is known for what it is.
-pub fn next_number() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(0);
-    NEXT.fetch_add(1, Ordering::Relaxed)
-}
+use crate::inputs::event::{NodeEvent, Ticket};
+use crate::inputs::inbox::EventSender;
 
 /// All that a solve starts from. Without a `state`, that is the task's start.
 #[derive(Clone)]
@@ -30,77 +19,63 @@ pub struct Question {
 }
 
 impl Question {
-    fn answer(&self, options: &Options) -> Result<Answer, Error> {
+    /// Blocks until the solve ends.
+    pub fn answer(&self, options: &Options) -> Result<Answer, Error> {
         match &self.state {
             Some(state) => self.planner.replan(&self.task, state, options),
             None => self.planner.plan(&self.task, options),
         }
     }
 
+    /// `None` if there is nothing to draw the answer on.
     pub fn scene(&self, answer: &Answer) -> Option<Scene> {
-        Scene::new(&self.planner, &self.task, self.state.as_ref(), plan_message::shown(answer)).ok().flatten()
+        Scene::new(&self.planner, &self.task, self.state.as_ref(), answer).ok().flatten()
     }
 }
 
 /// A solve in progress. Dropping it cancels it.
 pub struct Solve {
-    pub number: u64,
+    pub ticket: Ticket,
     pub question: Question,
-    pub began: Instant,
+    began: Instant,
     cancel: Cancel,
     thread: JoinHandle<()>,
 }
 
 impl Solve {
-    fn spawn(
-        question: Question,
-        options: &Options,
-        run: impl FnOnce(u64, Question, Options) + Send + 'static,
-    ) -> Solve {
-        let (number, mut options, copy) = (next_number(), options.clone(), question.clone());
-        options.cancel = Cancel::new();
-        Solve {
-            number,
-            question,
-            began: Instant::now(),
-            cancel: options.cancel.clone(),
-            thread: std::thread::spawn(move || run(number, copy, options)),
-        }
-    }
-
-    /// Its progress and its answer come back as events.
-    pub fn start(question: Question, options: &Options, events: &Sender<Event>) -> Solve {
-        let (events, listener) = (events.clone(), events.clone());
-        Solve::spawn(question, options, move |number, question, mut options| {
-            options.on_progress = Some(Arc::new(move |progress| _ = listener.send(Event::Progress(number, progress))));
-            events.send(Event::Solved(number, Box::new(question.answer(&options)))).ok();
+    /// A solve whose progress and answer come back to the loop as events.
+    pub fn start(question: Question, options: &Options, events: &EventSender) -> Solve {
+        let events = events.clone();
+        Solve::run(question, options, move |ticket, question, mut options| {
+            let listener = events.clone();
+            options.on_progress =
+                Some(Arc::new(move |progress| listener.send(NodeEvent::SolveProgressed(ticket, progress))));
+            events.send(NodeEvent::SolveEnded(ticket, Box::new(question.answer(&options))));
         })
     }
 
-    /// Its answer goes to the caller alone.
-    pub fn serve(
+    /// A solve in which `work` gets the answer, and passes it on itself.
+    pub fn run(
         question: Question,
         options: &Options,
-        request: ServiceRequest<PlanTask::Service>,
-        frame: String,
-        clock: Clock,
+        work: impl FnOnce(Ticket, Question, Options) + Send + 'static,
     ) -> Solve {
-        Solve::spawn(question, options, move |_, question, options| {
-            let plan = match question.answer(&options) {
-                Ok(answer) => plan_message::of_answer(&answer, question.scene(&answer).as_ref(), &frame, clock.now()),
-                Err(error) => plan_message::without_route(
-                    plan_message::header(&frame, clock.now()),
-                    question.task.name(),
-                    &error.to_string(),
-                ),
-            };
-            request.respond(PlanTask::Response { plan }).ok();
-        })
+        let ticket = Ticket::issue();
+        let cancel = Cancel::new();
+        let mut options = options.clone();
+        options.cancel = cancel.clone();
+        let copy = question.clone();
+        let thread = spawn_blocking(move || work(ticket, copy, options));
+        Solve { ticket, question, began: Instant::now(), cancel, thread }
     }
 
     /// It then answers with its best plan so far.
     pub fn cancel(&self) {
         self.cancel.cancel();
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.began.elapsed()
     }
 
     pub fn is_finished(&self) -> bool {

@@ -1,15 +1,28 @@
-//! The paper's GTSP-TWPR: all that a solver sees.
+//! The paper's GTSP-TWPR, a generalised travelling salesman problem with time windows and precedence: all that a solver
+//! sees.
 //!
-//! [`Demands`] is what a task still asks for, [`Problem`] adds the legs, and [`Network`] is a problem from which
-//! propagation has removed all that no plan within a horizon can use.
+//! A task comes down to it in three steps.
+//!
+//! 1. The [`remainder`] is what the task still asks for, given the past and any [`relaxation`] of its rules.
+//! 2. [`reduction`] adds the legs, which gives a [`problem`]: each [`job`] must be done at one of its nodes, under the
+//!    bounds in [`timing`]. Its answer is a [`route`], which need be no longer than the problem's [`horizon`].
+//! 3. [`propagate`] removes all that no plan within a horizon can use, which leaves a [`network`]. A rule that prunes
+//!    arcs or narrows windows before any search belongs there.
+//!
+//! Each rule is written for one [`direction`] of time only, and is run on the problem's mirror image for the other.
+//! A [`zone`] sums up the times of a partial route, for the methods that build routes step by step.
 
-mod demands;
-mod network;
-mod problem;
-mod propagate;
-mod timing;
-
-pub(crate) use demands::{Demands, Easing, Past, Performed};
-pub(crate) use network::Network;
-pub(crate) use problem::{End, Job, Node, Problem, Route, Run, Step};
-pub(crate) use timing::{Mark, Timing, Window};
+pub(crate) mod direction;
+pub(crate) mod horizon;
+pub(crate) mod job;
+pub(crate) mod network;
+pub(crate) mod problem;
+pub(crate) mod propagate;
+pub(crate) mod reach;
+pub(crate) mod reduction;
+pub(crate) mod relaxation;
+pub(crate) mod remainder;
+pub(crate) mod route;
+pub(crate) mod time_matrix;
+pub(crate) mod timing;
+pub(crate) mod zone;

@@ -1,214 +1,333 @@
-//! One forward sweep of constraint propagation. The backward rules are the same ones on the mirrored network.
+//! Constraint propagation: it adds the order that the bounds imply, removes arcs and narrows windows.
 //!
 //! Every rule reasons from jobs that are sure to be done whenever the job in question is, so it holds whichever
-//! regions the route touches.
+//! regions the route touches. The rules only look forwards; the backward ones are the same on the mirrored network.
 
-use super::{Job, Network, Problem};
-use crate::Time;
-use crate::sets::{Set, close};
-use crate::task::Formula;
+use std::sync::Arc;
 
-/// False if no plan is left.
-pub(super) fn forward(network: &mut Network) -> bool {
-    let problem = network.problem.clone();
-    let along = jobs_done_along(&problem);
-    if !problem.timing.is_empty() {
-        order_by_lags(network, &along);
-        order_by_windows(network);
+use crate::budget::{Budget, Halt};
+use crate::routing::job::Mode;
+use crate::routing::network::Network;
+use crate::routing::problem::Problem;
+use crate::routing::timing::Lag;
+use crate::sets::{Set, close_transitively};
+use crate::task::formula::Formula;
+use crate::time::Time;
+
+/// A search keeps a few networks and their sorted arcs, which comes to about this much for each pair of nodes.
+const BYTES_PER_ARC: usize = 20 * size_of::<Time>();
+
+/// `None` if propagation alone shows that no plan ends by `horizon`.
+pub(crate) fn network_of(problem: Arc<Problem>, horizon: Time, budget: &Budget) -> Result<Option<Network>, Halt> {
+    budget.check_room((problem.depot() + 1).pow(2) * BYTES_PER_ARC)?;
+    if horizon < Time::ZERO || problem.nogoods.iter().any(Formula::is_always) {
+        return Ok(None);
     }
-    order_by_groups(network, &along);
-    close(&mut network.before, |job| problem.jobs[job].when.is_always());
-    network.after = problem.after(&network.before);
-    remove_arcs(network, &along);
-    advance_times(network, &along);
-    let doable = |job: &Job| job.nodes.clone().any(|node| network.leave[node].is_finite());
-    problem.jobs.iter().filter(|job| job.when.is_always()).all(doable) && network.earliest_finish() <= network.horizon
+    narrow(Network::unnarrowed(problem, budget)?, horizon, budget)
 }
 
-/// For each job, and last for the depot, the jobs that are sure to be done if it is.
-fn jobs_done_along(problem: &Problem) -> Vec<Set> {
-    let having = |when: &Formula| {
-        problem.set_of(
-            (0..problem.jobs.len())
-                .filter(|&job| problem.jobs[job].when.is_always() || problem.jobs[job].when == *when),
-        )
-    };
-    let certain = having(&Formula::ALWAYS);
-    let of_job = |job: &Job| if job.when.is_always() { certain.clone() } else { having(&job.when) };
-    problem.jobs.iter().map(of_job).chain([certain.clone()]).collect()
+/// Narrows a network further, to an earlier horizon. `None` if no plan is left.
+pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Result<Option<Network>, Halt> {
+    network.set_horizon(horizon);
+    // Windows and the order tighten each other, so with time bounds a second round pays.
+    let rounds = if network.problem.timing.is_empty() { 1 } else { 2 };
+    // Each round is a sweep forwards and one backwards, so the network ends the right way round.
+    for _ in 0..2 * rounds {
+        budget.check()?;
+        Sweep::new(&mut network).run();
+        if !may_have_a_plan(&network) {
+            return Ok(None);
+        }
+        network = network.mirrored();
+    }
+    Ok(Some(network))
 }
 
-/// A job that cannot be reached in time after another must come before it.
-fn order_by_windows(network: &mut Network) {
-    let problem = &*network.problem;
-    for (index, job) in problem.jobs.iter().enumerate() {
-        let mut may_follow = problem.set_of([index]);
-        for from in job.nodes.clone() {
-            for ((node, &reach), &due) in problem.nodes.iter().zip(&network.reach[from]).zip(&network.due) {
-                if network.leave[from] + reach <= due {
-                    may_follow.insert(node.job);
-                }
+fn may_have_a_plan(network: &Network) -> bool {
+    let problem = &network.problem;
+    let can_be_done = |job: usize| problem.nodes_of(job).any(|node| network.earliest_departure[node].is_finite());
+    let mut certain = (0..problem.jobs.len()).filter(|&job| problem.is_certain(job));
+    certain.all(can_be_done) && network.earliest_finish() <= network.horizon
+}
+
+/// One pass of every rule.
+struct Sweep<'a> {
+    network: &'a mut Network,
+    problem: Arc<Problem>,
+    /// For each job, and last for the depot, the jobs that are sure to be done if it is.
+    done_with: Vec<Set>,
+}
+
+/// The earliest time of a point, over the modes that have been looked at.
+struct PointTime {
+    point: usize,
+    time: Time,
+}
+
+impl Sweep<'_> {
+    fn new(network: &mut Network) -> Sweep<'_> {
+        let problem = network.problem.clone();
+        let sure_if = |when: &Formula| {
+            problem.set_of(
+                (0..problem.jobs.len()).filter(|&job| problem.is_certain(job) || problem.jobs[job].when == *when),
+            )
+        };
+        let certain = sure_if(&Formula::ALWAYS);
+        let mut done_with = Vec::new();
+        for job in &problem.jobs {
+            done_with.push(if job.when.is_always() { certain.clone() } else { sure_if(&job.when) });
+        }
+        done_with.push(certain);
+        Sweep { network, problem, done_with }
+    }
+
+    fn run(&mut self) {
+        if !self.problem.timing.is_empty() {
+            self.order_by_lags();
+            self.order_by_windows();
+        }
+        self.order_by_groups();
+        close_transitively(&mut self.network.before, |job| self.problem.is_certain(job));
+        self.network.after = self.problem.successors(&self.network.before);
+        self.remove_arcs_against_the_order();
+        self.raise_earliest_times();
+        self.remove_late_returns();
+        self.push_windows_along_lags();
+    }
+
+    /// Whether the lag binds whenever the job is done.
+    fn binds_with(&self, lag: &Lag, job: usize) -> bool {
+        lag.when.is_always() || lag.when == self.problem.jobs[job].when
+    }
+
+    /// A lag limits how long after the job of its `to` the job of its `from` may come.
+    fn order_by_lags(&mut self) {
+        let problem = self.problem.clone();
+        let offsets = problem.point_offsets();
+        for lag in &problem.timing.lags {
+            let (Some(first), Some(second)) = (problem.job_of_point[lag.to], problem.job_of_point[lag.from]) else {
+                continue;
+            };
+            if first == second || !(self.binds_with(lag, first) || self.binds_with(lag, second)) {
+                continue;
+            }
+            // The most time from leaving the first to reaching the second, if they come in this order.
+            let room = -lag.least - offsets[lag.to].until_departure - offsets[lag.from].since_arrival;
+            if problem.nodes_of(first).all(|node| self.reach_to_job(node, second) > room) {
+                self.network.before[first].insert(second);
+            }
+            if self.network.before[second].has(first) && self.done_with[first].has(second) {
+                self.keep_out_from_between(first, second, room);
             }
         }
-        (0..problem.jobs.len())
-            .filter(|&other| !may_follow.has(other))
-            .for_each(|other| network.before[index].insert(other));
     }
-}
 
-fn order_by_lags(network: &mut Network, along: &[Set]) {
-    let problem = network.problem.clone();
-    let offsets = problem.offsets();
-    for lag in &problem.timing.lags {
-        let (Some(from), Some(to)) = (problem.owner[lag.from], problem.owner[lag.to]) else { continue };
-        let binds_with_both = lag.when.is_always() || [from, to].iter().any(|&job| lag.when == problem.jobs[job].when);
-        if from == to || !binds_with_both {
-            continue;
-        }
-        // If `from` comes second, this is the most time from leaving `to`'s job to reaching `from`'s.
-        let room = -lag.least - offsets[lag.to].1 - offsets[lag.from].0;
-        let (firsts, seconds) = (problem.jobs[to].nodes.clone(), problem.jobs[from].nodes.clone());
-        let onward =
-            |node: usize| seconds.clone().map(|second| network.reach[node][second]).min().unwrap_or(Time::NEVER);
-        if firsts.clone().all(|first| onward(first) > room) {
-            network.before[to].insert(from);
-        }
-        if !network.before[from].has(to) || !along[to].has(from) {
-            continue;
-        }
-        // A job that does not fit between the two cannot follow the first directly; if it follows at all, it follows both.
-        for (other, job) in problem.jobs.iter().enumerate().filter(|(other, _)| ![from, to].contains(other)) {
+    /// A job that does not fit between the two cannot follow the first directly; if it follows at all, it follows both.
+    fn keep_out_from_between(&mut self, first: usize, second: usize, room: Time) {
+        for other in (0..self.problem.jobs.len()).filter(|&other| other != first && other != second) {
             let mut fits = false;
-            for node in job.nodes.clone() {
-                let rest = problem.shortest_stay(node) + onward(node);
-                for first in firsts.clone() {
-                    fits |= network.reach[first][node] + rest <= room;
-                    if network.travel[first][node] + rest > room {
-                        network.travel[first][node] = Time::NEVER;
+            for node in self.problem.nodes_of(other) {
+                let onward = self.problem.shortest_stay(node) + self.reach_to_job(node, second);
+                for from in self.problem.nodes_of(first) {
+                    fits |= self.network.reach[from][node] + onward <= room;
+                    if self.network.travel[from][node] + onward > room {
+                        self.network.remove_arc(from, node);
                     }
                 }
             }
-            if !fits && network.before[other].has(to) && along[from].has(to) {
-                network.before[other].insert(from);
+            if !fits && self.network.before[other].has(first) && self.done_with[second].has(first) {
+                self.network.before[other].insert(second);
             }
         }
     }
-}
 
-/// An outsider that comes before one member of a group comes before them all.
-fn order_by_groups(network: &mut Network, along: &[Set]) {
-    for group in &network.problem.groups {
-        for member in group.iter() {
-            let mut outsiders = network.before[member].clone();
-            outsiders.remove_all(group);
-            group
-                .iter()
-                .filter(|&other| along[other].has(member))
-                .for_each(|other| network.before[other].add_all(&outsiders));
-        }
+    fn reach_to_job(&self, node: usize, job: usize) -> Time {
+        self.network.reach[node][self.problem.nodes_of(job)].iter().copied().min().unwrap_or(Time::NEVER)
     }
-}
 
-/// Removes the arcs that run against the order, or that skip a job which must come between.
-fn remove_arcs(network: &mut Network, along: &[Set]) {
-    let (problem, count) = (&*network.problem, network.problem.jobs.len());
-    let certain = &along[count];
-    for from in 0..=count {
-        let mut barred = network.before.get(from).cloned().unwrap_or_else(|| problem.set_of([]));
-        let later = network.after.get(from).unwrap_or(certain);
-        later.common(&along[from]).for_each(|between| barred.add_all(&network.after[between]));
-        if later.meets(&along[from]) {
-            barred.insert(count);
-        }
-        // A group is entered at its first member.
-        for group in problem.groups.iter().filter(|group| !group.has(from)) {
-            let not_first =
-                |&member: &usize| network.before[member].common(group).any(|other| along[member].has(other));
-            group.iter().filter(not_first).for_each(|member| barred.insert(member));
-        }
-        let depot = problem.depot()..problem.depot() + 1;
-        let nodes = |job: usize| problem.jobs.get(job).map_or(depot.clone(), |job| job.nodes.clone());
-        for node in nodes(from) {
-            let row = &mut network.travel[node];
-            barred.iter().for_each(|job| row[nodes(job)].fill(Time::NEVER));
-        }
-    }
-}
-
-/// Raises the earliest times, and removes the arcs that arrive too late.
-fn advance_times(network: &mut Network, along: &[Set]) {
-    let problem = network.problem.clone();
-    let depot = problem.depot();
-    let mut order: Vec<usize> = (0..problem.jobs.len()).collect();
-    order.sort_by_cached_key(|&job| network.before[job].len());
-    // The least time that each job adds to a route.
-    let mut cost = vec![Time::ZERO; problem.jobs.len()];
-    for job in order {
-        let earlier: Vec<usize> = network.before[job].common(&along[job]).collect();
-        let work: Time = earlier.iter().map(|&other| cost[other]).sum();
-        let mut times: Vec<(usize, Time)> = Vec::new();
-        cost[job] = Time::NEVER;
-        for node in problem.jobs[job].nodes.clone() {
-            let (mut arrival, mut nearest) = (Time::NEVER, Time::NEVER);
-            for from in 0..=depot {
-                let travel = &mut network.travel[from][node];
-                if network.leave[from] + *travel > network.due[node] {
-                    *travel = Time::NEVER;
-                } else {
-                    (arrival, nearest) = (arrival.min(network.leave[from] + *travel), nearest.min(*travel));
+    /// A job that cannot be reached in time after another must come before it.
+    fn order_by_windows(&mut self) {
+        let Sweep { network, problem, .. } = self;
+        let all_jobs = problem.set_of(0..problem.jobs.len());
+        for job in 0..problem.jobs.len() {
+            let mut cannot_follow = all_jobs.clone();
+            cannot_follow.remove(job);
+            for from in problem.nodes_of(job) {
+                let departure = network.earliest_departure[from];
+                for ((node, &reach), &latest) in
+                    problem.nodes.iter().zip(&network.reach[from]).zip(&network.latest_arrival)
+                {
+                    if departure + reach <= latest {
+                        cannot_follow.remove(node.job);
+                    }
                 }
             }
-            let from_job = |&other: &usize| {
-                problem.jobs[other].nodes.clone().map(|from| network.leave[from] + network.reach[from][node]).min()
-            };
-            let arrival = earlier.iter().filter_map(from_job).fold(arrival.max(work + nearest), Time::max);
-            let possible = arrival <= network.due[node] && !network.before[job].has(job);
-            let leave = if possible { departure(network, node, arrival, &mut times) } else { Time::NEVER };
-            network.leave[node] = leave.max(network.leave[node]);
-            if network.leave[node] + network.reach[node][depot] > network.horizon {
-                network.leave[node] = Time::NEVER;
-                network.travel[node].fill(Time::NEVER);
-                (0..=depot).for_each(|from| network.travel[from][node] = Time::NEVER);
-            } else {
-                cost[job] = cost[job].min(nearest + problem.shortest_stay(node));
+            network.before[job].add_all(&cannot_follow);
+        }
+    }
+
+    /// An outsider that comes before one member of a group comes before them all.
+    fn order_by_groups(&mut self) {
+        for group in &self.problem.groups {
+            for member in group.iter() {
+                let mut outsiders = self.network.before[member].clone();
+                outsiders.remove_all(group);
+                for other in group.iter().filter(|&other| self.done_with[other].has(member)) {
+                    self.network.before[other].add_all(&outsiders);
+                }
             }
         }
-        times.into_iter().for_each(|(point, time)| network.windows[point].earliest = time);
     }
-    for from in 0..=depot {
-        if network.leave[from] + network.travel[from][depot] > network.horizon {
-            network.travel[from][depot] = Time::NEVER;
+
+    fn remove_arcs_against_the_order(&mut self) {
+        for job in 0..=self.problem.depot_job() {
+            let barred = self.cannot_come_next(job);
+            for node in self.problem.nodes_of(job) {
+                let row = &mut self.network.travel[node];
+                for other in barred.iter() {
+                    row[self.problem.nodes_of(other)].fill(Time::NEVER);
+                }
+            }
         }
     }
-    for lag in &problem.timing.lags {
-        if problem.owner[lag.to].is_some_and(|job| lag.when.is_always() || lag.when == problem.jobs[job].when) {
-            let earliest = (network.windows[lag.from].earliest + lag.least).min(network.horizon + Time::TICK);
-            network.windows[lag.to].earliest = network.windows[lag.to].earliest.max(earliest);
+
+    /// The jobs, and perhaps the depot, that no plan goes to straight from `job`.
+    fn cannot_come_next(&self, job: usize) -> Set {
+        let Sweep { network, problem, done_with } = self;
+        let depot = problem.depot_job();
+        let mut barred = if job == depot { problem.set_of([]) } else { network.before[job].clone() };
+        let later = if job == depot { &done_with[depot] } else { &network.after[job] };
+        // No arc skips a job that must come between.
+        for between in later.common(&done_with[job]) {
+            barred.add_all(&network.after[between]);
+            barred.insert(depot);
+        }
+        // A group is entered at its first member.
+        for group in problem.groups.iter().filter(|group| !group.has(job)) {
+            for member in group.iter() {
+                if network.before[member].common(group).any(|earlier| done_with[member].has(earlier)) {
+                    barred.insert(member);
+                }
+            }
+        }
+        barred
+    }
+
+    /// Goes through the jobs in an order that puts each after its predecessors, and removes what comes too late.
+    fn raise_earliest_times(&mut self) {
+        let mut order: Vec<usize> = (0..self.problem.jobs.len()).collect();
+        order.sort_by_cached_key(|&job| self.network.before[job].len());
+        let mut least_cost = vec![Time::ZERO; order.len()];
+        for job in order {
+            let earlier: Vec<usize> = self.network.before[job].common(&self.done_with[job]).collect();
+            let cost_of_earlier = earlier.iter().map(|&other| least_cost[other]).sum();
+            least_cost[job] = self.raise_times_of_job(job, &earlier, cost_of_earlier);
+        }
+    }
+
+    /// `earlier` are the jobs that are sure to precede it. It gives the least time that the job adds to a route.
+    fn raise_times_of_job(&mut self, job: usize, earlier: &[usize], cost_of_earlier: Time) -> Time {
+        let depot = self.problem.depot();
+        let mut least_cost = Time::NEVER;
+        let mut point_times = Vec::new();
+        for node in self.problem.nodes_of(job) {
+            let approach = self.remove_late_arcs_into(node);
+            // The node is reached by some arc, after all the earlier jobs together, and after each one of them.
+            let after_each = earlier.iter().filter_map(|&other| self.network.earliest_arrival_after(other, node));
+            let arrival = after_each.fold(approach.arrival.max(cost_of_earlier + approach.travel), Time::max);
+
+            let is_possible = arrival <= self.network.latest_arrival[node] && !self.network.before[job].has(job);
+            let departure = if is_possible { self.departure(node, arrival, &mut point_times) } else { Time::NEVER };
+            let departure = departure.max(self.network.earliest_departure[node]);
+            if departure + self.network.reach[node][depot] > self.network.horizon {
+                self.remove_node(node);
+            } else {
+                self.network.earliest_departure[node] = departure;
+                least_cost = least_cost.min(approach.travel + self.problem.shortest_stay(node));
+            }
+        }
+        for PointTime { point, time } in point_times {
+            self.network.windows[point].earliest = time;
+        }
+        least_cost
+    }
+
+    fn remove_late_arcs_into(&mut self, node: usize) -> Approach {
+        let Network { travel, earliest_departure, latest_arrival, .. } = &mut *self.network;
+        let mut best = Approach { arrival: Time::NEVER, travel: Time::NEVER };
+        for (from, &departure) in earliest_departure.iter().enumerate() {
+            let travel = &mut travel[from][node];
+            if departure + *travel > latest_arrival[node] {
+                *travel = Time::NEVER;
+            } else {
+                best.arrival = best.arrival.min(departure + *travel);
+                best.travel = best.travel.min(*travel);
+            }
+        }
+        best
+    }
+
+    fn remove_node(&mut self, node: usize) {
+        self.network.earliest_departure[node] = Time::NEVER;
+        for other in 0..=self.problem.depot() {
+            self.network.remove_arc(node, other);
+            self.network.remove_arc(other, node);
+        }
+    }
+
+    /// The earliest departure over the modes that meet their windows. It notes the times of their points.
+    fn departure(&self, node: usize, arrival: Time, point_times: &mut Vec<PointTime>) -> Time {
+        let mut earliest = Time::NEVER;
+        for mode in &self.problem.nodes[node].modes {
+            let times = || self.milestone_times(mode, arrival);
+            if times().any(|reached| reached.time > self.network.windows[reached.point].latest) {
+                continue;
+            }
+            let mut now = arrival;
+            for reached in times() {
+                now = reached.time;
+                match point_times.iter_mut().find(|known| known.point == reached.point) {
+                    Some(known) => known.time = known.time.min(reached.time),
+                    None => point_times.push(reached),
+                }
+            }
+            earliest = earliest.min((now + mode.tail).max(arrival + mode.duration));
+        }
+        earliest
+    }
+
+    fn milestone_times(&self, mode: &Mode, arrival: Time) -> impl Iterator<Item = PointTime> {
+        let mut now = arrival;
+        mode.milestones.iter().map(move |milestone| {
+            now = (now + milestone.gap).max(self.network.windows[milestone.point].earliest);
+            PointTime { point: milestone.point, time: now }
+        })
+    }
+
+    fn remove_late_returns(&mut self) {
+        let depot = self.problem.depot();
+        for from in 0..=depot {
+            if self.network.earliest_departure[from] + self.network.travel[from][depot] > self.network.horizon {
+                self.network.remove_arc(from, depot);
+            }
+        }
+    }
+
+    fn push_windows_along_lags(&mut self) {
+        // Anything past the horizon is as impossible, and capping keeps a cycle of lags from overflowing.
+        let too_late = self.network.horizon + Time::MICROSECOND;
+        for lag in &self.problem.timing.lags {
+            if self.problem.job_of_point[lag.to].is_some_and(|job| self.binds_with(lag, job)) {
+                let windows = &mut self.network.windows;
+                let earliest = (windows[lag.from].earliest + lag.least).min(too_late);
+                windows[lag.to].earliest = windows[lag.to].earliest.max(earliest);
+            }
         }
     }
 }
 
-/// The earliest departure over the runs that meet their windows. Lowers each entry of `times` to that point's time.
-fn departure(network: &Network, node: usize, arrival: Time, times: &mut Vec<(usize, Time)>) -> Time {
-    let mut earliest = Time::NEVER;
-    for run in &network.problem.nodes[node].runs {
-        let reached = || {
-            run.marks.iter().scan(arrival, |now, &(point, gap)| {
-                *now = (*now + gap).max(network.windows[point].earliest);
-                Some((point, *now))
-            })
-        };
-        if reached().any(|(point, time)| time > network.windows[point].latest) {
-            continue;
-        }
-        for (point, time) in reached() {
-            match times.iter_mut().find(|(known, _)| *known == point) {
-                Some((_, least)) => *least = time.min(*least),
-                None => times.push((point, time)),
-            }
-        }
-        let last = reached().last().map_or(arrival, |(_, time)| time);
-        earliest = earliest.min((last + run.tail).max(arrival + run.duration));
-    }
-    earliest
+/// The least of each, over the arcs into a node.
+struct Approach {
+    arrival: Time,
+    travel: Time,
 }

@@ -1,13 +1,16 @@
 //! Time bounds in the three forms that the solvers tell apart: windows, lags and general sums.
+//!
+//! They are over *points*. A point is the time at which a pending event ends, and has that event's index.
 
-use crate::Time;
-use crate::task::{Comparison, Formula};
+use crate::task::comparison::{Comparison, Term};
+use crate::task::formula::Formula;
+use crate::time::Time;
 
-/// A moment in a chain: `gap` at least after the one before. `point` indexes [`Timing::windows`] if a bound names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Mark {
-    pub point: Option<usize>,
-    pub gap: Time,
+/// A comparison over points that binds if `when` holds.
+#[derive(Clone, Debug)]
+pub(crate) struct PointBound {
+    pub comparison: Comparison<usize>,
+    pub when: Formula,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +21,10 @@ pub(crate) struct Window {
 
 impl Window {
     pub const OPEN: Window = Window { earliest: Time::ZERO, latest: Time::NEVER };
+
+    pub fn is_open(&self) -> bool {
+        *self == Window::OPEN
+    }
 }
 
 /// `to` comes at least `least` after `from`; an upper bound is a negative lag the other way.
@@ -29,10 +36,12 @@ pub(crate) struct Lag {
     pub when: Formula,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Sum {
-    pub comparison: Comparison<usize>,
-    pub when: Formula,
+/// One moment of a route whose order is fixed: at least `gap` after the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ChainEntry {
+    /// `None` for the end of the route.
+    pub point: Option<usize>,
+    pub gap: Time,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -40,81 +49,102 @@ pub(crate) struct Timing {
     /// One for each point. It binds if the point's event is done.
     pub windows: Vec<Window>,
     pub lags: Vec<Lag>,
-    pub sums: Vec<Sum>,
+    /// All that is neither a window nor a lag.
+    pub sums: Vec<PointBound>,
 }
 
 impl Timing {
+    /// With no bounds.
     pub fn open(points: usize) -> Timing {
         Timing { windows: vec![Window::OPEN; points], ..Timing::default() }
     }
 
-    /// Files a bound with at least one term and no zero weight. `active` gives the condition of a point's event.
-    pub fn add<'a>(&mut self, comparison: &Comparison<usize>, when: Formula, active: impl Fn(usize) -> &'a Formula) {
-        let Comparison { low, high, .. } = *comparison;
-        let (low, high) = (low.unwrap_or(-Time::NEVER), high.unwrap_or(Time::NEVER));
-        let per_unit = |weight: i64| {
-            let (low, high) = if weight < 0 { (-high, -low) } else { (low, high) };
-            [low, high].map(|limit| limit.finite().map(|limit| Time(limit.0 / weight.abs())))
-        };
+    /// Files a bound with at least one term and no zero weight. `active_if` gives the condition of a point's event.
+    pub fn add<'a>(&mut self, comparison: &Comparison<usize>, when: Formula, active_if: impl Fn(usize) -> &'a Formula) {
         match comparison.terms[..] {
-            [(point, weight)] if when.is_always() || when == *active(point) => {
-                let ([low, high], window) = (per_unit(weight), &mut self.windows[point]);
+            [Term { variable: point, weight }] if when.is_always() || when == *active_if(point) => {
+                let (low, high) = limits_divided_by(comparison, weight);
+                let window = &mut self.windows[point];
                 window.earliest = window.earliest.max(low.unwrap_or(Time::ZERO));
                 window.latest = window.latest.min(high.unwrap_or(Time::NEVER));
             }
-            [(to, weight), (from, opposite)] if weight == -opposite => {
-                let [low, high] = per_unit(weight);
-                self.lags.extend(low.map(|least| Lag { from, to, least, when: when.clone() }));
-                self.lags.extend(high.map(|most| Lag { from: to, to: from, least: -most, when }));
+            [first, second] if first.weight == -second.weight => {
+                let (low, high) = limits_divided_by(comparison, first.weight);
+                if let Some(least) = low {
+                    self.lags.push(Lag { from: second.variable, to: first.variable, least, when: when.clone() });
+                }
+                if let Some(most) = high {
+                    self.lags.push(Lag { from: first.variable, to: second.variable, least: -most, when });
+                }
             }
-            _ => self.sums.push(Sum { comparison: comparison.clone(), when }),
+            _ => self.sums.push(PointBound { comparison: comparison.clone(), when }),
         }
     }
 
     /// For each point, whether any bound names it.
-    pub fn bound_points(&self) -> Vec<bool> {
-        let mut bound: Vec<bool> = self.windows.iter().map(|window| *window != Window::OPEN).collect();
-        self.lags
-            .iter()
-            .flat_map(|lag| [lag.from, lag.to])
-            .chain(self.summed_points())
-            .for_each(|point| bound[point] = true);
-        bound
+    pub fn named_points(&self) -> Vec<bool> {
+        let mut is_named: Vec<bool> = self.windows.iter().map(|window| !window.is_open()).collect();
+        for lag in &self.lags {
+            is_named[lag.from] = true;
+            is_named[lag.to] = true;
+        }
+        for point in self.summed_points() {
+            is_named[point] = true;
+        }
+        is_named
     }
 
     pub fn summed_points(&self) -> impl Iterator<Item = usize> + '_ {
-        self.sums.iter().flat_map(|sum| &sum.comparison.terms).map(|&(point, _)| point)
+        self.sums.iter().flat_map(|sum| sum.comparison.variables())
     }
 
     pub fn has_windows(&self) -> bool {
-        self.windows.iter().any(|window| *window != Window::OPEN)
+        !self.windows.iter().all(Window::is_open)
+    }
+
+    pub fn has_sums(&self) -> bool {
+        !self.sums.is_empty()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.lags.is_empty() && self.sums.is_empty() && !self.has_windows()
+        self.lags.is_empty() && !self.has_sums() && !self.has_windows()
     }
 
+    /// Every finite limit of every bound.
     pub fn constants(&self) -> impl Iterator<Item = Time> + '_ {
-        let windows = self.windows.iter().flat_map(|window| [window.earliest, window.latest]);
-        let sums = self.sums.iter().flat_map(|sum| [sum.comparison.low, sum.comparison.high]).flatten();
-        windows.chain(self.lags.iter().map(|lag| lag.least)).chain(sums).filter(|time| time.is_finite())
+        let of_windows = self.windows.iter().flat_map(|window| [window.earliest, window.latest]);
+        let of_lags = self.lags.iter().map(|lag| lag.least);
+        let of_sums = self.sums.iter().flat_map(|sum| sum.comparison.limits());
+        of_windows.chain(of_lags).chain(of_sums).filter(|time| time.is_finite())
     }
 
     /// The same bounds with time running back from `horizon`.
     pub fn mirrored(&self, horizon: Time) -> Timing {
-        let window = |window: &Window| Window {
+        let mirror_window = |window: &Window| Window {
             earliest: (horizon - window.latest).max(Time::ZERO),
             latest: if window.earliest > Time::ZERO { horizon - window.earliest } else { Time::NEVER },
         };
-        let sum = |Sum { comparison, when }: &Sum| {
-            let total = comparison.value(|_| horizon);
-            let (low, high) = (comparison.high.map(|high| total - high), comparison.low.map(|low| total - low));
-            Sum { comparison: Comparison { terms: comparison.terms.clone(), low, high }, when: when.clone() }
+        let mirror_sum = |sum: &PointBound| {
+            let at_horizon = sum.comparison.value(|_| horizon);
+            let comparison = Comparison {
+                terms: sum.comparison.terms.clone(),
+                low: sum.comparison.high.map(|high| at_horizon - high),
+                high: sum.comparison.low.map(|low| at_horizon - low),
+            };
+            PointBound { comparison, when: sum.when.clone() }
         };
         Timing {
-            windows: self.windows.iter().map(window).collect(),
+            windows: self.windows.iter().map(mirror_window).collect(),
             lags: self.lags.iter().map(|lag| Lag { from: lag.to, to: lag.from, ..lag.clone() }).collect(),
-            sums: self.sums.iter().map(sum).collect(),
+            sums: self.sums.iter().map(mirror_sum).collect(),
         }
     }
+}
+
+/// The lower and the upper limit once the comparison is divided through by `weight`.
+fn limits_divided_by(comparison: &Comparison<usize>, weight: i64) -> (Option<Time>, Option<Time>) {
+    let divided = |limit: Option<Time>| Some(limit?.finite()? / weight);
+    let low = divided(comparison.low);
+    let high = divided(comparison.high);
+    if weight > 0 { (low, high) } else { (high, low) }
 }

@@ -1,85 +1,144 @@
 //! The best times for a fixed order.
 
-use super::highs::{Linear, Program};
-use crate::Time;
 use crate::budget::{Budget, Halt};
-use crate::routing::{Mark, Problem, Route, Timing};
+use crate::limits;
+use crate::routing::problem::Problem;
+use crate::routing::route::Route;
+use crate::routing::timing::{ChainEntry, Timing, Window};
 use crate::sets::Regions;
+use crate::solve::lp::linear::Linear;
+use crate::solve::lp::program::Program;
+use crate::task::comparison::Comparison;
+use crate::time::Time;
 
-/// The route's least makespan, if it is a valid plan for the problem.
-pub(super) fn makespan(problem: &Problem, route: &Route, budget: &Budget) -> Result<Option<Time>, Halt> {
-    let touched = if problem.tracked.all().is_empty() { Regions::NONE } else { problem.touched(route) };
+/// Plans closer than this count as equal. It is more than the rounding of a typical route's legs.
+pub(crate) const LEAST_IMPROVEMENT: Time = Time::from_micros(20);
+
+/// By how much a plan must beat another, if all makespans are multiples of `grain`.
+pub(crate) fn least_improvement(grain: Time) -> Time {
+    grain.max(LEAST_IMPROVEMENT)
+}
+
+/// The route's least makespan, if it meets every constraint of the problem.
+pub(crate) fn makespan(problem: &Problem, route: &Route, budget: &Budget) -> Result<Option<Time>, Halt> {
+    let touched = if problem.tracked.is_empty() { Regions::NONE } else { problem.touched(route) };
     let done = problem.set_of(route.steps.iter().map(|step| problem.job_of(step.node)));
-    let valid = problem.required.within(touched)
-        && done.len() == route.steps.len()
-        && problem.jobs.iter().enumerate().all(|(index, job)| job.when.holds(touched) == done.has(index))
-        && !problem.taboos.iter().any(|taboo| taboo.holds(touched))
-        && problem.in_order(route);
-    let times = if valid { earliest(&problem.timing, &problem.chain(route), touched, budget)? } else { None };
+    let does_each_due_job_once = done.len() == route.steps.len()
+        && problem.jobs.iter().enumerate().all(|(index, job)| job.when.holds(touched) == done.has(index));
+    let is_valid = does_each_due_job_once
+        && problem.required.within(touched)
+        && !problem.nogoods.iter().any(|nogood| nogood.holds(touched))
+        && problem.is_in_order(route);
+    if !is_valid {
+        return Ok(None);
+    }
+    let times = earliest(&problem.timing, &problem.chain(route), touched, budget)?;
     Ok(times.and_then(|times| times.last().copied()))
 }
 
-/// A time for each mark such that the last is as early as can be, under the bounds that bind with `touched`.
-pub(super) fn earliest(
+/// A time for each entry such that the last is as early as can be, under the bounds that bind with `touched`.
+pub(crate) fn earliest(
     timing: &Timing,
-    chain: &[Mark],
+    chain: &[ChainEntry],
     touched: Regions,
     budget: &Budget,
 ) -> Result<Option<Vec<Time>>, Halt> {
-    let mut position = vec![0; timing.windows.len()];
-    chain.iter().enumerate().for_each(|(index, mark)| mark.point.into_iter().for_each(|point| position[point] = index));
-    let window = |mark: &Mark| mark.point.map_or(crate::routing::Window::OPEN, |point| timing.windows[point]);
-    let lags: Vec<(usize, usize, Time)> = timing
-        .lags
-        .iter()
-        .filter(|lag| lag.when.holds(touched))
-        .map(|lag| (position[lag.from], position[lag.to], lag.least))
-        .collect();
+    let scheduler = Scheduler::new(timing, chain, touched);
+    let Some(times) = scheduler.longest_paths() else { return Ok(None) };
+    let is_met = |sum: &Comparison<usize>| sum.room(sum.value(|point| times[scheduler.position[point]])) >= Time::ZERO;
+    if scheduler.sums().all(is_met) { Ok(Some(times)) } else { scheduler.linear_program(&times, budget) }
+}
 
-    // Bellman-Ford: a longest path takes each lag at most once, unless there is a cycle that no times can meet.
-    let mut times: Vec<Time> = chain.iter().map(|mark| window(mark).earliest).collect();
-    for rounds_left in (0..=lags.len().min(chain.len())).rev() {
-        let mut now = Time::ZERO;
-        for (mark, time) in chain.iter().zip(&mut times) {
-            now = (now + mark.gap).max(*time);
-            *time = now;
-            if now > window(mark).latest || !now.is_finite() {
-                return Ok(None);
+/// Between two positions in the chain.
+struct Separation {
+    from: usize,
+    to: usize,
+    least: Time,
+}
+
+struct Scheduler<'a> {
+    timing: &'a Timing,
+    chain: &'a [ChainEntry],
+    touched: Regions,
+    /// Of each point in the chain.
+    position: Vec<usize>,
+    lags: Vec<Separation>,
+}
+
+impl<'a> Scheduler<'a> {
+    fn new(timing: &'a Timing, chain: &'a [ChainEntry], touched: Regions) -> Scheduler<'a> {
+        let mut position = vec![0; timing.windows.len()];
+        for (index, entry) in chain.iter().enumerate() {
+            if let Some(point) = entry.point {
+                position[point] = index;
             }
         }
-        let mut settled = true;
-        for &(from, to, least) in &lags {
-            if times[to] < times[from] + least {
-                (times[to], settled) = (times[from] + least, false);
-            }
-        }
-        if settled {
-            break;
-        } else if rounds_left == 0 {
-            return Ok(None);
-        }
-    }
-    let sums = || timing.sums.iter().filter(|sum| sum.when.holds(touched)).map(|sum| &sum.comparison);
-    if sums().all(|sum| sum.room(sum.value(|point| times[position[point]])) >= Time::ZERO) {
-        return Ok(Some(times));
+        let binding = timing.lags.iter().filter(|lag| lag.when.holds(touched));
+        let lags = binding
+            .map(|lag| Separation { from: position[lag.from], to: position[lag.to], least: lag.least })
+            .collect();
+        Scheduler { timing, chain, touched, position, lags }
     }
 
-    let mut program = Program::default();
-    let latest = |mark: &Mark| window(mark).latest.seconds().min(crate::limits::PLAN_SECONDS);
-    for (index, mark) in chain.iter().enumerate() {
-        program.column(f64::from(index + 1 == chain.len()), times[index].seconds(), latest(mark));
+    fn window(&self, entry: &ChainEntry) -> Window {
+        entry.point.map_or(Window::OPEN, |point| self.timing.windows[point])
     }
-    let gaps = chain.iter().enumerate().skip(1).map(|(index, mark)| (index - 1, index, mark.gap));
-    for (from, to, least) in gaps.chain(lags) {
-        program.at_least(Linear::of([(to, 1.0), (from, -1.0)]), least.seconds());
+
+    fn sums(&self) -> impl Iterator<Item = &Comparison<usize>> {
+        self.timing.sums.iter().filter(|sum| sum.when.holds(self.touched)).map(|sum| &sum.comparison)
     }
-    for sum in sums() {
-        let total = Linear::of(sum.terms.iter().map(|&(point, weight)| (position[point], weight as f64)));
-        program.row(
-            sum.low.map_or(f64::NEG_INFINITY, Time::seconds),
-            total,
-            sum.high.map_or(f64::INFINITY, Time::seconds),
-        );
+
+    /// The earliest times under the windows and the lags, by Bellman and Ford. A longest path takes each lag at most
+    /// once, so times that still move after that many rounds are on a cycle that no times can meet.
+    fn longest_paths(&self) -> Option<Vec<Time>> {
+        let mut times: Vec<Time> = self.chain.iter().map(|entry| self.window(entry).earliest).collect();
+        for _ in 0..=self.lags.len().min(self.chain.len()) {
+            let mut now = Time::ZERO;
+            for (entry, time) in self.chain.iter().zip(&mut times) {
+                now = (now + entry.gap).max(*time);
+                *time = now;
+                if now > self.window(entry).latest || !now.is_finite() {
+                    return None;
+                }
+            }
+            let mut is_settled = true;
+            for lag in &self.lags {
+                if times[lag.to] < times[lag.from] + lag.least {
+                    times[lag.to] = times[lag.from] + lag.least;
+                    is_settled = false;
+                }
+            }
+            if is_settled {
+                return Some(times);
+            }
+        }
+        None
     }
-    Ok(program.solve_linear(budget)?.map(|optimum| optimum.columns.into_iter().map(Time::from_seconds).collect()))
+
+    /// For when the `earliest` times break a general sum. Each entry's column has its index.
+    fn linear_program(&self, earliest: &[Time], budget: &Budget) -> Result<Option<Vec<Time>>, Halt> {
+        let mut program = Program::default();
+        for (index, entry) in self.chain.iter().enumerate() {
+            let cost = if index + 1 == self.chain.len() { 1.0 } else { 0.0 };
+            let latest = self.window(entry).latest.seconds().min(limits::PLAN_SECONDS);
+            program.add_column(cost, earliest[index].seconds(), latest);
+        }
+        let difference = |from: usize, to: usize| Linear::column(to).minus(&Linear::column(from));
+        for (index, entry) in self.chain.iter().enumerate().skip(1) {
+            program.at_least(difference(index - 1, index), entry.gap.seconds());
+        }
+        for lag in &self.lags {
+            program.at_least(difference(lag.from, lag.to), lag.least.seconds());
+        }
+        for sum in self.sums() {
+            let total = Linear::of(sum.terms.iter().map(|term| (self.position[term.variable], term.weight as f64)));
+            program.between(
+                sum.low.map_or(f64::NEG_INFINITY, Time::seconds),
+                total,
+                sum.high.map_or(f64::INFINITY, Time::seconds),
+            );
+        }
+        let optimum = program.solve_linear(budget)?;
+        Ok(optimum.map(|optimum| optimum.columns.into_iter().map(Time::from_seconds).collect()))
+    }
 }

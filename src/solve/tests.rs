@@ -1,32 +1,51 @@
-//! Each engine on its own against brute force, without the greedy plan that would hide its faults.
+//! Each method on its own against brute force, without the greedy plan that would hide its faults.
 
 use std::sync::Arc;
 
-use super::search::Search;
-use super::*;
-use crate::routing::{Network, Past};
+use crate::budget::Budget;
+use crate::plan::past::Past;
+use crate::planner::handle::Planner;
+use crate::routing::horizon::safe_horizon;
+use crate::routing::problem::Problem;
+use crate::routing::propagate::network_of;
+use crate::routing::remainder::Remainder;
+use crate::solve::auto::paper::{Formulation, solve_as_in_the_paper};
+use crate::solve::auto::race::race;
+use crate::solve::decompose::rounds::collapse_groups;
+use crate::solve::incumbent::Incumbent;
+use crate::solve::itinerary::Itinerary;
+use crate::solve::milp::branch_and_cut::solve_milp;
+use crate::solve::request::{Aim, Request};
+use crate::solve::search::anytime::Search;
 use crate::support::{Case, seeds};
-use crate::{Planner, Task};
+use crate::task::formula::Formula;
+use crate::task::handle::Task;
+use crate::time::Time;
+use crate::world::leg_finder::LegFinder;
+use crate::world::way::WayQuery;
 
 fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) -> T {
     let task = Task::from_text(&case.text()).unwrap();
-    let site = Planner::new().site(&task, None).unwrap();
-    let demands = Demands::as_written(&site, &Past::default());
-    let (finder, budget) = (Wayfinder::new(&site.world, demands.states()), Budget::unlimited());
-    run(&Request { demands: &demands, finder: &finder, budget: &budget, board: &Board::default(), any: false })
+    let instance = Planner::new().instance(&task, None).unwrap();
+    let remainder = Remainder::as_written(&instance, &Past::default());
+    let finder = LegFinder::new(&instance.world, remainder.states());
+    let budget = Budget::unlimited();
+    run(&Request {
+        remainder: &remainder,
+        finder: &finder,
+        budget: &budget,
+        incumbent: &Incumbent::default(),
+        aim: Aim::Optimum,
+    })
 }
 
 /// Cases without regions, each as it is and with its groups collapsed, and their optima.
 pub(super) fn plain_problems(count: u64) -> impl Iterator<Item = (Case, Arc<Problem>, Option<f64>)> {
     seeds(count).map(|seed| Case::structured(seed, 0)).flat_map(|case| {
-        let whole = with_request(&case, |Request { demands, finder, budget, .. }| {
-            Arc::new(
-                Problem::new(demands, Formula::clone, |stops| finder.legs(stops, Query::default(), budget)).unwrap(),
-            )
-        });
-        let (collapsed, optimum) =
-            (decompose::groups(whole.clone(), &mut Vec::new(), &Budget::unlimited()).unwrap(), case.optimum());
-        [whole, collapsed].map(|problem| (case.clone(), problem, optimum))
+        let whole = with_request(&case, |request| request.problem(WayQuery::default(), Formula::clone).unwrap());
+        let collapsed = collapse_groups(whole.clone(), &mut Vec::new(), &Budget::unlimited()).unwrap();
+        let optimum = case.optimum();
+        [whole, collapsed].map(|problem| (case.clone(), Arc::new(problem), optimum))
     })
 }
 
@@ -34,16 +53,14 @@ pub(super) fn plain_problems(count: u64) -> impl Iterator<Item = (Case, Arc<Prob
 fn both_milps_find_the_optimum_from_nothing_and_their_bounds_hold() {
     for case in seeds(300).map(Case::tiny).chain(seeds(150).map(|seed| Case::structured(seed, seed as usize % 3))) {
         let optimum = case.optimum();
-        for decomposed in [false, true] {
-            let standing =
-                with_request(&case, |request| paper::solve(request, decomposed).map(|()| request.board.standing()))
-                    .unwrap();
-            case.assert_optimum(
-                optimum,
-                standing.best.map(|best| best.makespan.seconds()),
-                &format!("the MILP (decomposed: {decomposed})"),
-            );
-            assert!(optimum.is_none_or(|optimum| standing.lower.seconds() <= optimum + 1e-4), "{}", case.text());
+        for formulation in [Formulation::Monolithic, Formulation::Decomposed] {
+            let snapshot = with_request(&case, |request| {
+                solve_as_in_the_paper(request, formulation).unwrap();
+                request.incumbent.snapshot()
+            });
+            let makespan = snapshot.best.map(|best| best.makespan.seconds());
+            case.assert_optimum(optimum, makespan, &format!("the MILP ({formulation:?})"));
+            assert!(optimum.is_none_or(|optimum| snapshot.lower_bound.seconds() <= optimum + 1e-4), "{}", case.text());
         }
     }
 }
@@ -54,9 +71,9 @@ fn propagation_and_decomposition_keep_a_plan_that_just_meets_the_horizon() {
         let Some(optimum) = case.optimum() else { continue };
         let found = with_request(&case, |request| {
             let makespan = Time::from_seconds(optimum) + Time::TOLERANCE;
-            request.board.offer(Itinerary { stages: Vec::new(), makespan, roundabout: true }, &[]);
-            paper::solve(request, true).unwrap();
-            request.board.standing().best.filter(|best| !best.stages.is_empty())
+            request.incumbent.offer(Itinerary { legs: Vec::new(), makespan, has_needless_stop: true }, &[]);
+            solve_as_in_the_paper(request, Formulation::Decomposed).unwrap();
+            request.incumbent.snapshot().best.filter(|best| !best.legs.is_empty())
         });
         case.assert_optimum(Some(optimum), found.map(|best| best.makespan.seconds()), "the MILP under a tight cutoff");
     }
@@ -66,21 +83,23 @@ fn propagation_and_decomposition_keep_a_plan_that_just_meets_the_horizon() {
 fn the_milp_handles_tables_that_keep_their_ties() {
     for (case, problem, optimum) in plain_problems(120) {
         let budget = Budget::unlimited();
-        let network = Network::new(problem.clone(), problem.horizon(true), &budget).unwrap();
-        let found = network.and_then(|network| milp::solve(&network, false, &budget, &mut |_| {}).unwrap());
-        case.assert_optimum(optimum, found.map(|(_, makespan)| makespan.seconds()), "the MILP on enumerated tables");
+        let network = network_of(problem.clone(), safe_horizon(&problem), &budget).unwrap();
+        let found = network.and_then(|network| solve_milp(&network, Aim::Optimum, &budget, &mut |_| {}).unwrap());
+        case.assert_optimum(optimum, found.map(|found| found.makespan.seconds()), "the MILP on enumerated tables");
     }
 }
 
 #[test]
 fn the_race_ends_in_the_same_optimal_route_on_every_run() {
     for (case, problem, optimum) in plain_problems(60) {
-        let [first, second] = [(); 2].map(|()| {
+        let race_to_the_end = || {
             let budget = Budget::unlimited();
             let mut search = Search::new(problem.clone(), Time::NEVER, &budget).unwrap();
-            std::iter::from_fn(|| race::run(&mut search, &budget, &|_| {}).unwrap()).last()
-        });
+            std::iter::from_fn(|| race(&mut search, &budget, &|_| {}).unwrap()).last()
+        };
+        let first = race_to_the_end();
+        let second = race_to_the_end();
         assert_eq!(first, second, "{}", case.text());
-        case.assert_optimum(optimum, first.map(|(_, makespan)| makespan.seconds()), "the race");
+        case.assert_optimum(optimum, first.map(|found| found.makespan.seconds()), "the race");
     }
 }

@@ -1,105 +1,159 @@
 //! Compiles windows, timing lines and clock guards to bounds over event times.
+//!
+//! A clock reads the time since the last *active* event reset it. Which event that is depends on the regions, so a guard
+//! becomes one bound for each reset that it may see, each with the condition under which it does.
 
-use super::{Bound, Comparison, Formula, Moment, RuleKind, Spec};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::quoted;
+use crate::task::comparison::{Comparison, Term};
+use crate::task::formula::Formula;
+use crate::task::rule::{Bound, Moment, RuleKind};
+use crate::task::spec::Spec;
+use crate::time::Time;
+use crate::wording::quoted;
 
-pub(super) fn compile(spec: &Spec) -> Result<Vec<Bound>> {
+pub(crate) fn compile(spec: &Spec) -> Result<Vec<Bound>> {
     let mut bounds = Vec::new();
     for (index, rule) in spec.rules.iter().enumerate() {
         let comparison = match rule.kind {
-            RuleKind::Earliest { event, time } => {
-                Comparison { terms: vec![(Moment { event, start: true }, 1)], low: Some(time), high: None }
-            }
-            RuleKind::Deadline { event, time } => {
-                Comparison { terms: vec![(Moment::end(event), 1)], low: None, high: Some(time) }
-            }
+            RuleKind::Earliest { event, time } => on_one_moment(Moment::Start(event), Some(time), None),
+            RuleKind::Deadline { event, time } => on_one_moment(Moment::End(event), None, Some(time)),
             RuleKind::Timing(ref comparison) => comparison.clone(),
             RuleKind::Guard { event, ref comparison } => {
-                let cases = guard_cases(spec, index, event, comparison, limits::BOUNDS.saturating_sub(bounds.len()));
-                bounds.extend(cases.map_err(|message| Error::at(Some(rule.line), message))?);
+                let room = limits::BOUNDS.saturating_sub(bounds.len());
+                let cases = guard_cases(spec, index, event, comparison, room);
+                bounds.extend(cases.map_err(|message| Error::at(rule.line, message))?);
                 continue;
             }
-            RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::Return => continue,
+            RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::ReturnToStart => continue,
         };
         if bounds.len() >= limits::BOUNDS {
-            return Err(Error::at(Some(rule.line), too_many()));
+            return Err(Error::at(rule.line, too_many()));
         }
-        let when = Formula::all(comparison.terms.iter().map(|(moment, _)| spec.events[moment.event].when.clone()));
+        let when = Formula::all(comparison.variables().map(|moment| spec.events[moment.event()].when.clone()));
         bounds.push(Bound { rule: index, comparison, when });
     }
     Ok(bounds)
+}
+
+fn on_one_moment(moment: Moment, low: Option<Time>, high: Option<Time>) -> Comparison<Moment> {
+    Comparison { terms: vec![Term { variable: moment, weight: 1 }], low, high }
 }
 
 fn too_many() -> String {
     format!("the time bounds come to more than the limit of {}", limits::BOUNDS)
 }
 
-/// One bound for each choice of the reset that each clock was last given.
+fn is_possible(formula: &Formula) -> bool {
+    formula.may_hold(formula.regions())
+}
+
+/// One bound for each choice of the reset that each of the guard's clocks was last given.
 fn guard_cases(
     spec: &Spec,
     rule: usize,
     event: usize,
     guard: &Comparison<usize>,
-    most: usize,
+    most_cases: usize,
 ) -> Result<Vec<Bound>, String> {
     let when = spec.events[event].when.clone();
     let mut cases = vec![Bound { rule, comparison: Comparison::between(guard.low, guard.high), when }];
-    for &(clock, weight) in guard.terms.iter().filter(|(_, weight)| *weight != 0) {
-        let readings = readings(spec, event, clock)?;
-        if cases.len() * readings.len() > most {
+    for term in guard.terms.iter().filter(|term| term.weight != 0) {
+        let readings = Reader { spec, event, clock: term.variable }.readings()?;
+        if cases.len() * readings.len() > most_cases {
             return Err(too_many());
         }
-        let extend = |case: &Bound, (reset, when): &(Option<usize>, Formula)| {
-            let mut comparison = case.comparison.clone();
-            comparison.add(Moment::end(event), weight);
-            reset.inspect(|&reset| comparison.add(Moment::end(reset), -weight));
-            Bound { rule, comparison, when: Formula::all([case.when.clone(), when.clone()]) }
-        };
-        let extended = cases.iter().flat_map(|case| readings.iter().map(move |reading| extend(case, reading)));
-        cases = extended.filter(|case| possible(&case.when)).collect();
+        let mut extended = Vec::new();
+        for case in &cases {
+            for reading in &readings {
+                let when = Formula::all([case.when.clone(), reading.when.clone()]);
+                if !is_possible(&when) {
+                    continue;
+                }
+                let mut comparison = case.comparison.clone();
+                comparison.add(Moment::End(event), term.weight);
+                if let Some(reset) = reading.reset {
+                    comparison.add(Moment::End(reset), -term.weight);
+                }
+                extended.push(Bound { rule, comparison, when });
+            }
+        }
+        cases = extended;
     }
     Ok(cases)
 }
 
-fn possible(formula: &Formula) -> bool {
-    formula.may_hold(formula.regions())
+/// If `when` holds, a clock is read as the time since the event `reset`, or since time 0 if that is `None`.
+struct Reading {
+    reset: Option<usize>,
+    when: Formula,
 }
 
-/// Each reset that `reader` may see on `clock` (`None` for time 0), with the condition under which it does.
-fn readings(spec: &Spec, reader: usize, clock: usize) -> Result<Vec<(Option<usize>, Formula)>, String> {
-    let when = |event: usize| spec.events[event].when.clone();
-    let precedes = |a: usize, b: usize| spec.before[b].has(a);
-    let race = |a: usize, b: usize| {
-        let name = |event: usize| quoted(&spec.events[event].name);
-        let (clock, a, b, reader) = (quoted(&spec.clocks[clock]), name(a), name(b), name(reader));
-        format!(
-            "a race on clock {clock}: 'after' does not order {a} and {b}, so which reset {reader} reads is not settled"
-        )
-    };
-    let resets = (0..spec.events.len())
-        .filter(|&event| event != reader && spec.events[event].resets.contains(&clock) && !precedes(reader, event));
-    let (earlier, unordered): (Vec<usize>, Vec<usize>) = resets.partition(|&event| precedes(event, reader));
-    if let Some(&rival) = unordered.iter().find(|&&event| possible(&Formula::all([when(event), when(reader)]))) {
-        return Err(race(rival, reader));
-    }
-    let none_of = |events: &mut dyn Iterator<Item = usize>| Formula::all(events.map(|event| when(event).negated()));
-    let mut readings = vec![(None, none_of(&mut earlier.iter().copied()))];
-    for &reset in &earlier {
-        let is_last =
-            Formula::all([when(reset), none_of(&mut earlier.iter().copied().filter(|&later| precedes(reset, later)))]);
-        if !possible(&is_last) {
-            continue;
+/// An event that reads a clock.
+struct Reader<'a> {
+    spec: &'a Spec,
+    event: usize,
+    clock: usize,
+}
+
+impl Reader<'_> {
+    fn readings(&self) -> Result<Vec<Reading>, String> {
+        let resets = self.earlier_resets()?;
+        let mut readings = vec![Reading { reset: None, when: self.none_active(resets.iter().copied()) }];
+        for &reset in &resets {
+            let later_resets = resets.iter().copied().filter(|&other| self.precedes(reset, other));
+            let is_last = Formula::all([self.when(reset), self.none_active(later_resets)]);
+            if !is_possible(&is_last) {
+                continue;
+            }
+            for reading in &readings {
+                if let Some(other) = reading.reset
+                    && !self.precedes(other, reset)
+                    && !self.precedes(reset, other)
+                    && is_possible(&Formula::all([is_last.clone(), reading.when.clone(), self.when(self.event)]))
+                {
+                    return Err(self.race(other, reset));
+                }
+            }
+            readings.push(Reading { reset: Some(reset), when: is_last });
         }
-        for (rival, also_last) in &readings {
-            if let Some(rival) = rival.filter(|&rival| !precedes(rival, reset) && !precedes(reset, rival))
-                && possible(&Formula::all([is_last.clone(), also_last.clone(), when(reader)]))
-            {
-                return Err(race(rival, reset));
+        Ok(readings)
+    }
+
+    /// The events that reset the clock before the reader. One that might come before it or after it is a race.
+    fn earlier_resets(&self) -> Result<Vec<usize>, String> {
+        let mut earlier = Vec::new();
+        for (other, event) in self.spec.events.iter().enumerate() {
+            if other == self.event || !event.resets.contains(&self.clock) || self.precedes(self.event, other) {
+                continue;
+            }
+            if self.precedes(other, self.event) {
+                earlier.push(other);
+            } else if is_possible(&Formula::all([self.when(other), self.when(self.event)])) {
+                return Err(self.race(other, self.event));
             }
         }
-        readings.push((Some(reset), is_last));
+        Ok(earlier)
     }
-    Ok(readings)
+
+    fn when(&self, event: usize) -> Formula {
+        self.spec.events[event].when.clone()
+    }
+
+    fn none_active(&self, events: impl Iterator<Item = usize>) -> Formula {
+        Formula::all(events.map(|event| self.when(event).negated()))
+    }
+
+    fn precedes(&self, first: usize, second: usize) -> bool {
+        self.spec.before[second].has(first)
+    }
+
+    fn race(&self, one: usize, other: usize) -> String {
+        let clock = quoted(&self.spec.clocks[self.clock]);
+        let [one, other, reader] = [one, other, self.event].map(|event| quoted(&self.spec.events[event].name));
+        format!(
+            "a race on clock {clock}: 'after' does not order {one} and {other}, \
+             so which reset {reader} reads is not settled"
+        )
+    }
 }

@@ -1,165 +1,230 @@
-//! Comparisons of a sum of times with a constant.
+//! Comparisons of a sum of times with a constant: what `timing` and `guard` say.
 
-use super::lexer::Lexer;
-use crate::text::{parse_time, quoted};
-use crate::{Time, limits};
+use crate::limits;
+use crate::task::lexer::Lexer;
+use crate::task::quantity::parse_signed_time;
+use crate::time::Time;
+use crate::wording::quoted;
 
-/// `low <= sum of weight * term <= high`. A term whose weight cancels stays, as its event still gates the comparison.
+/// A strict bound is the plain one, tightened by this.
+const STRICTNESS: Time = Time::MILLISECOND;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Term<V> {
+    pub variable: V,
+    pub weight: i64,
+}
+
+/// `low <= sum of the terms <= high`. A term whose weight cancels stays, as its event still gates the comparison.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Comparison<T> {
-    pub terms: Vec<(T, i64)>,
+pub(crate) struct Comparison<V> {
+    pub terms: Vec<Term<V>>,
     pub low: Option<Time>,
     pub high: Option<Time>,
 }
 
-/// How a comparison was written, for suggesting a looser one.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Style {
-    /// It bounds `abs(...)`, so its two sides move together.
-    pub absolute: bool,
-    /// By how much strict signs tightened the limits.
-    pub low_margin: Time,
-    pub high_margin: Time,
-}
-
-type ReadTerm<'a, T> = &'a dyn Fn(&mut Lexer<'_>) -> Result<T, String>;
-
-impl<T: Copy + PartialEq> Comparison<T> {
-    pub fn between(low: Option<Time>, high: Option<Time>) -> Comparison<T> {
+impl<V: Copy + PartialEq> Comparison<V> {
+    /// With no terms yet.
+    pub fn between(low: Option<Time>, high: Option<Time>) -> Comparison<V> {
         Comparison { terms: Vec::new(), low, high }
     }
 
-    pub fn add(&mut self, term: T, weight: i64) {
-        match self.terms.iter_mut().find(|(known, _)| *known == term) {
-            Some((_, total)) => *total += weight,
-            None => self.terms.push((term, weight)),
+    pub fn add(&mut self, variable: V, weight: i64) {
+        match self.terms.iter_mut().find(|term| term.variable == variable) {
+            Some(term) => term.weight += weight,
+            None => self.terms.push(Term { variable, weight }),
         }
     }
 
-    pub fn value(&self, time: impl Fn(T) -> Time) -> Time {
-        self.terms.iter().map(|&(term, weight)| time(term) * weight).sum()
+    pub fn drop_cancelled_terms(&mut self) {
+        self.terms.retain(|term| term.weight != 0);
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = V> + '_ {
+        self.terms.iter().map(|term| term.variable)
+    }
+
+    /// Those of `low` and `high` that it has.
+    pub fn limits(&self) -> impl Iterator<Item = Time> + use<V> {
+        self.low.into_iter().chain(self.high)
+    }
+
+    /// The sum, given each variable's time.
+    pub fn value(&self, time: impl Fn(V) -> Time) -> Time {
+        self.terms.iter().map(|term| time(term.variable) * term.weight).sum()
+    }
+
+    /// How far a sum of `value` may fall.
+    pub fn room_below(&self, value: Time) -> Time {
+        self.low.map_or(Time::NEVER, |low| value - low)
+    }
+
+    /// How far a sum of `value` may rise.
+    pub fn room_above(&self, value: Time) -> Time {
+        self.high.map_or(Time::NEVER, |high| high - value)
     }
 
     /// How far `value` is from breaking the comparison; negative if it does.
     pub fn room(&self, value: Time) -> Time {
-        self.low.map_or(Time::NEVER, |low| value - low).min(self.high.map_or(Time::NEVER, |high| high - value))
-    }
-
-    pub(super) fn parse(text: &str, term: ReadTerm<'_, T>) -> Result<(Comparison<T>, Style), String> {
-        let text = text.replace('≤', "<=").replace('≥', ">=");
-        let (sum, limits) = match split(&text)? {
-            (sides, ops) if ops.len() == 2 => (sides[1], vec![(ops[0].flipped(), sides[0]), (ops[1], sides[2])]),
-            (sides, ops) if ops.len() != 1 || sides.len() != 2 => {
-                return Err("expected a comparison such as 'b - a <= 15min' or '5 <= b - a <= 10'".into());
-            }
-            (sides, ops)
-                if parse_time(sides[0]).is_ok()
-                    && sides[1].contains(char::is_alphabetic)
-                    && parse_time(sides[1]).is_err() =>
-            {
-                (sides[1], vec![(ops[0].flipped(), sides[0])])
-            }
-            (sides, ops) => (sides[0], vec![(ops[0], sides[1])]),
-        };
-        let (mut comparison, mut style) = (Comparison::between(None, None), Style::default());
-        for (op, limit) in limits {
-            let limit = parse_time(limit)?;
-            let margin = if op.strict { Time::MILLISECOND } else { Time::ZERO };
-            if op.at_most {
-                style.high_margin = margin;
-                comparison.high = Some(comparison.high.unwrap_or(Time::NEVER).min(limit - margin));
-            }
-            if op.at_least {
-                style.low_margin = margin;
-                comparison.low = comparison.low.max(Some(limit + margin));
-            }
-        }
-        let absolute = sum.trim().strip_prefix("abs").map(str::trim_start).filter(|inner| inner.starts_with('('));
-        let mut lexer = Lexer::new(absolute.unwrap_or(sum));
-        if absolute.is_some() {
-            if comparison.low.is_some() {
-                return Err("abs(...) takes an upper bound only".into());
-            }
-            comparison.low = comparison.high.map(|high| -high);
-            comparison.read_operand(&mut lexer, term, 1, 0)?;
-        } else {
-            comparison.read_sum(&mut lexer, term, 1, 0)?;
-        }
-        let next = if absolute.is_some() { "a comparison after abs(...)" } else { "'+', '-' or a comparison" };
-        if lexer.is_done() {
-            Ok((comparison, Style { absolute: absolute.is_some(), ..style }))
-        } else {
-            Err(lexer.expected(next))
-        }
-    }
-
-    fn read_sum(
-        &mut self,
-        lexer: &mut Lexer<'_>,
-        term: ReadTerm<'_, T>,
-        sign: i64,
-        depth: usize,
-    ) -> Result<(), String> {
-        self.read_operand(lexer, term, sign, depth)?;
-        loop {
-            match () {
-                () if lexer.symbol("+") => self.read_operand(lexer, term, sign, depth)?,
-                () if lexer.symbol("-") => self.read_operand(lexer, term, -sign, depth)?,
-                () => return Ok(()),
-            }
-        }
-    }
-
-    fn read_operand(
-        &mut self,
-        lexer: &mut Lexer<'_>,
-        term: ReadTerm<'_, T>,
-        sign: i64,
-        depth: usize,
-    ) -> Result<(), String> {
-        if depth > limits::FORMULA_DEPTH {
-            return Err(format!("the sum nests deeper than the limit of {}", limits::FORMULA_DEPTH));
-        }
-        if lexer.symbol("-") {
-            return self.read_operand(lexer, term, -sign, depth + 1);
-        }
-        if lexer.symbol("(") {
-            self.read_sum(lexer, term, sign, depth + 1)?;
-            return if lexer.symbol(")") { Ok(()) } else { Err(lexer.expected("')'")) };
-        }
-        lexer.symbol("+");
-        self.add(term(lexer)?, sign);
-        Ok(())
+        self.room_below(value).min(self.room_above(value))
     }
 }
 
+/// How a comparison was written, for suggesting a looser one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Notation {
+    /// It bounds `abs(...)`, so its two limits move together.
+    pub absolute: bool,
+    /// By how much strict signs tightened the limits.
+    pub low_tightened: Time,
+    pub high_tightened: Time,
+}
+
+/// Reads one variable of a sum: an event's start or end, or a clock.
+pub(crate) type ReadVariable<'a, V> = &'a dyn Fn(&mut Lexer<'_>) -> Result<V, String>;
+
+pub(crate) fn parse<V: Copy + PartialEq>(
+    text: &str,
+    read_variable: ReadVariable<'_, V>,
+) -> Result<(Comparison<V>, Notation), String> {
+    let text = text.replace('≤', "<=").replace('≥', ">=");
+    let (sum, limits) = separate_sum_and_limits(&text)?;
+    let inside_abs = sum.trim().strip_prefix("abs").map(str::trim_start).filter(|rest| rest.starts_with('('));
+    let mut parser = Parser {
+        lexer: Lexer::new(inside_abs.unwrap_or(sum)),
+        read_variable,
+        comparison: Comparison::between(None, None),
+        notation: Notation { absolute: inside_abs.is_some(), ..Notation::default() },
+    };
+    for limit in limits {
+        parser.apply(&limit)?;
+    }
+    if parser.notation.absolute {
+        parser.read_absolute_value()?;
+    } else {
+        parser.read_sum(1, 0)?;
+        parser.require_end("'+', '-' or a comparison")?;
+    }
+    Ok((parser.comparison, parser.notation))
+}
+
+/// One of `<`, `<=`, `==`, `>=` and `>`.
 #[derive(Clone, Copy)]
-struct Op {
+struct Relation {
     at_most: bool,
     at_least: bool,
     strict: bool,
 }
 
-impl Op {
-    fn flipped(self) -> Op {
-        Op { at_most: self.at_least, at_least: self.at_most, ..self }
-    }
-}
-
-/// The text around the comparison signs, and those signs.
-fn split(mut text: &str) -> Result<(Vec<&str>, Vec<Op>), String> {
-    const SIGNS: [char; 3] = ['<', '>', '='];
-    let (mut sides, mut ops) = (Vec::new(), Vec::new());
-    while let Some(start) = text.find(SIGNS) {
-        let rest = text[start..].trim_start_matches(SIGNS);
-        let sign = &text[start..text.len() - rest.len()];
+impl Relation {
+    fn parse(sign: &str) -> Result<Relation, String> {
         if !matches!(sign, "<" | "<=" | "==" | ">=" | ">") {
             return Err(format!("{} is not one of <, <=, ==, >= and >", quoted(sign)));
         }
-        ops.push(Op { at_most: !sign.starts_with('>'), at_least: !sign.starts_with('<'), strict: sign.len() == 1 });
-        sides.push(&text[..start]);
-        text = rest;
+        Ok(Relation { at_most: !sign.starts_with('>'), at_least: !sign.starts_with('<'), strict: sign.len() == 1 })
     }
-    sides.push(text);
-    Ok((sides, ops))
+
+    /// The same, read from right to left.
+    fn flipped(self) -> Relation {
+        Relation { at_most: self.at_least, at_least: self.at_most, ..self }
+    }
+}
+
+/// The sum stands in `relation` to `time`.
+struct Limit<'a> {
+    relation: Relation,
+    time: &'a str,
+}
+
+fn separate_sum_and_limits(text: &str) -> Result<(&str, Vec<Limit<'_>>), String> {
+    const SIGNS: [char; 3] = ['<', '>', '='];
+    let mut sides = Vec::new();
+    let mut relations = Vec::new();
+    let mut rest = text;
+    while let Some(start) = rest.find(SIGNS) {
+        let after_sign = rest[start..].trim_start_matches(SIGNS);
+        relations.push(Relation::parse(&rest[start..rest.len() - after_sign.len()])?);
+        sides.push(&rest[..start]);
+        rest = after_sign;
+    }
+    sides.push(rest);
+
+    let is_time = |side: &str| parse_signed_time(side).is_ok();
+    match (&sides[..], &relations[..]) {
+        (&[low, sum, high], &[first, second]) => {
+            Ok((sum, vec![Limit { relation: first.flipped(), time: low }, Limit { relation: second, time: high }]))
+        }
+        (&[time, sum], &[relation]) if is_time(time) && sum.contains(char::is_alphabetic) && !is_time(sum) => {
+            Ok((sum, vec![Limit { relation: relation.flipped(), time }]))
+        }
+        (&[sum, time], &[relation]) => Ok((sum, vec![Limit { relation, time }])),
+        _ => Err("expected a comparison such as 'b - a <= 15min' or '5 <= b - a <= 10'".into()),
+    }
+}
+
+/// Recursive descent. `sign` is what the minus signs around the place that it has reached come to.
+struct Parser<'a, V> {
+    lexer: Lexer<'a>,
+    read_variable: ReadVariable<'a, V>,
+    comparison: Comparison<V>,
+    notation: Notation,
+}
+
+impl<V: Copy + PartialEq> Parser<'_, V> {
+    fn apply(&mut self, limit: &Limit<'_>) -> Result<(), String> {
+        let time = parse_signed_time(limit.time)?;
+        let tightened = if limit.relation.strict { STRICTNESS } else { Time::ZERO };
+        if limit.relation.at_most {
+            self.notation.high_tightened = tightened;
+            self.comparison.high = Some(self.comparison.high.unwrap_or(Time::NEVER).min(time - tightened));
+        }
+        if limit.relation.at_least {
+            self.notation.low_tightened = tightened;
+            self.comparison.low = Some(self.comparison.low.unwrap_or(-Time::NEVER).max(time + tightened));
+        }
+        Ok(())
+    }
+
+    fn read_absolute_value(&mut self) -> Result<(), String> {
+        if self.comparison.low.is_some() {
+            return Err("abs(...) takes an upper bound only".into());
+        }
+        self.comparison.low = self.comparison.high.map(|high| -high);
+        self.read_operand(1, 0)?;
+        self.require_end("a comparison after abs(...)")
+    }
+
+    fn read_sum(&mut self, sign: i64, depth: usize) -> Result<(), String> {
+        self.read_operand(sign, depth)?;
+        loop {
+            if self.lexer.take_symbol("+") {
+                self.read_operand(sign, depth)?;
+            } else if self.lexer.take_symbol("-") {
+                self.read_operand(-sign, depth)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn read_operand(&mut self, sign: i64, depth: usize) -> Result<(), String> {
+        if depth > limits::FORMULA_DEPTH {
+            return Err(format!("the sum nests deeper than the limit of {}", limits::FORMULA_DEPTH));
+        }
+        if self.lexer.take_symbol("-") {
+            return self.read_operand(-sign, depth + 1);
+        }
+        if self.lexer.take_symbol("(") {
+            self.read_sum(sign, depth + 1)?;
+            return self.lexer.require_symbol(")");
+        }
+        self.lexer.take_symbol("+");
+        let variable = (self.read_variable)(&mut self.lexer)?;
+        self.comparison.add(variable, sign);
+        Ok(())
+    }
+
+    fn require_end(&self, expected: &str) -> Result<(), String> {
+        if self.lexer.is_done() { Ok(()) } else { Err(self.lexer.expected(expected)) }
+    }
 }

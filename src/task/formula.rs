@@ -1,9 +1,14 @@
-//! Activation formulas over regions.
+//! Activation formulas over regions: what `when` says.
 
-use super::lexer::{Lexer, Names};
 use crate::limits;
 use crate::sets::Regions;
+use crate::task::lexer::{Lexer, check_expression};
+use crate::task::names::Names;
 
+/// Beyond this many regions, a formula's truth table is not written out.
+const ENUMERABLE_REGIONS: usize = 12;
+
+/// A region is true if the route touches it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Formula {
     Constant(bool),
@@ -13,39 +18,60 @@ pub(crate) enum Formula {
     Any(Vec<Formula>),
 }
 
-/// Beyond this many regions, a formula's truth table is not written out.
-const ENUMERABLE_REGIONS: usize = 12;
+/// What is known of the regions: these are touched, those are not, and the rest are open.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Assignment {
+    pub touched: Regions,
+    pub untouched: Regions,
+}
+
+impl Assignment {
+    fn value(self, region: usize) -> Option<bool> {
+        if self.touched.has(region) {
+            Some(true)
+        } else if self.untouched.has(region) {
+            Some(false)
+        } else {
+            None
+        }
+    }
+}
 
 impl Formula {
     pub const ALWAYS: Formula = Formula::Constant(true);
+    pub const NEVER: Formula = Formula::Constant(false);
 
     pub fn all(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        Formula::join(parts, true)
-    }
-
-    pub fn any(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        Formula::join(parts, false)
-    }
-
-    /// Flattened and sorted, so that formulas which say the same usually compare equal.
-    fn join(parts: impl IntoIterator<Item = Formula>, conjunction: bool) -> Formula {
         let mut kept = Vec::new();
         for part in parts {
             match part {
-                Formula::Constant(value) if value == conjunction => {}
-                Formula::Constant(_) => return part,
-                Formula::All(inner) if conjunction => kept.extend(inner),
-                Formula::Any(inner) if !conjunction => kept.extend(inner),
-                _ => kept.push(part),
+                Formula::Constant(true) => {}
+                Formula::Constant(false) => return Formula::NEVER,
+                Formula::All(inner) => kept.extend(inner),
+                other => kept.push(other),
             }
         }
-        kept.sort();
-        kept.dedup();
-        match kept.len() {
-            0 | 1 => kept.pop().unwrap_or(Formula::Constant(conjunction)),
-            _ if conjunction => Formula::All(kept),
-            _ => Formula::Any(kept),
+        Formula::joined(kept, Formula::All).unwrap_or(Formula::ALWAYS)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Formula>) -> Formula {
+        let mut kept = Vec::new();
+        for part in parts {
+            match part {
+                Formula::Constant(false) => {}
+                Formula::Constant(true) => return Formula::ALWAYS,
+                Formula::Any(inner) => kept.extend(inner),
+                other => kept.push(other),
+            }
         }
+        Formula::joined(kept, Formula::Any).unwrap_or(Formula::NEVER)
+    }
+
+    /// Sorts the parts, so that formulas which say the same usually compare equal. `None` if there are none.
+    fn joined(mut parts: Vec<Formula>, connective: fn(Vec<Formula>) -> Formula) -> Option<Formula> {
+        parts.sort();
+        parts.dedup();
+        if parts.len() > 1 { Some(connective(parts)) } else { parts.pop() }
     }
 
     pub fn negated(self) -> Formula {
@@ -57,46 +83,57 @@ impl Formula {
     }
 
     pub fn is_always(&self) -> bool {
-        *self == Formula::ALWAYS
+        matches!(self, Formula::Constant(true))
     }
 
+    pub fn is_never(&self) -> bool {
+        matches!(self, Formula::Constant(false))
+    }
+
+    /// Whether it is true for a route that touches exactly these regions.
     pub fn holds(&self, touched: Regions) -> bool {
-        self.settle(&|region| Some(touched.has(region))) == Some(true)
-    }
-
-    /// The formula's value if what is `known` of the regions already decides it.
-    pub fn settle(&self, known: &impl Fn(usize) -> Option<bool>) -> Option<bool> {
-        let (parts, neutral) = match self {
-            Formula::Constant(value) => return Some(*value),
-            Formula::Region(region) => return known(*region),
-            Formula::Not(inner) => return inner.settle(known).map(|value| !value),
-            Formula::All(parts) => (parts, true),
-            Formula::Any(parts) => (parts, false),
-        };
-        let mut value = Some(neutral);
-        for part in parts {
-            match part.settle(known) {
-                Some(settled) if settled != neutral => return Some(settled),
-                Some(_) => {}
-                None => value = None,
-            }
+        match self {
+            Formula::Constant(value) => *value,
+            Formula::Region(region) => touched.has(*region),
+            Formula::Not(inner) => !inner.holds(touched),
+            Formula::All(parts) => parts.iter().all(|part| part.holds(touched)),
+            Formula::Any(parts) => parts.iter().any(|part| part.holds(touched)),
         }
-        value
     }
 
-    /// What is left of the formula once the `known` regions are put in.
-    pub fn given(&self, known: &impl Fn(usize) -> Option<bool>) -> Formula {
+    /// Whether what is known already makes it true.
+    pub fn is_certain(&self, known: Assignment) -> bool {
+        self.is_decided_as(true, known)
+    }
+
+    fn is_decided_as(&self, value: bool, known: Assignment) -> bool {
+        let decided = |part: &Formula| part.is_decided_as(value, known);
+        match (self, value) {
+            (Formula::Constant(constant), _) => *constant == value,
+            (Formula::Region(region), _) => known.value(*region) == Some(value),
+            (Formula::Not(inner), _) => inner.is_decided_as(!value, known),
+            (Formula::All(parts), true) | (Formula::Any(parts), false) => parts.iter().all(decided),
+            (Formula::All(parts), false) | (Formula::Any(parts), true) => parts.iter().any(decided),
+        }
+    }
+
+    /// What is left of the formula once what is known is put in.
+    pub fn given(&self, known: Assignment) -> Formula {
         match self {
             Formula::Constant(_) => self.clone(),
-            Formula::Region(region) => known(*region).map_or(Formula::Region(*region), Formula::Constant),
+            Formula::Region(region) => known.value(*region).map_or(Formula::Region(*region), Formula::Constant),
             Formula::Not(inner) => inner.given(known).negated(),
             Formula::All(parts) => Formula::all(parts.iter().map(|part| part.given(known))),
             Formula::Any(parts) => Formula::any(parts.iter().map(|part| part.given(known))),
         }
     }
 
+    pub fn polarity(&self) -> Polarity {
+        Polarity::of([self])
+    }
+
     pub fn regions(&self) -> Regions {
-        Polarity::of([self]).all()
+        self.polarity().all()
     }
 
     /// False only if no choice of the `possible` regions makes the formula true.
@@ -105,9 +142,10 @@ impl Formula {
         open.len() > ENUMERABLE_REGIONS || open.subsets().any(|touched| self.holds(touched))
     }
 
-    pub(super) fn parse(text: &str, regions: &Names) -> Result<Formula, String> {
+    pub fn parse(text: &str, regions: &Names) -> Result<Formula, String> {
+        check_expression(text, "a formula")?;
         let mut parser = Parser { lexer: Lexer::new(text), regions };
-        let formula = parser.any(0)?;
+        let formula = parser.disjunction(0)?;
         if parser.lexer.is_done() { Ok(formula) } else { Err(parser.lexer.expected("'and' or 'or'")) }
     }
 }
@@ -115,16 +153,18 @@ impl Formula {
 /// A true formula only ever adds to what a plan must do, so its regions are of two kinds, which may overlap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Polarity {
-    /// Touching one of these may make a formula true.
+    /// Touching one of these may make a formula true, so it may pay to avoid them.
     pub avoid: Regions,
-    /// Touching one of these may make a formula false.
+    /// Touching one of these may make a formula false, so it may pay to enter them.
     pub seek: Regions,
 }
 
 impl Polarity {
     pub fn of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Polarity {
         let mut polarity = Polarity::default();
-        formulas.into_iter().for_each(|formula| polarity.note(formula, false));
+        for formula in formulas {
+            polarity.note(formula, false);
+        }
         polarity
     }
 
@@ -134,12 +174,20 @@ impl Polarity {
             Formula::Region(region) if negated => self.seek |= Regions::only(*region),
             Formula::Region(region) => self.avoid |= Regions::only(*region),
             Formula::Not(inner) => self.note(inner, !negated),
-            Formula::All(parts) | Formula::Any(parts) => parts.iter().for_each(|part| self.note(part, negated)),
+            Formula::All(parts) | Formula::Any(parts) => {
+                for part in parts {
+                    self.note(part, negated);
+                }
+            }
         }
     }
 
     pub fn all(self) -> Regions {
         self.avoid | self.seek
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.all().is_empty()
     }
 
     /// Whether touching `these` makes no formula true that touching `those` leaves false, whatever else is touched.
@@ -148,23 +196,24 @@ impl Polarity {
     }
 }
 
+/// Recursive descent. `depth` counts the brackets and negations around the place that it has reached.
 struct Parser<'a> {
     lexer: Lexer<'a>,
     regions: &'a Names,
 }
 
 impl Parser<'_> {
-    fn any(&mut self, depth: usize) -> Result<Formula, String> {
-        let mut parts = vec![self.all(depth)?];
-        while self.lexer.word("or") || self.lexer.symbol("||") || self.lexer.symbol("|") {
-            parts.push(self.all(depth)?);
+    fn disjunction(&mut self, depth: usize) -> Result<Formula, String> {
+        let mut parts = vec![self.conjunction(depth)?];
+        while self.lexer.take_word("or") || self.lexer.take_symbol("||") || self.lexer.take_symbol("|") {
+            parts.push(self.conjunction(depth)?);
         }
         Ok(Formula::any(parts))
     }
 
-    fn all(&mut self, depth: usize) -> Result<Formula, String> {
+    fn conjunction(&mut self, depth: usize) -> Result<Formula, String> {
         let mut parts = vec![self.operand(depth)?];
-        while self.lexer.word("and") || self.lexer.symbol("&&") || self.lexer.symbol("&") {
+        while self.lexer.take_word("and") || self.lexer.take_symbol("&&") || self.lexer.take_symbol("&") {
             parts.push(self.operand(depth)?);
         }
         Ok(Formula::all(parts))
@@ -174,20 +223,23 @@ impl Parser<'_> {
         if depth > limits::FORMULA_DEPTH {
             return Err(format!("the formula nests deeper than the limit of {}", limits::FORMULA_DEPTH));
         }
-        if self.lexer.word("not") || self.lexer.symbol("!") {
+        if self.lexer.take_word("not") || self.lexer.take_symbol("!") {
             return Ok(self.operand(depth + 1)?.negated());
         }
-        if self.lexer.symbol("(") {
-            let inner = self.any(depth + 1)?;
-            return if self.lexer.symbol(")") { Ok(inner) } else { Err(self.lexer.expected("')'")) };
+        if self.lexer.take_symbol("(") {
+            let inner = self.disjunction(depth + 1)?;
+            self.lexer.require_symbol(")")?;
+            return Ok(inner);
         }
-        if !self.lexer.at_name(self.regions) {
-            for (word, value) in [("true", true), ("True", true), ("false", false), ("False", false)] {
-                if self.lexer.word(word) {
-                    return Ok(Formula::Constant(value));
-                }
+        // A region may be named like a constant, and then wins.
+        if !self.lexer.is_at_name(self.regions) {
+            if self.lexer.take_word("true") || self.lexer.take_word("True") {
+                return Ok(Formula::ALWAYS);
+            }
+            if self.lexer.take_word("false") || self.lexer.take_word("False") {
+                return Ok(Formula::NEVER);
             }
         }
-        self.lexer.name(self.regions).map(Formula::Region)
+        self.lexer.take_name(self.regions).map(Formula::Region)
     }
 }

@@ -1,44 +1,29 @@
 //! Reads symbols and declared names out of a formula or a comparison.
 
-use rustc_hash::FxHashMap;
-
 use crate::limits;
-use crate::text::{quoted, unknown};
+use crate::task::names::Names;
+use crate::wording::quoted;
 
-/// The declared names of one kind, with their indices.
-pub(super) struct Names {
-    kind: &'static str,
-    indices: FxHashMap<String, usize>,
+/// Refuses a formula or a comparison that is empty or too long. `what` says which it is.
+pub(crate) fn check_expression(text: &str, what: &str) -> Result<(), String> {
+    if text.is_empty() {
+        return Err(format!("expected {what}, found nothing"));
+    }
+    if text.len() > limits::EXPRESSION_BYTES {
+        return Err(format!("{what} longer than the limit of {} bytes", limits::EXPRESSION_BYTES));
+    }
+    Ok(())
 }
 
-impl Names {
-    pub fn new(kind: &'static str) -> Names {
-        Names { kind, indices: FxHashMap::default() }
-    }
-
-    /// The name's index, which is the next free one if the name is new.
-    pub fn add(&mut self, name: &str) -> usize {
-        let next = self.indices.len();
-        self.get(name).unwrap_or_else(|| *self.indices.entry(name.to_owned()).or_insert(next))
-    }
-
-    pub fn get(&self, name: &str) -> Option<usize> {
-        self.indices.get(name).copied()
-    }
-
-    pub fn find(&self, name: &str) -> Result<usize, String> {
-        self.get(name).ok_or_else(|| unknown(self.kind, name, self.indices.keys().map(String::as_str)))
-    }
-
-    pub fn in_order(&self) -> Vec<String> {
-        let mut names: Vec<_> = self.indices.iter().collect();
-        names.sort_by_key(|(_, index)| **index);
-        names.into_iter().map(|(name, _)| name.clone()).collect()
-    }
-}
-
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     rest: &'a str,
+}
+
+/// A declared name that the rest of the text starts with.
+#[derive(Clone, Copy)]
+struct Prefix {
+    bytes: usize,
+    index: usize,
 }
 
 fn is_boundary(c: char) -> bool {
@@ -59,42 +44,58 @@ impl<'a> Lexer<'a> {
         format!("expected {what}, found {found}")
     }
 
-    pub fn symbol(&mut self, symbol: &str) -> bool {
-        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest.trim_start()).is_some()
+    /// Takes the symbol if it comes next, and says whether it did.
+    pub fn take_symbol(&mut self, symbol: &str) -> bool {
+        let Some(rest) = self.rest.strip_prefix(symbol) else { return false };
+        self.rest = rest.trim_start();
+        true
     }
 
-    pub fn word(&mut self, word: &str) -> bool {
-        self.rest.strip_prefix(word).is_some_and(|rest| rest.is_empty() || rest.starts_with(is_boundary))
-            && self.symbol(word)
+    pub fn require_symbol(&mut self, symbol: &str) -> Result<(), String> {
+        if self.take_symbol(symbol) { Ok(()) } else { Err(self.expected(&quoted(symbol))) }
     }
 
-    /// The declared names that the text starts with, shortest first. A name may hold spaces, hyphens and dots.
-    fn matches(&self, names: &Names) -> Vec<(usize, usize)> {
-        let reach = self.rest.char_indices().take_while(|(end, _)| *end <= limits::NAME_BYTES);
-        let ends = reach.filter(|(_, c)| is_boundary(*c)).map(|(end, _)| end).chain([self.rest.len()]);
-        ends.filter_map(|end| Some((end, names.get(&self.rest[..end])?))).collect()
+    /// Like [`Lexer::take_symbol`], but not if the word goes on.
+    pub fn take_word(&mut self, word: &str) -> bool {
+        let is_whole =
+            self.rest.strip_prefix(word).is_some_and(|rest| rest.is_empty() || rest.starts_with(is_boundary));
+        is_whole && self.take_symbol(word)
     }
 
-    pub fn at_name(&self, names: &Names) -> bool {
-        !self.matches(names).is_empty()
+    pub fn is_at_name(&self, names: &Names) -> bool {
+        !self.prefixes(names).is_empty()
     }
 
-    pub fn name(&mut self, names: &Names) -> Result<usize, String> {
-        let matches = self.matches(names);
-        let Some((&(end, index), shorter)) = matches.split_last() else {
-            return match self.rest.split(is_boundary).next().filter(|word| !word.is_empty()) {
-                Some(word) => names.find(word),
-                None => Err(self.expected("a name")),
+    /// Takes the longest of `names` that comes next, and gives its index.
+    pub fn take_name(&mut self, names: &Names) -> Result<usize, String> {
+        let prefixes = self.prefixes(names);
+        let Some((longest, shorter)) = prefixes.split_last() else {
+            return match self.rest.split(is_boundary).next() {
+                Some(word) if !word.is_empty() => names.find(word),
+                _ => Err(self.expected("a name")),
             };
         };
-        let whole = &self.rest[..end];
-        let is_sum = |&(cut, _): &(usize, usize)| {
-            whole[cut..].trim_start().strip_prefix(['-', '+']).is_some_and(|tail| names.get(tail.trim()).is_some())
-        };
-        if shorter.iter().any(is_sum) {
-            return Err(format!("{} could be one name or two; rename it", quoted(whole)));
+        let name = &self.rest[..longest.bytes];
+        for prefix in shorter {
+            let second_term = name[prefix.bytes..].trim_start().strip_prefix(['-', '+']);
+            if second_term.is_some_and(|term| names.get(term.trim()).is_some()) {
+                return Err(format!("{} could be one name or two; rename it", quoted(name)));
+            }
         }
-        self.rest = self.rest[end..].trim_start();
-        Ok(index)
+        self.rest = self.rest[longest.bytes..].trim_start();
+        Ok(longest.index)
+    }
+
+    /// Shortest first. There may be several, as a name may hold spaces, hyphens and dots.
+    fn prefixes(&self, names: &Names) -> Vec<Prefix> {
+        let within_limit = self.rest.char_indices().take_while(|(bytes, _)| *bytes <= limits::NAME_BYTES);
+        let boundaries = within_limit.filter(|(_, c)| is_boundary(*c)).map(|(bytes, _)| bytes);
+        let mut prefixes = Vec::new();
+        for bytes in boundaries.chain([self.rest.len()]) {
+            if let Some(index) = names.get(&self.rest[..bytes]) {
+                prefixes.push(Prefix { bytes, index });
+            }
+        }
+        prefixes
     }
 }

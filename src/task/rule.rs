@@ -1,16 +1,18 @@
-//! The user's constraints, and the linear bounds that they come to.
+//! The user's constraints, and the linear bounds that they come to. Events and clocks are named by their index.
 
-use super::{Comparison, Formula, Spec, comparison::Style};
-use crate::Time;
+use crate::error::Line;
+use crate::task::comparison::{Comparison, Notation};
+use crate::task::formula::Formula;
+use crate::time::Time;
 
 /// One constraint as written: the unit of which conflicts are made.
 #[derive(Debug)]
 pub(crate) struct Rule {
-    pub line: u32,
+    pub kind: RuleKind,
+    pub line: Line,
     /// The value as the user wrote it.
     pub written: String,
-    pub kind: RuleKind,
-    pub style: Style,
+    pub notation: Notation,
 }
 
 #[derive(Debug)]
@@ -33,44 +35,31 @@ pub(crate) enum RuleKind {
         event: usize,
         comparison: Comparison<usize>,
     },
+    /// Events that no other may come between.
     Group(Vec<usize>),
-    Return,
+    ReturnToStart,
 }
 
 /// The start or the end of an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Moment {
-    pub event: usize,
-    pub start: bool,
+pub(crate) enum Moment {
+    Start(usize),
+    End(usize),
 }
 
 impl Moment {
-    pub fn end(event: usize) -> Moment {
-        Moment { event, start: false }
+    pub fn event(self) -> usize {
+        match self {
+            Moment::Start(event) | Moment::End(event) => event,
+        }
     }
 }
 
 /// A comparison over event times that binds if `when` holds.
 #[derive(Debug)]
 pub(crate) struct Bound {
+    /// The index of the rule that it comes from.
     pub rule: usize,
     pub comparison: Comparison<Moment>,
     pub when: Formula,
-}
-
-impl Spec {
-    /// The rule in the user's words, with the event that it belongs to.
-    pub fn describe(&self, rule: usize) -> String {
-        let Rule { written, kind, .. } = &self.rules[rule];
-        let name = |event: usize| &self.events[event].name;
-        match *kind {
-            RuleKind::Earliest { event, .. } => format!("{}: {{earliest: {written}}}", name(event)),
-            RuleKind::Deadline { event, .. } => format!("{}: {{deadline: {written}}}", name(event)),
-            RuleKind::After { earlier, later } => format!("{}: {{after: {}}}", name(later), name(earlier)),
-            RuleKind::Guard { event, .. } => format!("{}: {{guard: {written}}}", name(event)),
-            RuleKind::Timing(_) => written.clone(),
-            RuleKind::Group(_) => format!("uninterrupted: [{written}]"),
-            RuleKind::Return => "return_to_start: true".to_owned(),
-        }
-    }
 }

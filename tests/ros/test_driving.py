@@ -90,6 +90,19 @@ def test_a_blocked_corridor_is_replanned_and_other_changes_are_not(planner):
     assert robot.endings == ["canceled", "succeed"] and max(y for _, y in robot.track) > 1.7
 
 
+def test_the_next_goal_waits_until_the_controller_has_ended_the_cancelled_one(planner):
+    divider = (10, 15, 50, 17)
+    robot = begin(planner, FAR, grid([divider]), speed=1.0, controller__timeout=60.0)
+    until(lambda: robot.goals)
+    robot.frozen = True  # it still accepts a cancel, but like Nav2 it acts on one only in its next cycle
+    planner.send_map(grid([divider, (45, 0, 47, 15)]))
+    until(lambda: robot.endings or robot.active[0].is_cancel_requested)
+    spin_for(0.3)
+    robot.frozen, robot.speed = False, 3.0
+    planner.wait("progress", state="completed")
+    assert robot.endings == ["canceled", "succeed"]
+
+
 def test_a_mission_with_no_way_on_waits_for_the_map_to_clear(planner):
     robot = begin(planner, FAR, speed=1.0)
     planner.send_map(grid([(45, 0, 47, 40)]))

@@ -67,7 +67,8 @@ impl Case {
         let mut pending = std::collections::VecDeque::from([(source, self.masks[source] as usize)]);
         while let Some((state, mask)) = pending.pop_front() {
             for &(next, step) in &self.moves[state] {
-                let (time, touched) = (times[state][mask] + step, mask | self.masks[next] as usize);
+                let time = times[state][mask] + step;
+                let touched = mask | self.masks[next] as usize;
                 if time < times[next][touched] - 1e-9 {
                     times[next][touched] = time;
                     pending.extend((!self.is_matrix).then_some((next, touched)));
@@ -81,7 +82,8 @@ impl Case {
 impl Enumeration<'_> {
     /// `least` is the travel so far plus all the work, which no schedule beats.
     fn extend(&mut self, here: usize, touched: u32, least: f64) {
-        let (case, goal) = (self.case, self.goal);
+        let case = self.case;
+        let goal = self.goal;
         let left: Vec<usize> = self.active.iter().copied().filter(|event| !self.order.contains(event)).collect();
         let within = (0..=goal).filter(move |mask| mask & !goal == 0);
         if least >= self.best {
@@ -124,7 +126,8 @@ impl Enumeration<'_> {
     }
 
     fn rows(&self) -> Vec<Row> {
-        let (events, open) = (&self.case.events, f64::INFINITY);
+        let events = &self.case.events;
+        let open = f64::INFINITY;
         let spot = |event: usize| self.order.iter().position(|&other| other == event);
         let row = |rule: &Rule| -> Option<Row> {
             Some(match rule {
@@ -157,7 +160,8 @@ impl Enumeration<'_> {
 
     /// The earliest that the last event can end: by raising times until the differences hold, then by LP for any sums.
     fn last_end(&mut self) -> Option<f64> {
-        let (rows, mut times) = (self.rows(), vec![0.0; self.order.len()]);
+        let rows = self.rows();
+        let mut times = vec![0.0; self.order.len()];
         let value =
             |terms: &[(usize, f64)], times: &[f64]| terms.iter().map(|&(spot, sign)| sign * times[spot]).sum::<f64>();
         let holds = |(terms, low, high): &Row, times: &[f64]| (low - 1e-7..=high + 1e-7).contains(&value(terms, times));

@@ -28,13 +28,19 @@ impl Case {
                 (index > 0 && random.random_bool(0.4)).then(|| Rule::After(random.random_range(0..index), index)),
             );
         }
-        (0..random.random_range(0..=3)).for_each(|_| case.add_timing(random, 14, 0.2));
+        for _ in 0..random.random_range(0..=3) {
+            case.add_timing(random, 14, 0.2);
+        }
         let mut events: Vec<usize> = (0..count).collect();
         events.shuffle(random);
         if count > 2 && random.random_bool(0.3) {
             events[..3].sort_unstable();
-            let (a, b, c, limit) = (events[0], events[1], events[2], Some(whole(random, 5..=18)));
-            (case.events[a].resets, case.events[b].resets) = (true, true);
+            let a = events[0];
+            let b = events[1];
+            let c = events[2];
+            let limit = Some(whole(random, 5..=18));
+            case.events[a].resets = true;
+            case.events[b].resets = true;
             case.rules.extend([Rule::After(a, b), Rule::After(b, c)]);
             case.rules.push(if random.random() { Rule::Guard(c, limit, None) } else { Rule::Guard(c, None, limit) });
         }
@@ -57,7 +63,8 @@ impl Case {
             Case::grid(random, regions)
         };
         let spots: Vec<usize> = (0..12).map(|_| case.free_state(random)).collect();
-        let (count, mut gate) = (random.random_range(6..=8 - regions.min(1)), 0..0);
+        let count = random.random_range(6..=8 - regions.min(1));
+        let mut gate = 0..0;
         while case.events.len() < count {
             let first = case.events.len();
             let job = first..count.min(first + random.random_range(1..=4));
@@ -83,14 +90,18 @@ impl Case {
         case.rules.extend(random.random_bool(0.4).then(|| Rule::Earliest(event, whole(random, 5..=40))));
         let event = random.random_range(0..count);
         case.rules.extend(random.random_bool(0.4).then(|| Rule::Deadline(event, whole(random, 20..=60))));
-        (0..random.random_range(0..=2)).for_each(|_| case.add_timing(random, 25, 0.05));
+        for _ in 0..random.random_range(0..=2) {
+            case.add_timing(random, 25, 0.05);
+        }
         case.rules.extend(random.random_bool(0.5).then_some(Rule::Return));
         case
     }
 
     /// With half of the events ending only when they are confirmed.
     pub fn with_confirmations(mut self) -> Case {
-        self.events.iter_mut().step_by(2).for_each(|event| event.confirm = true);
+        for event in self.events.iter_mut().step_by(2) {
+            event.confirm = true;
+        }
         self
     }
 
@@ -121,7 +132,8 @@ impl Case {
             let a = random.random_range(0..count);
             vec![(a, random.random_bool(0.2), 1.0), ((a + random.random_range(1..count)) % count, false, -1.0)]
         };
-        let (terms, limit) = (difference(random), whole(random, 2..=most));
+        let terms = difference(random);
+        let limit = whole(random, 2..=most);
         self.rules.push(match random.random_range(0..4) {
             _ if random.random_bool(sums) => Rule::Timing(
                 [terms, difference(random)].concat(),
@@ -172,7 +184,9 @@ impl Case {
     }
 
     fn graph(random: &mut SmallRng, regions: usize) -> Case {
-        let (mut moves, mut masks, mut arcs) = (vec![Vec::new(); 8], vec![0; 8], Vec::new());
+        let mut moves = vec![Vec::new(); 8];
+        let mut masks = vec![0; 8];
+        let mut arcs = Vec::new();
         for arc in 0..14 {
             let (from, to) =
                 if arc < 8 { (arc, (arc + 1) % 8) } else { (random.random_range(0..8), random.random_range(0..8)) };
@@ -183,15 +197,18 @@ impl Case {
         let mut world = format!("graph: {{arcs: [{}]}}\nregions:\n", arcs.join(", "));
         for region in 0..regions {
             let [a, b] = [(); 2].map(|()| random.random_range(0..8));
-            [a, b].into_iter().for_each(|state| masks[state] |= 1 << region);
+            for state in [a, b] {
+                masks[state] |= 1 << region;
+            }
             world += &format!("  r{region}: {{states: [s{a}, s{b}]}}\n");
         }
         Case::world(random, world, (0..8).map(|state| format!("s{state}")).collect(), moves, masks, regions)
     }
 
     fn grid(random: &mut SmallRng, regions: usize) -> Case {
-        let (width, height, diagonals): (i32, i32, bool) =
-            (random.random_range(5..=9), random.random_range(4..=7), random.random());
+        let width: i32 = random.random_range(5..=9);
+        let height: i32 = random.random_range(4..=7);
+        let diagonals: bool = random.random();
         let cells: Vec<(i32, i32)> = (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).collect();
         let free: Vec<bool> = cells.iter().map(|_| random.random_bool(0.86)).collect();
         let rows: Vec<String> = free
@@ -204,7 +221,8 @@ impl Case {
         let mut masks = vec![0u32; cells.len()];
         for region in 0..regions {
             let (right, top) = *cells.choose(random).unwrap();
-            let (left, bottom) = (right - random.random_range(0..4), top - random.random_range(0..4));
+            let left = right - random.random_range(0..4);
+            let bottom = top - random.random_range(0..4);
             world += &format!("  r{region}: {{rect: [{left}, {bottom}, {}, {}]}}\n", right + 1, top + 1);
             for (mask, (x, y)) in masks.iter_mut().zip(&cells) {
                 *mask |= u32::from((left..=right).contains(x) && (bottom..=top).contains(y)) << region;
@@ -212,7 +230,8 @@ impl Case {
         }
         let state = |x: i32, y: i32| cells.iter().position(|&cell| cell == (x, y)).filter(|&state| free[state]);
         let step = |(x, y): (i32, i32), (dx, dy): (i32, i32)| {
-            let (from, to) = (state(x, y)?, state(x + dx, y + dy)?);
+            let from = state(x, y)?;
+            let to = state(x + dx, y + dy)?;
             let uncut = |side: Option<usize>| side.is_some_and(|side| masks[side] & !(masks[from] | masks[to]) == 0);
             (dx * dy == 0 || diagonals && uncut(state(x + dx, y)) && uncut(state(x, y + dy)))
                 .then(|| (to, f64::from(dx).hypot(dy.into())))

@@ -71,20 +71,7 @@ impl Case {
             }
         };
         for (index, event) in self.events.iter().enumerate() {
-            let places: Vec<&str> = event.places.iter().map(|&place| &*self.names[place]).collect();
-            writeln!(
-                text,
-                "  e{index}:\n    at: [{}]\n    duration: {}\n    confirm: {}",
-                places.join(", "),
-                event.duration,
-                event.confirm
-            )
-            .unwrap();
-            let literal = |&(region, value): &(usize, bool)| format!("{}r{region}", if value { "" } else { "not " });
-            let terms: Vec<String> =
-                event.when.iter().map(|term| term.iter().map(literal).collect::<Vec<_>>().join(" and ")).collect();
-            text += &if terms.is_empty() { String::new() } else { format!("    when: {}\n", terms.join(" or ")) };
-            text += if event.resets { "    reset: c\n" } else { "" };
+            text += &self.event_text(index, event);
             section(&mut text, "", &|rule| match *rule {
                 Rule::Earliest(event, time) if event == index => Some(format!("    earliest: {time}")),
                 Rule::Deadline(event, time) if event == index => Some(format!("    deadline: {time}")),
@@ -111,6 +98,23 @@ impl Case {
         });
         section(&mut text, "", &|rule| matches!(rule, Rule::Return).then(|| "return_to_start: true".to_owned()));
         (text, lines)
+    }
+
+    /// The event's keys that are no rules.
+    fn event_text(&self, index: usize, event: &Event) -> String {
+        let places: Vec<&str> = event.places.iter().map(|&place| &*self.names[place]).collect();
+        let mut text = format!("  e{index}:\n    at: [{}]\n", places.join(", "));
+        writeln!(text, "    duration: {}\n    confirm: {}", event.duration, event.confirm).unwrap();
+        let literal = |&(region, value): &(usize, bool)| format!("{}r{region}", if value { "" } else { "not " });
+        let terms: Vec<String> =
+            event.when.iter().map(|term| term.iter().map(literal).collect::<Vec<_>>().join(" and ")).collect();
+        if !terms.is_empty() {
+            writeln!(text, "    when: {}", terms.join(" or ")).unwrap();
+        }
+        if event.resets {
+            text += "    reset: c\n";
+        }
+        text
     }
 
     pub fn has_clock(&self) -> bool {

@@ -2,147 +2,218 @@
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
-use super::{Table, join, tied_points};
-use crate::Time;
 use crate::budget::Halt;
-use crate::routing::{End, Job, Network, Node, Problem, Route, Run, Timing};
+use crate::routing::job::{Job, Milestone, Mode, Node};
+use crate::routing::network::Network;
+use crate::routing::problem::{Problem, Terminal};
+use crate::routing::route::Solution;
+use crate::routing::timing::{Lag, Timing};
 use crate::sets::{Regions, Set};
-use crate::task::Formula;
-
-/// What an engine makes of one sub-problem.
-pub(in crate::solve) enum Answer {
-    /// The route comes with the problem that it is a route of, which may have been decomposed further.
-    Optimal(Arc<Problem>, Route, Time),
-    Infeasible,
-    TooHard,
-}
+use crate::solve::decompose::table::{Row, Table, as_one_mode};
+use crate::solve::decompose::ties::{inner_lags, tied_points};
+use crate::task::formula::Formula;
+use crate::time::Time;
 
 /// Past this many pairs of ends, solving each costs more than it saves.
 const MOST_ENDS: usize = 64;
 /// Likewise past this many trades between time and regions for one pair, as each is harder to find than the last.
 const MOST_TRADES: usize = 4;
 
-pub(in crate::solve) fn by_optimisation(
+/// What a method makes of one sub-problem.
+pub(crate) enum SubResult {
+    /// The solution comes with the problem that it is one of, which may have been decomposed further.
+    Optimal(Arc<Problem>, Solution),
+    Infeasible,
+    TooHard,
+}
+
+pub(crate) type SolveSubProblem<'a> = &'a mut dyn FnMut(Arc<Problem>) -> Result<SubResult, Halt>;
+
+/// `None` if the sub-TPO is better left whole.
+pub(super) fn by_optimisation(
     network: &Network,
-    part: &Set,
-    solve: &mut dyn FnMut(Arc<Problem>) -> Result<Answer, Halt>,
+    jobs: &Set,
+    solve: SolveSubProblem<'_>,
 ) -> Result<Option<Table>, Halt> {
     let problem = &*network.problem;
-    let Some([entry_port, exit_port]) = ports(problem, part) else { return Ok(None) };
-    let starts = ends(network, part, true, entry_port.is_some());
-    let finishes = ends(network, part, false, exit_port.is_some());
+    let Some(tied) = TiedEnds::of(problem, jobs) else { return Ok(None) };
+    let boundary = Boundary::of(network, jobs);
+    let starts = boundary.starts.fewest(tied.entry.is_some());
+    let finishes = boundary.finishes.fewest(tied.exit.is_some());
     if starts.len() * finishes.len() > MOST_ENDS {
         return Ok(None);
     }
-    let mut table = Table { rows: Vec::new(), keeps_lags: false };
-    let mut inner = restricted(problem, part);
-    for (&start, &finish) in starts.iter().flat_map(|start| finishes.iter().map(move |finish| (start, finish))) {
-        (inner.start, inner.finish, inner.taboos) = (start, finish, Vec::new());
-        while !inner.taboos.last().is_some_and(Formula::is_always) {
-            let (solved, route, makespan) = match solve(Arc::new(inner.clone()))? {
-                Answer::Optimal(..) if inner.taboos.len() == MOST_TRADES => return Ok(None),
-                Answer::Optimal(solved, route, makespan) => (solved, route, makespan),
-                Answer::Infeasible => break,
-                Answer::TooHard => return Ok(None),
-            };
-            let arcs: Vec<_> = solved.arcs(&route).collect();
-            let (first, last) = (arcs[0], arcs[arcs.len() - 1]);
-            let duration = makespan - solved.travel(first) - solved.travel(last);
-            let run = with_ports(problem, Run { duration, ..join(&solved, &route) }, [entry_port, exit_port]);
-            table.rows.push((solved.nodes[first.1].entry, solved.nodes[last.0].exit, run));
-            // Any further row is no quicker, so it is only of use if it is better in some region.
-            inner.taboos.push(no_better(problem, solved.touched(&route)));
+    let inner = on_its_own(problem, jobs);
+    let mut rows = Vec::new();
+    for &start in &starts {
+        for &finish in &finishes {
+            let Some(trades) = trades(Problem { start, finish, ..inner.clone() }, solve)? else { return Ok(None) };
+            rows.extend(trades);
         }
     }
-    Ok(Some(table))
+    for row in &mut rows {
+        tied.set_milestones(problem, &mut row.mode);
+    }
+    Ok(Some(Table { rows, keeps_lags: false }))
+}
+
+/// The quickest route, then the quickest that is better in some region, and so on. `None` if they are too hard to find.
+fn trades(mut problem: Problem, solve: SolveSubProblem<'_>) -> Result<Option<Vec<Row>>, Halt> {
+    let mut rows = Vec::new();
+    while !problem.nogoods.last().is_some_and(Formula::is_always) {
+        match solve(Arc::new(problem.clone()))? {
+            SubResult::Optimal(solved, solution) if rows.len() < MOST_TRADES => {
+                rows.push(row_of(&solved, &solution));
+                problem.nogoods.push(no_better_than(&problem, solved.touched(&solution.route)));
+            }
+            SubResult::Optimal(..) | SubResult::TooHard => return Ok(None),
+            SubResult::Infeasible => break,
+        }
+    }
+    Ok(Some(rows))
+}
+
+/// The solution without its legs from and to the depot.
+fn row_of(problem: &Problem, solution: &Solution) -> Row {
+    let first = problem.traversal(&solution.route, 0);
+    let last = problem.last_traversal(&solution.route);
+    let duration = solution.makespan - problem.travel_time(first) - problem.travel_time(last);
+    let mode = as_one_mode(problem, &solution.route, duration);
+    Row { entry: problem.nodes[first.to].entry, exit: problem.nodes[last.from].exit, mode }
 }
 
 /// Holds for the sets of regions that `touched` is no worse than.
-fn no_better(problem: &Problem, touched: Regions) -> Formula {
+fn no_better_than(problem: &Problem, touched: Regions) -> Formula {
     let entered = (touched & problem.tracked.avoid).iter().map(Formula::Region);
     let missed = (problem.tracked.seek - touched).iter().map(|region| Formula::Region(region).negated());
     Formula::all(entered.chain(missed))
 }
 
-/// The events at the entry and the exit whose bounds move up to the outer problem; `None` if an inner event is tied.
-fn ports(problem: &Problem, part: &Set) -> Option<[Option<usize>; 2]> {
-    let mut ports = [None, None];
-    for point in tied_points(problem, part) {
-        let job = problem.owner[point].filter(|&job| problem.jobs[job].demands.len() == 1)?;
-        let others = || part.iter().filter(|&other| other != job);
-        match () {
-            () if others().all(|other| problem.before[other].has(job)) => ports[0] = Some(point),
-            () if others().all(|other| problem.before[job].has(other)) => ports[1] = Some(point),
-            () => return None,
+/// The points of the sub-TPO's first and last event, if bounds tie them to the outside. Those move up to the outer problem.
+#[derive(Default)]
+struct TiedEnds {
+    entry: Option<usize>,
+    exit: Option<usize>,
+}
+
+impl TiedEnds {
+    /// `None` if the ties are more than a table of optima can keep.
+    fn of(problem: &Problem, jobs: &Set) -> Option<TiedEnds> {
+        let mut tied = TiedEnds::default();
+        for point in tied_points(problem, jobs) {
+            let job = problem.job_of_point[point].filter(|&job| problem.jobs[job].pending.len() == 1)?;
+            let others = || jobs.iter().filter(|&other| other != job);
+            if others().all(|other| problem.before[other].has(job)) {
+                tied.entry = Some(point);
+            } else if others().all(|other| problem.before[job].has(other)) {
+                tied.exit = Some(point);
+            } else {
+                return None;
+            }
+        }
+        // Tied at both ends, the sub-TPO may be pulled longer than its shortest route, which an inner lag could forbid.
+        if tied.entry.is_some() && tied.exit.is_some() && inner_lags(problem, jobs).next().is_some() {
+            return None;
+        }
+        Some(tied)
+    }
+
+    /// Leaves the mode with just these points as its milestones.
+    fn set_milestones(&self, problem: &Problem, mode: &mut Mode) {
+        mode.milestones.clear();
+        mode.tail = mode.duration;
+        if let Some(point) = self.entry {
+            let stay = problem.job_of_point[point]
+                .map_or(Time::ZERO, |job| problem.shortest_stay(problem.nodes_of(job).start));
+            mode.milestones.push(Milestone { point, gap: stay });
+            mode.tail -= stay;
+        }
+        if let Some(point) = self.exit {
+            mode.milestones.push(Milestone { point, gap: mode.tail });
+            mode.tail = Time::ZERO;
         }
     }
-    // Tied at both ends, the stretch may be pulled longer than its shortest run, which an inner lag could forbid.
-    let inside = |point: usize| problem.owner[point].is_some_and(|job| part.has(job));
-    let rigid = problem.timing.lags.iter().any(|lag| inside(lag.from) && inside(lag.to));
-    (!(rigid && ports.iter().all(Option::is_some))).then_some(ports)
 }
 
-fn with_ports(problem: &Problem, run: Run, [entry, exit]: [Option<usize>; 2]) -> Run {
-    let stay = |point: usize| {
-        problem.owner[point].map_or(Time::ZERO, |job| problem.shortest_stay(problem.jobs[job].nodes.start))
-    };
-    let mut marks: SmallVec<_> = entry.map(|point| (point, stay(point))).into_iter().collect();
-    let mut tail = run.duration - entry.map_or(Time::ZERO, stay);
-    marks.extend(exit.map(|point| (point, std::mem::take(&mut tail))));
-    Run { marks, tail, ..run }
+/// The stops at both ends of the arcs that enter the sub-TPO, and of those that leave it.
+#[derive(Default)]
+struct Boundary {
+    starts: Terminals,
+    finishes: Terminals,
 }
 
-/// Where the sub-problems begin, or end: at each of the part's own outermost stops or, if they are fewer, at each stop
-/// outside that can come next to it. For such a neighbour the best run, with the leg between, is all that is needed.
-fn ends(network: &Network, part: &Set, entering: bool, tied: bool) -> Vec<End> {
-    let problem = &network.problem;
-    let (mut own, mut neighbours) = (Vec::new(), Vec::new());
-    for (from, to, _) in network.arcs() {
-        let (exit, entry) = problem.stops(from, to);
-        let (inner, outer, own_stop, other_stop) =
-            if entering { (to, from, entry, exit) } else { (from, to, exit, entry) };
-        if part.has(problem.job_of(inner)) && !part.has(problem.job_of(outer)) {
-            own.push(End { stop: own_stop, fixed: true });
-            let fixed = outer == problem.depot() && if entering { problem.start.fixed } else { problem.finish.fixed };
-            neighbours.push(End { stop: other_stop, fixed });
+#[derive(Default)]
+struct Terminals {
+    inside: Vec<Terminal>,
+    outside: Vec<Terminal>,
+}
+
+impl Boundary {
+    fn of(network: &Network, jobs: &Set) -> Boundary {
+        let problem = &network.problem;
+        let is_inside = |node: usize| jobs.has(problem.job_of(node));
+        let mut boundary = Boundary::default();
+        for arc in network.arcs() {
+            let (exit, entry) = problem.stops_between(arc.from, arc.to);
+            if is_inside(arc.to) && !is_inside(arc.from) {
+                boundary.starts.inside.push(Terminal { stop: entry, fixed: true });
+                boundary
+                    .starts
+                    .outside
+                    .push(Terminal { stop: exit, fixed: arc.from == problem.depot() && problem.start.fixed });
+            } else if is_inside(arc.from) && !is_inside(arc.to) {
+                boundary.finishes.inside.push(Terminal { stop: exit, fixed: true });
+                boundary
+                    .finishes
+                    .outside
+                    .push(Terminal { stop: entry, fixed: arc.to == problem.depot() && problem.finish.fixed });
+            }
         }
+        boundary
     }
-    for list in [&mut own, &mut neighbours] {
-        list.sort_by_key(|end| (end.stop, end.fixed));
-        list.dedup();
-    }
-    if tied || own.len() <= neighbours.len() { own } else { neighbours }
 }
 
-/// The part as a problem of its own, with its inner lags and without its ties.
-fn restricted(problem: &Problem, part: &Set) -> Problem {
-    let mut index_of = vec![None; problem.jobs.len()];
-    let (mut jobs, mut nodes) = (Vec::new(), Vec::new());
-    for job in part.iter() {
-        index_of[job] = Some(jobs.len());
+impl Terminals {
+    /// The sub-TPO's own outermost stops or, if they are fewer, the stops outside that can come next to it. For such a
+    /// neighbour the best route, with the leg between, is all that is needed, unless a bound is tied to this end.
+    fn fewest(mut self, is_tied: bool) -> Vec<Terminal> {
+        for terminals in [&mut self.inside, &mut self.outside] {
+            terminals.sort_unstable();
+            terminals.dedup();
+        }
+        if is_tied || self.inside.len() <= self.outside.len() { self.inside } else { self.outside }
+    }
+}
+
+/// The sub-TPO as a problem of its own, with its inner lags and without its ties.
+fn on_its_own(problem: &Problem, members: &Set) -> Problem {
+    let mut new_index = vec![None; problem.jobs.len()];
+    let mut jobs = Vec::new();
+    let mut nodes = Vec::new();
+    for job in members.iter() {
+        new_index[job] = Some(jobs.len());
         let first = nodes.len();
-        nodes.extend(
-            problem.nodes[problem.jobs[job].nodes.clone()].iter().map(|node| Node { job: jobs.len(), ..node.clone() }),
-        );
-        jobs.push(Job { when: Formula::ALWAYS, nodes: first..nodes.len(), demands: problem.jobs[job].demands.clone() });
+        nodes.extend(problem.nodes[problem.nodes_of(job)].iter().map(|node| Node { job: jobs.len(), ..node.clone() }));
+        jobs.push(Job { when: Formula::ALWAYS, nodes: first..nodes.len(), pending: problem.jobs[job].pending.clone() });
     }
-    let renumbered = |set: &Set| Set::of(part.len() + 1, set.iter().filter_map(|job| index_of[job]));
-    let owner: Vec<Option<usize>> = problem.owner.iter().map(|job| index_of[(*job)?]).collect();
-    let mut timing = Timing::open(owner.len());
-    timing.lags.extend(problem.timing.lags.iter().filter(|lag| owner[lag.from].and(owner[lag.to]).is_some()).cloned());
-    timing.lags.iter_mut().for_each(|lag| lag.when = Formula::ALWAYS);
+    let renumbered = |set: &Set| Set::of(members.len() + 1, set.iter().filter_map(|job| new_index[job]));
+    let mut timing = Timing::open(problem.job_of_point.len());
+    timing.lags.extend(inner_lags(problem, members).map(|lag| Lag { when: Formula::ALWAYS, ..*lag }));
     Problem {
-        before: part.iter().map(|job| renumbered(&problem.before[job])).collect(),
-        groups: problem.groups.iter().filter(|group| group.within(part) && *group != part).map(renumbered).collect(),
-        taboos: Vec::new(),
+        before: members.iter().map(|job| renumbered(&problem.before[job])).collect(),
+        groups: problem
+            .groups
+            .iter()
+            .filter(|group| group.within(members) && *group != members)
+            .map(renumbered)
+            .collect(),
+        job_of_point: problem.job_of_point.iter().map(|job| job.and_then(|job| new_index[job])).collect(),
+        nogoods: Vec::new(),
         required: Regions::NONE,
         legs: problem.legs.clone(),
         jobs,
         nodes,
         timing,
-        owner,
         ..*problem
     }
 }

@@ -1,248 +1,350 @@
 //! One pass of dynamic programming over (jobs done, node, zone), keeping at most a given number of labels to a layer.
 
-use super::super::schedule;
-use super::guide::{Guide, Outlook};
-use super::layer::{Label, Layer, Link};
-use super::zone::{Layout, Zone};
-use crate::Time;
 use crate::budget::{Budget, Halt};
-use crate::routing::{Problem, Route, Run, Step};
+use crate::routing::direction::Direction;
+use crate::routing::job::Mode;
+use crate::routing::problem::Problem;
+use crate::routing::route::{Route, Solution, Step};
+use crate::routing::zone::{Axes, Zone, ZoneBuffer};
 use crate::sets::{Regions, Set};
+use crate::solve::schedule;
+use crate::solve::search::layer::{BackPointer, Label, Layer};
+use crate::solve::search::pruning::{Lookahead, Pruner};
+use crate::solve::work::Work;
+use crate::time::Time;
+use crate::world::way::Travel;
 
-pub(super) struct Pass {
-    /// A route of the original problem that ends by the horizon, with its makespan.
-    pub found: Option<(Route, Time)>,
+const LABELS_PER_CANCEL_CHECK: usize = 256;
+/// A growing layer is trimmed once it holds twice the width and this many labels more, so that trimming stays rare.
+const SPARE_LABELS: usize = 32;
+/// One layer's back pointers may take this share of the memory that is left for those. Few layers are the widest.
+const MOST_LAYERS_SHARING: usize = 8;
+
+const WORK_PER_LABEL: Work = 40;
+const WORK_PER_JOB_LOOKED_AHEAD: Work = 4;
+const WORK_PER_MODE: Work = 40;
+const WORK_PER_ZONE: Work = 100;
+const WORK_PER_MILESTONE: Work = 60;
+
+pub(super) struct BeamResult {
+    /// The best route found, as a route of the forward problem. It ends by the horizon.
+    pub found: Option<Solution>,
     /// Every route that was passed over ends no sooner than this, in the direction searched.
-    pub dropped: Time,
+    pub least_dropped: Time,
     /// Memory, not the width, limited a layer.
-    pub capped: bool,
-    pub work: u64,
+    pub hit_memory_limit: bool,
+    pub work: Work,
+}
+
+impl BeamResult {
+    /// What a beam on a network without routes would give.
+    pub const EMPTY: BeamResult =
+        BeamResult { found: None, least_dropped: Time::NEVER, hit_memory_limit: false, work: 0 };
+
+    /// Whether it dropped nothing, so that no route was overlooked.
+    pub fn is_complete(&self) -> bool {
+        !self.least_dropped.is_finite()
+    }
+
+    pub fn makespan(&self) -> Option<Time> {
+        self.found.as_ref().map(|found| found.makespan)
+    }
+}
+
+/// Builds routes job by job. Each layer holds the extensions of the one before, cut down to the `width` best bounds.
+pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Result<BeamResult, Halt> {
+    let mut beam = Beam::new(pruner);
+    let mut layer = beam.first_layer();
+    let mut done = empty_key(beam.problem);
+    let mut history: Vec<Vec<BackPointer>> = Vec::new();
+    let mut history_bytes = 0;
+    let mut result = BeamResult::EMPTY;
+
+    for layers_left in (1..=beam.problem.jobs.len()).rev() {
+        // Each of the two layers may take a quarter of the memory, and the back pointers of all layers the rest.
+        let bytes_for_pointers =
+            (budget.memory / 2).saturating_sub(history_bytes) / layers_left.min(MOST_LAYERS_SHARING);
+        let most_labels = (bytes_for_pointers / size_of::<BackPointer>()).max(1);
+        for index in 0..layer.len() {
+            if index % LABELS_PER_CANCEL_CHECK == 0 {
+                budget.check()?;
+            }
+            done.copy_from(layer.key(index));
+            let zone = Zone { axes: &beam.axes(&done), paths: layer.zone_paths(index) };
+            beam.extend(&Parent { index, label: layer.label(index), done: &done, zone });
+            if beam.next.bytes() > budget.memory / 4 || beam.next.len().min(width) > most_labels {
+                width = width.min(beam.next.len() / 2).max(1);
+                result.hit_memory_limit = true;
+            }
+            if beam.next.len() >= 2 * width + SPARE_LABELS {
+                beam.next.trim(width);
+            }
+        }
+        beam.next.close(width);
+        result.least_dropped = result.least_dropped.min(beam.next.threshold);
+        std::mem::swap(&mut layer, &mut beam.next);
+        beam.next.clear();
+        history.push(layer.back_pointers());
+        history_bytes += layer.len() * size_of::<BackPointer>();
+    }
+    result.work = beam.work;
+    result.found = best_route(pruner, &layer, &history, budget)?;
+    Ok(result)
+}
+
+/// A label's key has a bit for each job, one for the depot, and then one for each required region.
+fn empty_key(problem: &Problem) -> Set {
+    Set::empty(problem.depot_job() + 1 + problem.required.len())
+}
+
+/// Each required region, after its bit in a key.
+fn region_bits(problem: &Problem) -> impl Iterator<Item = (usize, usize)> {
+    (problem.depot_job() + 1..).zip(problem.required.iter())
 }
 
 /// A partial route that is being extended.
 struct Parent<'a> {
-    index: u32,
+    index: usize,
     label: &'a Label,
     done: &'a Set,
-    layout: &'a Layout,
-    zone: &'a [Time],
+    zone: Zone<'a>,
+}
+
+/// An arc that a parent may take, and what is known before the mode at its end is chosen.
+#[derive(Clone, Copy)]
+struct Extension {
+    to: usize,
+    bound: Time,
+    duals_left: Time,
 }
 
 struct Beam<'a> {
-    guide: &'a Guide,
+    pruner: &'a Pruner,
     problem: &'a Problem,
     next: Layer,
-    outlook: Outlook,
-    scratch: Zone,
-    zone: Vec<Time>,
+    work: Work,
+    /// For the parent in hand.
+    lookahead: Lookahead,
+    /// For the label being made.
     key: Set,
-    work: u64,
+    zone_buffer: ZoneBuffer,
+    zone_paths: Vec<Time>,
 }
 
-pub(super) fn run(guide: &Guide, mut width: usize, budget: &Budget) -> Result<Pass, Halt> {
-    let problem = &*guide.network.problem;
-    // After the jobs and the depot, a key has a bit for each required region.
-    let mut done = Set::empty(problem.jobs.len() + 1 + problem.required.len());
-    let words = done.words().len();
-    let layout_of =
-        |done: &Set| if guide.wiring.is_empty() { Layout::default() } else { guide.wiring.layout(done, None) };
-    let mut layer = Layer::new(words);
-    let link = Link { node: problem.depot() as u16, ..Link::default() };
-    layer.insert(
-        Label { now: Time::ZERO, bound: Time::ZERO, owed: guide.total_price, link },
-        done.words(),
-        &layout_of(&done).blank(),
-    );
-    let (next, key) = (Layer::new(words), done.clone());
-    let mut beam = Beam {
-        guide,
-        problem,
-        next,
-        outlook: Outlook::default(),
-        scratch: Zone::default(),
-        zone: Vec::new(),
-        key,
-        work: 0,
-    };
-    let (mut history, mut held) = (Vec::new(), 0);
-    let mut pass = Pass { found: None, dropped: Time::NEVER, capped: false, work: 0 };
-
-    for layers_left in (1..=problem.jobs.len()).rev() {
-        for index in 0..layer.len() {
-            if index % 256 == 0 {
-                budget.check()?;
-            }
-            let (label, key, zone) = layer.get(index);
-            done.copy_from(key);
-            beam.extend(&Parent { index: index as u32, label, done: &done, layout: &layout_of(&done), zone });
-            // Each of the two layers may take a quarter of the memory, and the links of all layers the rest.
-            let room = (budget.memory / 2).saturating_sub(held) / layers_left.min(8) / size_of::<Link>();
-            if beam.next.bytes() > budget.memory / 4 || beam.next.len().min(width) > room.max(1) {
-                (width, pass.capped) = (width.min(beam.next.len() / 2).max(1), true);
-            }
-            if beam.next.len() >= 2 * width + 32 {
-                beam.next.trim(width, false);
-            }
-        }
-        beam.next.trim(width, true);
-        pass.dropped = pass.dropped.min(beam.next.threshold);
-        std::mem::swap(&mut layer, &mut beam.next);
-        beam.next.clear();
-        history.push(layer.links());
-        held += layer.len() * size_of::<Link>();
-    }
-    pass.work = beam.work;
-    pass.found = finish(guide, &layer, &history, budget)?;
-    Ok(pass)
-}
-
-impl Beam<'_> {
-    fn extend(&mut self, parent: &Parent<'_>) {
-        let (guide, problem) = (self.guide, self.problem);
-        let (label, done, from) = (parent.label, parent.done, usize::from(parent.label.link.node));
-        self.work += 40 + 4 * problem.jobs.len() as u64;
-        if !guide.survey(done, label.now, &mut self.outlook) {
-            return;
-        }
-        let open_groups = || problem.groups.iter().filter(|group| group.meets(done) && !group.within(done));
-        for &(reduced, to) in &guide.arcs[from] {
-            let least = label.now + label.owed + reduced;
-            if !self.admits(least + self.outlook.leaving_sum) {
-                break;
-            }
-            let (to, job) = (to as usize, problem.nodes[to as usize].job);
-            let allowed = !done.has(job)
-                && self.outlook.forced.is_none_or(|forced| forced == job)
-                && guide.network.before[job].within(done)
-                && open_groups().all(|group| group.has(job));
-            if !allowed || !self.admits(least + self.outlook.reduced_after(job)) {
-                continue;
-            }
-            let owed = label.owed - guide.paid(done, from, to);
-            let bound = label.bound.max(least + self.outlook.reduced_after(job));
-            let child = |way: usize| Label {
-                now: label.now,
-                bound,
-                owed,
-                link: Link { parent: parent.index, way: way as u32, node: to as u16, run: 0 },
-            };
-            if problem.required.is_empty() {
-                self.enter(parent, child(0), guide.network.travel[from][to], Regions::NONE);
-            } else {
-                problem
-                    .ways(from, to)
-                    .enumerate()
-                    .for_each(|(way, (travel, regions))| self.enter(parent, child(way), travel, regions));
-            }
+impl<'a> Beam<'a> {
+    fn new(pruner: &'a Pruner) -> Beam<'a> {
+        let problem = &*pruner.network.problem;
+        let key = empty_key(problem);
+        Beam {
+            pruner,
+            problem,
+            next: Layer::new(key.words().len()),
+            work: 0,
+            lookahead: Lookahead::default(),
+            key,
+            zone_buffer: ZoneBuffer::default(),
+            zone_paths: Vec::new(),
         }
     }
 
+    /// It holds the route that is still at the depot.
+    fn first_layer(&self) -> Layer {
+        let key = empty_key(self.problem);
+        let back = BackPointer { node: self.problem.depot() as u16, ..BackPointer::default() };
+        let label = Label { now: Time::ZERO, bound: Time::ZERO, duals_left: self.pruner.total_duals, back };
+        let mut layer = Layer::new(key.words().len());
+        layer.insert(label, key.words(), &self.axes(&key).initial_paths());
+        layer
+    }
+
+    fn axes(&self, done: &Set) -> Axes {
+        if self.pruner.lags.is_empty() { Axes::default() } else { self.pruner.lags.axes(done, None) }
+    }
+
+    /// Whether a label with this bound could end by the horizon, and be among those that the next layer keeps.
     fn admits(&self, bound: Time) -> bool {
-        bound <= self.guide.network.horizon && bound < self.next.threshold
+        bound <= self.pruner.network.horizon && bound < self.next.threshold
     }
 
-    /// Adds a label for each run of the node that `child` arrives at.
-    fn enter(&mut self, parent: &Parent<'_>, child: Label, travel: Time, regions: Regions) {
-        let (guide, to) = (self.guide, usize::from(child.link.node));
-        let (node, arrival) = (&self.problem.nodes[to], child.now + travel);
-        let rest = child.owed + self.outlook.reduced_after(node.job);
-        if arrival > guide.network.due[to] {
+    fn extend(&mut self, parent: &Parent<'_>) {
+        let pruner = self.pruner;
+        let Parent { label, done, .. } = *parent;
+        self.work += WORK_PER_LABEL + WORK_PER_JOB_LOOKED_AHEAD * self.problem.jobs.len() as Work;
+        if !pruner.look_ahead(done, label.now, &mut self.lookahead) {
             return;
         }
-        let mut layout = None;
-        for (index, run) in node.runs.iter().enumerate() {
-            if !self.admits(arrival + run.duration + rest) {
+        let from = usize::from(label.back.node);
+        for candidate in &pruner.successors[from] {
+            let bound_so_far = label.now + label.duals_left + candidate.reduced_cost;
+            // The candidates only get dearer.
+            if !self.admits(bound_so_far + self.lookahead.leaving_sum) {
                 break;
             }
-            self.work += 40;
-            let Some(mut now) = self
-                .departure(arrival, run)
-                .filter(|&now| self.admits(now + rest) && guide.in_time(&self.outlook, to, now))
-            else {
+            let to = candidate.index as usize;
+            let job = self.problem.nodes[to].job;
+            if !self.may_come_next(done, job) {
                 continue;
-            };
-            self.key.copy_from(parent.done.words());
-            self.key.insert(node.job);
-            for (bit, region) in (self.problem.jobs.len() + 1..).zip(self.problem.required.iter()) {
-                if (regions | run.regions).has(region) {
-                    self.key.insert(bit);
+            }
+            let bound = bound_so_far + self.lookahead.reduced_costs_after(job);
+            if !self.admits(bound) {
+                continue;
+            }
+            let duals_left = label.duals_left - pruner.duals_paid(done, from, to);
+            let extension = Extension { to, bound: bound.max(label.bound), duals_left };
+            if self.problem.required.is_empty() {
+                self.enter(
+                    parent,
+                    extension,
+                    0,
+                    Travel { time: pruner.network.travel[from][to], regions: Regions::NONE },
+                );
+            } else {
+                for (way, travel) in self.problem.travels(from, to).enumerate() {
+                    self.enter(parent, extension, way, travel);
                 }
             }
-            if !guide.wiring.is_empty() {
-                self.work += 100 + 60 * run.marks.len() as u64;
-                if !self.scratch.advance(
-                    &guide.wiring,
-                    &guide.network.windows,
-                    (parent.layout, parent.zone),
-                    travel,
-                    run,
-                ) {
-                    continue;
-                }
-                let layout = layout.get_or_insert_with(|| guide.wiring.layout(&self.key, None));
-                self.scratch.project(layout, &mut self.zone);
-                now = self.zone[0];
-                if !self.admits(now + rest) || !guide.lags_in_reach(&self.key, to, layout, &self.zone) {
-                    continue;
-                }
-                guide.wiring.forget_spent(layout, &mut self.zone);
-            }
-            let label = Label {
-                now,
-                bound: child.bound.max(now + rest),
-                link: Link { run: index as u16, ..child.link },
-                ..child
-            };
-            self.next.insert(label, self.key.words(), &self.zone);
         }
     }
 
-    /// The earliest end of a run under the windows alone.
-    fn departure(&self, arrival: Time, run: &Run) -> Option<Time> {
-        let pass = |now: Time, &(point, gap): &(usize, Time)| {
-            let window = self.guide.network.windows[point];
-            Some((now + gap).max(window.earliest)).filter(|&time| time <= window.latest)
-        };
-        Some(run.marks.iter().try_fold(arrival, pass)? + run.tail)
+    fn may_come_next(&self, done: &Set, job: usize) -> bool {
+        let mut open_groups = self.problem.groups.iter().filter(|group| group.meets(done) && !group.within(done));
+        !done.has(job)
+            && self.lookahead.forced.is_none_or(|forced| forced == job)
+            && self.pruner.network.before[job].within(done)
+            && open_groups.all(|group| group.has(job))
     }
+
+    /// Adds a label for each mode of the node that the extension leads to.
+    fn enter(&mut self, parent: &Parent<'_>, extension: Extension, way: usize, travel: Travel) {
+        let pruner = self.pruner;
+        let to = extension.to;
+        let arrival = parent.label.now + travel.time;
+        if arrival > pruner.network.latest_arrival[to] {
+            return;
+        }
+        let node = &self.problem.nodes[to];
+        let time_left = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
+        // All modes share them, and most extensions fail before they are needed.
+        let mut axes = None;
+        for (index, mode) in node.modes.iter().enumerate() {
+            // The modes only get longer.
+            if !self.admits(arrival + mode.duration + time_left) {
+                break;
+            }
+            self.work += WORK_PER_MODE;
+            let Some(mut now) = self.departure(arrival, mode) else { continue };
+            if !self.admits(now + time_left) || !pruner.can_reach_all_in_time(&self.lookahead, to, now) {
+                continue;
+            }
+            self.set_key(parent.done, node.job, travel.regions | mode.regions);
+            if !pruner.lags.is_empty() {
+                self.work += WORK_PER_ZONE + WORK_PER_MILESTONE * mode.milestones.len() as Work;
+                if !self.zone_buffer.advance(&pruner.lags, &pruner.network.windows, parent.zone, travel.time, mode) {
+                    continue;
+                }
+                let axes = axes.get_or_insert_with(|| pruner.lags.axes(&self.key, None));
+                self.zone_buffer.project(axes, &mut self.zone_paths);
+                let zone = Zone { axes, paths: &self.zone_paths };
+                now = zone.now();
+                if !self.admits(now + time_left) || !pruner.can_close_all_lags(&self.key, to, zone) {
+                    continue;
+                }
+                pruner.lags.forget_spent_lags(axes, &mut self.zone_paths);
+            }
+            let back =
+                BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: index as u16 };
+            let label =
+                Label { now, bound: extension.bound.max(now + time_left), duals_left: extension.duals_left, back };
+            self.next.insert(label, self.key.words(), &self.zone_paths);
+        }
+    }
+
+    fn set_key(&mut self, parent_key: &Set, job: usize, touched: Regions) {
+        self.key.copy_from(parent_key.words());
+        self.key.insert(job);
+        for (bit, region) in region_bits(self.problem) {
+            if touched.has(region) {
+                self.key.insert(bit);
+            }
+        }
+    }
+
+    /// The earliest end of a mode under the windows alone.
+    fn departure(&self, arrival: Time, mode: &Mode) -> Option<Time> {
+        let mut now = arrival;
+        for milestone in &mode.milestones {
+            let window = self.pruner.network.windows[milestone.point];
+            now = (now + milestone.gap).max(window.earliest);
+            if now > window.latest {
+                return None;
+            }
+        }
+        Some(now + mode.tail)
+    }
+}
+
+/// A label of the last layer, with the way that takes it to the depot. Sorting puts the earliest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Ending {
+    time: Time,
+    label: usize,
+    last_way: usize,
 }
 
 /// The best valid route among the labels of the last layer.
-fn finish(guide: &Guide, layer: &Layer, history: &[Vec<Link>], budget: &Budget) -> Result<Option<(Route, Time)>, Halt> {
-    let (network, problem) = (&guide.network, &*guide.network.problem);
-    let (mut endings, mut done) = (Vec::new(), Set::empty(problem.jobs.len() + 1 + problem.required.len()));
-    for index in 0..layer.len() {
-        let (label, key, _) = layer.get(index);
-        done.copy_from(key);
-        let bits = (problem.jobs.len() + 1..).zip(problem.required.iter());
-        let missing: Regions = bits.filter(|(bit, _)| !done.has(*bit)).map(|(_, region)| region).collect();
-        let ways = problem.ways(usize::from(label.link.node), problem.depot()).enumerate();
-        let mut ways = ways.filter(|_| network.travel[usize::from(label.link.node)][problem.depot()].is_finite());
-        endings.extend(
-            ways.find(|(_, (_, regions))| missing.within(*regions))
-                .map(|(way, (travel, _))| (label.now + travel, index, way)),
-        );
-    }
+fn best_route(
+    pruner: &Pruner,
+    last: &Layer,
+    history: &[Vec<BackPointer>],
+    budget: &Budget,
+) -> Result<Option<Solution>, Halt> {
+    let network = &pruner.network;
+    let mut endings: Vec<Ending> = (0..last.len()).filter_map(|label| ending(pruner, last, label)).collect();
     endings.sort_unstable();
-    let mut best: Option<(Route, Time)> = None;
-    // Only general sums, which the zones do not apply, can make a route later than its label.
-    for (end, mut index, last_way) in endings {
-        let limit = best.as_ref().map_or(network.horizon, |(_, makespan)| *makespan - Time::TICK);
-        if end > limit || best.is_some() && problem.timing.sums.is_empty() {
+    let mut best: Option<Solution> = None;
+    for ending in endings {
+        let limit = best.as_ref().map_or(network.horizon, |best| best.makespan - Time::MICROSECOND);
+        // Only general sums, which the zones do not apply, can make a route later than its label.
+        if ending.time > limit || best.is_some() && !network.problem.timing.has_sums() {
             break;
         }
-        let mut route = Route { steps: vec![Step::default(); history.len()], last_way };
-        for (step, links) in route.steps.iter_mut().zip(history).rev() {
-            let Link { parent, way, node, run } = links[index];
-            (*step, index) = (Step { node: node.into(), run: run.into(), way: way as usize }, parent as usize);
-        }
-        let route = if problem.mirrored { route.reversed() } else { route };
         budget.check()?;
-        if let Some(makespan) =
-            schedule::makespan(network.original(), &route, budget)?.filter(|&makespan| makespan <= limit)
+        let route = trace_back(history, &ending, network.problem.direction);
+        if let Some(makespan) = schedule::makespan(network.forward_problem(), &route, budget)?
+            && makespan <= limit
         {
-            best = Some((route, makespan));
+            best = Some(Solution { route, makespan });
         }
     }
     Ok(best)
+}
+
+/// The quickest way to the depot that touches the required regions which the label has not.
+fn ending(pruner: &Pruner, last: &Layer, label: usize) -> Option<Ending> {
+    let problem = &pruner.network.problem;
+    let node = usize::from(last.label(label).back.node);
+    pruner.network.travel[node][problem.depot()].finite()?;
+    let mut key = empty_key(problem);
+    key.copy_from(last.key(label));
+    let missing: Regions = region_bits(problem).filter(|(bit, _)| !key.has(*bit)).map(|(_, region)| region).collect();
+    let mut travels = problem.travels(node, problem.depot()).enumerate();
+    let (last_way, travel) = travels.find(|(_, travel)| missing.within(travel.regions))?;
+    Some(Ending { time: last.label(label).now + travel.time, label, last_way })
+}
+
+/// The ending's route in the forward problem.
+fn trace_back(history: &[Vec<BackPointer>], ending: &Ending, direction: Direction) -> Route {
+    let mut steps = Vec::with_capacity(history.len());
+    let mut label = ending.label;
+    for layer in history.iter().rev() {
+        let back = layer[label];
+        steps.push(Step { node: back.node.into(), mode: back.mode.into(), way: back.way as usize });
+        label = back.parent as usize;
+    }
+    steps.reverse();
+    let route = Route { steps, last_way: ending.last_way };
+    match direction {
+        Direction::Forwards => route,
+        Direction::Backwards => route.reversed(),
+    }
 }

@@ -1,169 +1,230 @@
 //! The partial routes with the same number of jobs done, without those that another dominates.
 
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::zone::no_longer;
-use crate::Time;
+use crate::routing::zone::is_no_tighter;
+use crate::time::Time;
 
-/// How a partial route extends one of the layer before.
+/// What a label takes beyond its slot: its share of the hash table, and of the copies that growing and trimming make.
+const OVERHEAD_BYTES: usize = 32;
+
+/// How a partial route extends one of the layer before. One is kept for every label of every layer, so it is small.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Link {
+pub(super) struct BackPointer {
     pub parent: u32,
     pub way: u32,
     pub node: u16,
-    pub run: u16,
+    pub mode: u16,
 }
 
+/// A partial route. The layer holds its key and its zone beside it.
 #[derive(Clone, Copy)]
 pub(super) struct Label {
+    /// When it leaves its last node.
     pub now: Time,
     /// No completion ends sooner; [`Time::NEVER`] once the label is dominated.
     pub bound: Time,
-    /// The prices that any completion pays.
-    pub owed: Time,
-    pub link: Link,
+    /// The duals that any completion still has to pay.
+    pub duals_left: Time,
+    pub back: BackPointer,
 }
 
 #[derive(Clone, Copy)]
 struct Slot {
     label: Label,
-    /// The next label in the same state, and the place of this one's zone.
-    next: Option<std::num::NonZeroU32>,
-    zone: u32,
-    cells: u32,
+    /// The next label with the same key and node. It always comes later, so it is never 0.
+    next: Option<NonZeroU32>,
+    zone_start: u32,
+    zone_length: u32,
+}
+
+impl Slot {
+    fn zone_range(&self) -> std::ops::Range<usize> {
+        self.zone_start as usize..(self.zone_start + self.zone_length) as usize
+    }
+}
+
+/// Labels in flat lists, as there may be millions.
+struct Labels {
+    slots: Vec<Slot>,
+    /// For each label, the words of a set: the jobs done, and the required regions touched.
+    keys: Vec<u64>,
+    words_per_key: usize,
+    zones: Vec<Time>,
+}
+
+/// Labels that agree in this have the same completions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Subproblem<'a> {
+    key: &'a [u64],
+    node: u16,
+}
+
+impl Subproblem<'_> {
+    fn hash(self) -> u64 {
+        /// The golden ratio in 64 bits, which spreads sets that differ in few members.
+        const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mut hash = u64::from(self.node);
+        for word in self.key {
+            hash = FxBuildHasher.hash_one(hash.rotate_left(32).wrapping_mul(MIXER) ^ word);
+        }
+        hash
+    }
+}
+
+impl Labels {
+    fn key(&self, index: usize) -> &[u64] {
+        &self.keys[index * self.words_per_key..][..self.words_per_key]
+    }
+
+    fn subproblem(&self, index: u32) -> Subproblem<'_> {
+        Subproblem { key: self.key(index as usize), node: self.slots[index as usize].label.back.node }
+    }
+
+    fn push(&mut self, label: Label, key: &[u64], zone: &[Time]) {
+        self.slots.push(Slot {
+            label,
+            next: None,
+            zone_start: self.zones.len() as u32,
+            zone_length: zone.len() as u32,
+        });
+        self.keys.extend_from_slice(key);
+        self.zones.extend_from_slice(zone);
+    }
 }
 
 pub(super) struct Layer {
-    slots: Vec<Slot>,
-    /// The jobs done and the required regions touched, `words` words to a label.
-    keys: Vec<u64>,
-    words: usize,
-    zones: Vec<Time>,
+    labels: Labels,
+    /// The first label of each subproblem.
     firsts: HashTable<u32>,
-    /// Labels with this bound or more are no longer taken; it is also the least bound that was dropped.
+    /// The least bound that was dropped for lack of width. Labels with this bound or more are no longer taken.
     pub threshold: Time,
 }
 
-fn hash(key: &[u64], node: u16) -> u64 {
-    key.iter().fold(u64::from(node), |hash, word| {
-        FxBuildHasher.hash_one(hash.rotate_left(32).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ word)
-    })
-}
-
 impl Layer {
-    pub fn new(words: usize) -> Layer {
-        Layer {
-            slots: Vec::new(),
-            keys: Vec::new(),
-            words,
-            zones: Vec::new(),
-            firsts: HashTable::new(),
-            threshold: Time::NEVER,
-        }
+    pub fn new(words_per_key: usize) -> Layer {
+        let labels = Labels { slots: Vec::new(), keys: Vec::new(), words_per_key, zones: Vec::new() };
+        Layer { labels, firsts: HashTable::new(), threshold: Time::NEVER }
     }
 
     pub fn clear(&mut self) {
-        self.slots.clear();
-        self.keys.clear();
-        self.zones.clear();
+        self.labels.slots.clear();
+        self.labels.keys.clear();
+        self.labels.zones.clear();
         self.firsts.clear();
         self.threshold = Time::NEVER;
     }
 
     pub fn len(&self) -> usize {
-        self.slots.len()
+        self.labels.slots.len()
     }
 
-    /// With room for the copies that growing and trimming make.
     pub fn bytes(&self) -> usize {
-        self.len() * (size_of::<Slot>() + 32) + size_of_val(&self.keys[..]) + size_of_val(&self.zones[..])
+        let Labels { keys, zones, .. } = &self.labels;
+        self.len() * (size_of::<Slot>() + OVERHEAD_BYTES) + size_of_val(&keys[..]) + size_of_val(&zones[..])
     }
 
-    pub fn get(&self, index: usize) -> (&Label, &[u64], &[Time]) {
-        let slot = &self.slots[index];
-        (
-            &slot.label,
-            &self.keys[index * self.words..][..self.words],
-            &self.zones[slot.zone as usize..][..slot.cells as usize],
-        )
+    pub fn label(&self, index: usize) -> &Label {
+        &self.labels.slots[index].label
     }
 
-    pub fn links(&self) -> Vec<Link> {
-        self.slots.iter().map(|slot| slot.label.link).collect()
+    pub fn key(&self, index: usize) -> &[u64] {
+        self.labels.key(index)
+    }
+
+    pub fn zone_paths(&self, index: usize) -> &[Time] {
+        &self.labels.zones[self.labels.slots[index].zone_range()]
+    }
+
+    pub fn back_pointers(&self) -> Vec<BackPointer> {
+        self.labels.slots.iter().map(|slot| slot.label.back).collect()
     }
 
     /// Routes that have done the same jobs and stand at the same node have the same endings, so of two such routes
     /// the one that is no later, and whose zone is no tighter, is enough.
     pub fn insert(&mut self, label: Label, key: &[u64], zone: &[Time]) {
-        let Layer { slots, keys, words, zones, firsts, .. } = self;
-        let state = |index: u32| (&keys[index as usize * *words..][..*words], slots[index as usize].label.link.node);
-        let node = label.link.node;
-        let entry = firsts.entry(
-            hash(key, node),
-            |&index| state(index) == (key, node),
-            |&index| hash(state(index).0, state(index).1),
-        );
-        let first = *entry.or_insert(slots.len() as u32).get() as usize;
-        let (mut at, mut last, mut placed) = (Some(first).filter(|&first| first < slots.len()), None, false);
-        while let Some(index) = at {
-            let slot = &mut slots[index];
-            let known = &mut zones[slot.zone as usize..][..zone.len()];
-            if !placed && slot.label.now <= label.now && no_longer(known, zone) {
+        let Layer { labels, firsts, .. } = self;
+        let new_index = labels.slots.len() as u32;
+        let subproblem = Subproblem { key, node: label.back.node };
+        let is_same = |&index: &u32| labels.subproblem(index) == subproblem;
+        let entry = firsts.entry(subproblem.hash(), is_same, |&index| labels.subproblem(index).hash());
+        let mut index = *entry.or_insert(new_index).get();
+        if index == new_index {
+            labels.push(label, key, zone);
+            return;
+        }
+        // The new label takes the slot of the first one that it dominates.
+        let mut has_a_slot = false;
+        loop {
+            let slot = &mut labels.slots[index as usize];
+            let known_zone = &mut labels.zones[slot.zone_range()];
+            if !has_a_slot && slot.label.now <= label.now && is_no_tighter(known_zone, zone) {
                 return;
             }
-            if label.now <= slot.label.now && no_longer(zone, known) {
-                if std::mem::replace(&mut placed, true) {
+            if label.now <= slot.label.now && is_no_tighter(zone, known_zone) {
+                if has_a_slot {
                     slot.label.bound = Time::NEVER;
                 } else {
                     slot.label = label;
-                    known.copy_from_slice(zone);
+                    known_zone.copy_from_slice(zone);
+                    has_a_slot = true;
                 }
             }
-            (last, at) = (at, slot.next.map(|next| next.get() as usize));
+            let Some(next) = slot.next else { break };
+            index = next.get();
         }
-        if !placed {
-            if let Some(last) = last {
-                slots[last].next = std::num::NonZeroU32::new(slots.len() as u32);
-            }
-            slots.push(Slot { label, next: None, zone: zones.len() as u32, cells: zone.len() as u32 });
-            keys.extend_from_slice(key);
-            zones.extend_from_slice(zone);
+        if !has_a_slot {
+            labels.slots[index as usize].next = NonZeroU32::new(new_index);
+            labels.push(label, key, zone);
         }
     }
 
-    /// Keeps the `width` labels of least bound. Unless the layer is `complete`, more may be inserted afterwards.
-    pub fn trim(&mut self, width: usize, complete: bool) {
-        let rank = |index: usize, slot: &Slot| (slot.label.bound, index as u32);
-        let mut ranks: Vec<(Time, u32)> =
-            self.slots.iter().enumerate().map(|(index, slot)| rank(index, slot)).collect();
-        let cut = if ranks.len() > width { *ranks.select_nth_unstable(width).1 } else { (Time::NEVER, 0) };
-        self.threshold = self.threshold.min(cut.0);
-        let (mut kept, mut cells) = (0, 0);
-        for index in 0..self.len() {
-            let slot = self.slots[index];
-            if rank(index, &slot) < cut && slot.label.bound < Time::NEVER {
-                self.keys.copy_within(index * self.words..(index + 1) * self.words, kept * self.words);
-                self.zones.copy_within(slot.zone as usize..(slot.zone + slot.cells) as usize, cells);
-                self.slots[kept] = Slot { next: None, zone: cells as u32, ..slot };
-                (kept, cells) = (kept + 1, cells + slot.cells as usize);
+    /// Keeps the `width` labels of least bound. More may be inserted afterwards.
+    pub fn trim(&mut self, width: usize) {
+        self.close(width);
+        let Layer { labels, firsts, .. } = self;
+        for index in (0..labels.slots.len() as u32).rev() {
+            let subproblem = labels.subproblem(index);
+            let is_same = |&other: &u32| labels.subproblem(other) == subproblem;
+            let entry = firsts.entry(subproblem.hash(), is_same, |&other| labels.subproblem(other).hash());
+            let old_first = std::mem::replace(entry.or_insert(index).get_mut(), index);
+            if old_first != index {
+                labels.slots[index as usize].next = NonZeroU32::new(old_first);
             }
         }
-        self.slots.truncate(kept);
-        self.keys.truncate(kept * self.words);
-        self.zones.truncate(cells);
-        self.firsts.clear();
-        for index in (0..kept as u32).rev().filter(|_| !complete) {
-            let Layer { slots, keys, words, firsts, .. } = self;
-            let state =
-                |index: u32| (&keys[index as usize * *words..][..*words], slots[index as usize].label.link.node);
-            let hash_of = |&index: &u32| hash(state(index).0, state(index).1);
-            let mut entry =
-                firsts.entry(hash_of(&index), |&other| state(other) == state(index), hash_of).or_insert(index);
-            let next = std::mem::replace(entry.get_mut(), index);
-            slots[index as usize].next = std::num::NonZeroU32::new(next).filter(|_| next != index);
+    }
+
+    /// Keeps the `width` labels of least bound, and takes no more.
+    pub fn close(&mut self, width: usize) {
+        let Labels { slots, keys, words_per_key, zones } = &mut self.labels;
+        // Of equal bounds the older comes first, so that no two ranks tie.
+        let rank = |index: usize, slot: &Slot| (slot.label.bound, index as u32);
+        let mut first_dropped = (Time::NEVER, 0);
+        if slots.len() > width {
+            let mut ranks: Vec<_> = slots.iter().enumerate().map(|(index, slot)| rank(index, slot)).collect();
+            let (_, &mut (bound, index), _) = ranks.select_nth_unstable(width);
+            first_dropped = (bound, index);
+            self.threshold = self.threshold.min(bound);
         }
+        let mut kept = 0;
+        let mut zones_end = 0;
+        for index in 0..slots.len() {
+            let slot = slots[index];
+            if rank(index, &slot) < first_dropped && slot.label.bound < Time::NEVER {
+                keys.copy_within(index * *words_per_key..(index + 1) * *words_per_key, kept * *words_per_key);
+                zones.copy_within(slot.zone_range(), zones_end);
+                slots[kept] = Slot { next: None, zone_start: zones_end as u32, ..slot };
+                kept += 1;
+                zones_end += slot.zone_length as usize;
+            }
+        }
+        slots.truncate(kept);
+        keys.truncate(kept * *words_per_key);
+        zones.truncate(zones_end);
+        self.firsts.clear();
     }
 }

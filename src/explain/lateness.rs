@@ -1,0 +1,75 @@
+//! The way on for a mission that can no longer meet every bound.
+
+use crate::budget::Halt;
+use crate::explain::bisection::{least_amount, refused_items};
+use crate::explain::prober::Prober;
+use crate::plan::past::Past;
+use crate::routing::relaxation::{Limits, Relaxation};
+use crate::solve::request::Aim;
+use crate::sync::lock;
+use crate::task::rule::RuleKind;
+use crate::time::Time;
+
+/// Finds the continuation whose worst miss is least, which then misses no bound needlessly, and then ends soonest.
+/// False if being late does not help.
+pub(crate) fn find_least_late(prober: &Prober<'_>) -> Result<bool, Halt> {
+    // Cutting a wait short, or breaking the order, is worse than any lateness, so it is the last resort.
+    for limits in [Limits::Urgent, Limits::All] {
+        let suffices = |amount: Time| has_plan(prober, &late_by(prober, amount, limits));
+        let least = if suffices(Time::ZERO)? { Some(Time::ZERO) } else { least_amount(suffices)? };
+        let Some(worst_miss) = least else { continue };
+        let relaxations = without_needless(prober, late_by(prober, worst_miss, limits))?;
+        let best = prober.solve(&prober.remainder(&relaxations), Aim::Optimum)?;
+        lock(prober.findings).least_late = best;
+        return Ok(true);
+    }
+    Ok(false)
+}
+
+/// Each plan that it finds is less late than the one before, so it is posted in case time runs out.
+fn has_plan(prober: &Prober<'_>, relaxations: &[Relaxation]) -> Result<bool, Halt> {
+    let Some(found) = prober.any_plan(relaxations)? else { return Ok(false) };
+    lock(prober.findings).least_late = Some(found);
+    Ok(true)
+}
+
+/// Puts back as written every rule that there is still a plan with.
+fn without_needless(prober: &Prober<'_>, mut relaxations: Vec<Relaxation>) -> Result<Vec<Relaxation>, Halt> {
+    let relaxed: Vec<usize> =
+        (0..relaxations.len()).filter(|&rule| relaxations[rule] != Relaxation::default()).collect();
+    refused_items(&relaxed, &mut |batch| {
+        let mut stricter = relaxations.clone();
+        for &rule in batch {
+            stricter[rule] = Relaxation::default();
+        }
+        let still_has_plan = has_plan(prober, &stricter)?;
+        if still_has_plan {
+            relaxations = stricter;
+        }
+        Ok(still_has_plan)
+    })?;
+    Ok(relaxations)
+}
+
+/// Lets each of these limits be missed by `amount`, and drops the rules that the past has settled.
+fn late_by(prober: &Prober<'_>, amount: Time, limits: Limits) -> Vec<Relaxation> {
+    let spec = prober.instance.spec();
+    let mut relaxations = Relaxation::for_lateness(spec, limits, |_| amount);
+    for (relaxation, rule) in relaxations.iter_mut().zip(&spec.rules) {
+        relaxation.dropped = is_settled(&rule.kind, prober.past, limits);
+    }
+    relaxations
+}
+
+/// A bound is settled if it lies wholly in the past. As a last resort, so is any order or group that the past has a part in.
+fn is_settled(rule: &RuleKind, past: &Past, limits: Limits) -> bool {
+    match rule {
+        RuleKind::Earliest { event, .. } | RuleKind::Deadline { event, .. } | RuleKind::Guard { event, .. } => {
+            past.has_done(*event)
+        }
+        RuleKind::Timing(comparison) => comparison.variables().all(|moment| past.has_done(moment.event())),
+        RuleKind::After { later, .. } => limits == Limits::All && past.has_done(*later),
+        RuleKind::Group(members) => limits == Limits::All && members.iter().any(|&member| past.has_done(member)),
+        RuleKind::ReturnToStart => false,
+    }
+}

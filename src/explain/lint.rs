@@ -1,0 +1,83 @@
+//! Warns of what is legal in a task but probably not meant.
+
+use crate::error::{Diagnostic, Line};
+use crate::sets::Regions;
+use crate::task::formula::Assignment;
+use crate::task::rule::RuleKind;
+use crate::task::spec::Spec;
+use crate::wording::quoted;
+use crate::world::grid::moves::Grid;
+use crate::world::grid::raster::is_thin;
+
+/// `certain` holds the regions that every route touches.
+pub(crate) fn lint(spec: &Spec, grid: Option<&Grid>, certain: Regions) -> Vec<Diagnostic> {
+    let mut linter = Linter { spec, grid, warnings: Vec::new() };
+    linter.check_regions();
+    linter.check_events(certain);
+    linter.warnings
+}
+
+struct Linter<'a> {
+    spec: &'a Spec,
+    /// `None` in a graph or matrix, and if the task has no map.
+    grid: Option<&'a Grid>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Linter<'_> {
+    fn warn(&mut self, line: Line, message: String) {
+        self.warnings.push(self.spec.source.warning(line, message));
+    }
+
+    fn is_vacant(&self, region: usize) -> bool {
+        let declared = &self.spec.regions[region];
+        match self.grid {
+            Some(grid) => grid.vacant.has(region),
+            None => declared.shapes.is_empty() && declared.states.is_empty(),
+        }
+    }
+
+    fn is_read(&self, clock: usize) -> bool {
+        self.spec.rules.iter().any(|rule| match &rule.kind {
+            RuleKind::Guard { comparison, .. } => comparison.variables().any(|read| read == clock),
+            _ => false,
+        })
+    }
+
+    fn check_regions(&mut self) {
+        let used: Regions = self.spec.events.iter().map(|event| event.when.regions()).collect();
+        for (index, region) in self.spec.regions.iter().enumerate() {
+            let name = quoted(&region.name);
+            if !used.has(index) {
+                self.warn(region.line, format!("region {name} is unused: no event's 'when' names it"));
+            }
+            if let Some(size) = self.grid.map(|grid| grid.lattice().resolution)
+                && region.shapes.iter().any(|shape| is_thin(shape, size))
+            {
+                let message =
+                    format!("region {name} is thinner than a cell ({size} m), so a route may cross it unnoticed");
+                self.warn(region.line, message);
+            }
+            if self.is_vacant(index) {
+                self.warn(region.line, format!("region {name} holds no place where the robot can be"));
+            }
+        }
+    }
+
+    fn check_events(&mut self, certain: Regions) {
+        let possible: Regions = (0..self.spec.regions.len()).filter(|&region| !self.is_vacant(region)).collect();
+        for event in &self.spec.events {
+            let name = quoted(&event.name);
+            if !event.when.given(Assignment { touched: certain, untouched: Regions::NONE }).may_hold(possible) {
+                let when = quoted(event.written_when.as_deref().unwrap_or_default());
+                self.warn(event.line, format!("event {name} can never be active: no route makes {when} true"));
+            }
+            for &clock in &event.resets {
+                if !self.is_read(clock) {
+                    let clock = quoted(&self.spec.clocks[clock]);
+                    self.warn(event.line, format!("event {name} resets clock {clock}, which no guard reads"));
+                }
+            }
+        }
+    }
+}

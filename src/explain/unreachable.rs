@@ -1,0 +1,68 @@
+//! Explains a task that has no plan even without its rules.
+
+use crate::budget::Halt;
+use crate::explain::bisection::refused_items;
+use crate::explain::findings::Findings;
+use crate::explain::prober::Prober;
+use crate::routing::remainder::Remainder;
+use crate::solve::request::Aim;
+use crate::sync::lock;
+use crate::world::state::State;
+use crate::world::way::WayQuery;
+
+/// `remainder` has no rules left.
+pub(super) fn blame_places(prober: &Prober<'_>, remainder: &Remainder) -> Result<(), Halt> {
+    let reachable = reachable_states(prober, remainder)?;
+    let is_cut_off = |pending: usize| !remainder.pending[pending].states.iter().any(|state| reachable.contains(state));
+    let all: Vec<usize> = (0..remainder.pending.len()).collect();
+    let enough_alone =
+        all.iter().copied().find(|&pending| is_cut_off(pending) && remainder.pending[pending].when.is_always());
+    let blamed = match enough_alone {
+        Some(pending) => vec![pending],
+        None if prober.may_leave_events_out() => fewest_events(prober, remainder, &all)?,
+        None => all,
+    };
+
+    let mut findings =
+        Findings { is_minimal: enough_alone.is_some() || prober.may_leave_events_out(), ..Findings::default() };
+    for pending in blamed {
+        let list = if is_cut_off(pending) { &mut findings.unreachable } else { &mut findings.incompatible };
+        list.extend(remainder.pending[pending].event);
+    }
+    *lock(prober.findings) = findings;
+    Ok(())
+}
+
+/// Of the states that a route may stop at, those that some legs lead to from the start.
+fn reachable_states(prober: &Prober<'_>, remainder: &Remainder) -> Result<Vec<State>, Halt> {
+    let mut states: Vec<State> = remainder.states().collect();
+    states.sort_unstable();
+    states.dedup();
+    let legs = prober.finder.legs(&states, WayQuery::default(), prober.budget)?;
+    let mut is_reached: Vec<bool> = states.iter().map(|&state| state == remainder.start).collect();
+    let mut to_visit: Vec<usize> = (0..states.len()).filter(|&stop| is_reached[stop]).collect();
+    let mut reachable = Vec::new();
+    while let Some(from) = to_visit.pop() {
+        reachable.push(states[from]);
+        for (to, is_reached) in is_reached.iter_mut().enumerate() {
+            if !*is_reached && legs.quickest(from, to).is_finite() {
+                *is_reached = true;
+                to_visit.push(to);
+            }
+        }
+    }
+    Ok(reachable)
+}
+
+/// Leaves out every pending event that the task stays infeasible without, and gives the rest.
+fn fewest_events(prober: &Prober<'_>, remainder: &Remainder, all: &[usize]) -> Result<Vec<usize>, Halt> {
+    let mut kept = remainder.clone();
+    refused_items(all, &mut |batch| {
+        let fewer = kept.only(|pending| !batch.contains(&pending));
+        let is_still_infeasible = prober.solve(&fewer, Aim::AnyPlan)?.is_none();
+        if is_still_infeasible {
+            kept = fewer;
+        }
+        Ok(is_still_infeasible)
+    })
+}

@@ -1,0 +1,156 @@
+//! Reads the keys of a task that describe its world: the map or what stands in for it, the robot and the regions.
+
+use std::path::Path;
+
+use crate::error::{Result, Within};
+use crate::formats::map_yaml::lazy_map;
+use crate::formats::yaml::tree::{Element, Entry, Fields};
+use crate::formats::yaml::values::{
+    read_array, read_flag, read_name, read_names, read_number, read_seconds, read_text,
+};
+use crate::task::build::world::check_one_world;
+use crate::task::builder::parts::{
+    Connection, MatrixRow, StatedGraph, StatedGrid, StatedMap, StatedMatrix, StatedRegion,
+};
+use crate::task::builder::task::TaskBuilder;
+use crate::task::robot::RobotOverrides;
+use crate::task::shape::Shape;
+use crate::task::stated::Stated;
+use crate::wording::quoted;
+
+const ROBOT_KEYS: &[&str] = &["speed", "radius", "moves", "allow_unknown", "tolerance", "region_margin"];
+
+pub(super) fn read_world(fields: &Fields<'_>, map_folder: Option<&Path>, task: &mut TaskBuilder) -> Result<()> {
+    task.map = read_at_key(fields, "map", |file| read_map(file, map_folder))?;
+    task.grid = read_at_key(fields, "grid", read_grid)?;
+    task.graph = read_at_key(fields, "graph", read_graph)?;
+    task.matrix = read_at_key(fields, "matrix", read_matrix)?;
+    // How places are written depends on the world, so this cannot wait for the builder's other checks.
+    check_one_world(task)
+}
+
+/// The value gets the line of its key.
+fn read_at_key<T>(
+    fields: &Fields<'_>,
+    key: &str,
+    read: impl FnOnce(&Element) -> Result<T>,
+) -> Result<Option<Stated<T>>> {
+    let Some(entry) = fields.entry(key) else { return Ok(None) };
+    Ok(Some(entry.key.stated(read(&entry.value).within(key)?)))
+}
+
+fn read_map(element: &Element, folder: Option<&Path>) -> Result<StatedMap> {
+    let file = element.text("a file name")?;
+    Ok(StatedMap { written: file.to_owned(), map: folder.map(|folder| lazy_map(folder.join(file), element.line)) })
+}
+
+fn read_grid(element: &Element) -> Result<StatedGrid> {
+    let fields = element.fields(&["resolution", "rows"])?;
+    let rows = fields.required("rows", |rows| Ok(rows.as_list()))?;
+    Ok(StatedGrid {
+        rows: rows.iter().map(|row| read_text(row, "a row of '.', '#' and '?', in quotes")).collect::<Result<_>>()?,
+        resolution: fields.optional("resolution", read_number)?,
+    })
+}
+
+fn read_graph(element: &Element) -> Result<StatedGraph> {
+    let fields = element.fields(&["edges", "arcs"])?;
+    Ok(StatedGraph { edges: read_connections(fields.get("edges"))?, arcs: read_connections(fields.get("arcs"))? })
+}
+
+fn read_connections(element: Option<&Element>) -> Result<Vec<Connection>> {
+    let Some(element) = element else { return Ok(Vec::new()) };
+    let is_one_written_bare = element.as_list().first().is_some_and(Element::is_scalar);
+    let items = if is_one_written_bare { std::slice::from_ref(element) } else { element.as_list() };
+    let mut connections = Vec::new();
+    for item in items {
+        let Some([from, to, time]) = item.items() else {
+            return Err(item.expected("[from, to, time], with a point in any decimal"));
+        };
+        connections.push(Connection { from: read_name(from)?, to: read_name(to)?, seconds: read_seconds(time)? });
+    }
+    Ok(connections)
+}
+
+fn read_matrix(element: &Element) -> Result<StatedMatrix> {
+    let fields = element.fields(&["places", "times"])?;
+    let places = read_names(fields.required("places", Ok)?)?;
+    let rows = fields.required("times", |rows| {
+        let read: Result<Vec<MatrixRow>> =
+            rows.as_list().iter().map(|row| read_matrix_row(row, places.len())).collect();
+        Ok(rows.stated(read?))
+    })?;
+    Ok(StatedMatrix { places, rows })
+}
+
+fn read_matrix_row(row: &Element, size: usize) -> Result<MatrixRow> {
+    let items = row.items().ok_or_else(|| row.expected(&format!("a row of {size} times")))?;
+    let mut times = Vec::with_capacity(items.len());
+    for item in items {
+        times.push(if item.is_null() { None } else { Some(read_seconds(item)?.value) });
+    }
+    Ok(row.stated(times))
+}
+
+pub(super) fn read_robot(element: &Element) -> Result<RobotOverrides> {
+    let fields = element.fields(ROBOT_KEYS)?;
+    let read_moves = |moves: &Element| match read_number(moves)?.value {
+        4.0 => Ok(moves.stated(4)),
+        8.0 => Ok(moves.stated(8)),
+        _ => Err(moves.expected("4 or 8")),
+    };
+    Ok(RobotOverrides {
+        line: element.line,
+        speed: fields.optional("speed", read_number)?,
+        radius: fields.optional("radius", read_number)?,
+        moves: fields.optional("moves", read_moves)?,
+        allow_unknown: fields.optional("allow_unknown", read_flag)?,
+        tolerance: fields.optional("tolerance", read_number)?,
+        region_margin: fields.optional("region_margin", read_number)?,
+    })
+}
+
+/// `task` has its world already.
+pub(super) fn read_regions(element: &Element, task: &TaskBuilder) -> Result<Vec<StatedRegion>> {
+    let mut regions = Vec::new();
+    for Entry { key, value } in element.entries()? {
+        let mut region = StatedRegion { name: read_name(key)?, shapes: Vec::new(), states: Vec::new() };
+        // The builder refuses any region of a matrix, which says more than a fault in how it is written.
+        if task.matrix.is_none() {
+            read_region_parts(value, task.graph.is_some(), &mut region).within(quoted(key.name()?))?;
+        }
+        regions.push(region);
+    }
+    Ok(regions)
+}
+
+fn read_region_parts(element: &Element, is_of_graph: bool, region: &mut StatedRegion) -> Result<()> {
+    if element.as_list().is_empty() {
+        return Err(element.expected("a shape, a list of shapes, or states"));
+    }
+    for part in element.as_list() {
+        if is_of_graph {
+            region.states.extend(read_names(part.fields(&["states"])?.required("states", Ok)?)?);
+        } else {
+            region.shapes.push(read_shape(part)?);
+        }
+    }
+    Ok(())
+}
+
+fn read_shape(element: &Element) -> Result<Stated<Shape>> {
+    element.fields(&["rect", "circle", "polygon"])?;
+    let [Entry { key, value }] = element.entries()? else {
+        return Err(element.error("a shape is one of rect, circle and polygon; put several in a list"));
+    };
+    let shape = match key.name()? {
+        "rect" => Shape::Rect(read_array(value, "[xmin, ymin, xmax, ymax]")?),
+        "circle" => Shape::Circle(read_array(value, "[x, y, radius]")?),
+        _ => {
+            let corners = value.items().filter(|corners| corners.len() >= 3);
+            let corners = corners.ok_or_else(|| value.expected("at least three corners, as [[x, y], ...]"))?;
+            Shape::Polygon(corners.iter().map(|corner| read_array(corner, "[x, y]")).collect::<Result<_>>()?)
+        }
+    };
+    Ok(value.stated(shape))
+}

@@ -1,0 +1,69 @@
+//! Where a grid's cells lie in the map frame.
+
+use nalgebra::{Isometry2, Point2, Vector2};
+
+use crate::geometry::{Extent, Point};
+use crate::map::cell::Cell;
+
+/// Lengths, in cells or metres, and angles that differ by less than this are the same: the rest is rounding.
+pub(crate) const EPSILON: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Lattice {
+    pub width: usize,
+    pub height: usize,
+    /// A cell's side, in metres.
+    pub resolution: f64,
+    origin: Isometry2<f64>,
+}
+
+impl Lattice {
+    pub fn new(width: usize, height: usize, resolution: f64, [x, y, yaw]: [f64; 3]) -> Lattice {
+        Lattice { width, height, resolution, origin: Isometry2::new(Vector2::new(x, y), yaw) }
+    }
+
+    pub fn is_rotated(&self) -> bool {
+        self.origin.rotation.angle().abs() > EPSILON
+    }
+
+    /// From the map frame to cells: the first cell covers 0 to 1 on both axes.
+    pub fn to_grid(self, [x, y]: Point) -> Point {
+        (self.origin.inverse_transform_point(&Point2::new(x, y)) / self.resolution).into()
+    }
+
+    pub fn to_map(self, [x, y]: Point) -> Point {
+        (self.origin * (Point2::new(x, y) * self.resolution)).into()
+    }
+
+    /// A point on a boundary belongs to the upper cell.
+    pub fn cell_at(&self, point: Point) -> Option<Cell> {
+        let [x, y] = self.to_grid(point).map(|value| (value + EPSILON).floor());
+        let inside = (0.0..self.width as f64).contains(&x) && (0.0..self.height as f64).contains(&y);
+        inside.then_some(Cell::new(x as i32, y as i32))
+    }
+
+    /// Rounded to a nanometre, so that 1.025 prints as such. Adding zero turns -0 into 0.
+    pub fn centre(&self, cell: Cell) -> Point {
+        let exact = self.to_map([f64::from(cell.x) + 0.5, f64::from(cell.y) + 0.5]);
+        exact.map(|metres| (metres * 1e9).round() / 1e9 + 0.0)
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.width * self.height
+    }
+
+    /// The cell's position among the values of a map.
+    pub fn index(&self, cell: Cell) -> usize {
+        cell.y as usize * self.width + cell.x as usize
+    }
+
+    pub fn cell(&self, index: usize) -> Cell {
+        Cell::new((index % self.width) as i32, (index / self.width) as i32)
+    }
+
+    pub fn extent(&self) -> Extent {
+        let width = self.width as f64;
+        let height = self.height as f64;
+        Extent::of([[0.0, 0.0], [width, 0.0], [0.0, height], [width, height]].map(|corner| self.to_map(corner)))
+    }
+}

@@ -1,0 +1,48 @@
+//! What goes into a mission, and what comes out.
+
+use crate::error::Error;
+use crate::mission::goal::Goal;
+use crate::plan::answer::Answer;
+use crate::plan::state::MissionState;
+use crate::planner::handle::Planner;
+
+/// What happens to a mission. One that does not apply at the moment is ignored.
+#[non_exhaustive]
+pub enum Input {
+    /// Nothing but that time has passed and the robot may have moved.
+    Tick,
+    /// The answer to the last [`Command::Replan`].
+    Planned(Box<Result<Answer, Error>>),
+    /// The controller has reached the goal of the last [`Command::Drive`].
+    Arrived,
+    /// The controller has given that goal up, for this reason.
+    DriveFailed(String),
+    /// The application has done the [awaited event](crate::mission::Mission::awaited_event).
+    EventDone,
+    /// It could not do that event, for this reason.
+    EventFailed(String),
+    /// The map, a mask or the robot has changed, and is now as this planner has it.
+    WorldChanged(Box<Planner>),
+    /// Stops the robot. The mission's clock runs on.
+    Pause,
+    /// Ends a pause.
+    Resume,
+    /// Stops the robot, and ends the mission.
+    Cancel,
+}
+
+/// What a mission asks of its owner.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Command {
+    /// Call [`Planner::replan`] with this state, and pass the result in as [`Input::Planned`]. It replaces any request
+    /// that is still open, whose result must then not be passed in.
+    Replan(MissionState),
+    /// Drive this goal, and then pass in [`Input::Arrived`] or [`Input::DriveFailed`]. It replaces any goal that is being
+    /// driven, whose result must then not be passed in.
+    Drive(Goal),
+    /// Give up the goal that is being driven, and stand still.
+    StopDriving,
+    /// This answer is now being followed, or is why the mission cannot go on. It is only for display.
+    Show(Box<Answer>),
+}

@@ -1,0 +1,82 @@
+//! Makes an answer of what a worker has found, however far it got.
+
+use std::fmt::Display;
+
+use crate::error::{Error, Result};
+use crate::explain::report::{conflict_of_findings, conflict_of_lateness};
+use crate::plan::answer::{Answer, Outcome, Stop, SubTpo};
+use crate::plan::conflict::Conflict;
+use crate::plan::past::Past;
+use crate::plan::timed_route::Plan;
+use crate::plan::verify::{Durations, verify};
+use crate::planner::assemble::assemble;
+use crate::planner::worker::{Ending, Worker};
+use crate::solve::decompose::table::SubTpoRecord;
+use crate::solve::itinerary::Itinerary;
+use crate::sync::lock;
+use crate::task::spec::Spec;
+use crate::world::instance::Instance;
+
+pub(super) fn conclude(worker: &Worker, ending: Ending) -> Result<Answer> {
+    let spec = worker.question.task.spec();
+    let past = &worker.question.past;
+    // The worker may still be running. Read in this order, a proof is never taken for one of an older plan.
+    let is_proven = worker.is_proven();
+    let snapshot = worker.incumbent.snapshot();
+    let instance = worker.instance.get();
+
+    let mut warnings = instance.map_or(&spec.warnings, |instance| &instance.warnings).clone();
+    let stop = match ending {
+        Ending::Refused(error) => return Err(error),
+        Ending::Fault(fault) if snapshot.best.is_none() && !is_proven => return Err(Error::internal(fault)),
+        Ending::Fault(fault) => {
+            warnings.push(Error::internal(fault).diagnostic().clone());
+            Stop::Fault
+        }
+        Ending::Stopped(stop) => stop,
+        // Work that finishes has a proof, and then this is not used.
+        Ending::Finished => Stop::Fault,
+    };
+    let lower_bound = past.now + snapshot.lower_bound.finite().unwrap_or_default();
+    let outcome = match (instance, &snapshot.best) {
+        (Some(instance), Some(best)) if is_proven => Outcome::Optimal(valid_plan(instance, past, best)?),
+        (Some(instance), Some(best)) => {
+            let plan = valid_plan(instance, past, best)?;
+            Outcome::Feasible { lower_bound: lower_bound.min(plan.makespan), plan, stop }
+        }
+        (Some(instance), None) if is_proven => Outcome::Infeasible(conflict(worker, instance)?),
+        _ => Outcome::Unknown { lower_bound, stop },
+    };
+    Ok(Answer { task: spec.name.clone(), outcome, sub_tpos: named(&snapshot.sub_tpos, spec, past), warnings })
+}
+
+/// No plan leaves the library without having been replayed.
+fn valid_plan(instance: &Instance, past: &Past, itinerary: &Itinerary) -> Result<Plan> {
+    let plan = assemble(instance, past, itinerary);
+    match verify(instance, past, &plan, Durations::Exact).map_err(refused)?.first() {
+        Some(miss) => Err(refused(miss)),
+        None => Ok(plan),
+    }
+}
+
+fn conflict(worker: &Worker, instance: &Instance) -> Result<Conflict> {
+    let past = &worker.question.past;
+    let findings = lock(&worker.findings).clone();
+    let Some(least_late) = &findings.least_late else { return Ok(conflict_of_findings(instance, &findings)) };
+    let plan = assemble(instance, past, least_late);
+    let missed = verify(instance, past, &plan, Durations::Exact).map_err(refused)?;
+    Ok(conflict_of_lateness(plan, missed))
+}
+
+fn refused(fault: impl Display) -> Error {
+    Error::internal(format!("the verifier refused a plan: {fault}"))
+}
+
+fn named(sub_tpos: &[SubTpoRecord], spec: &Spec, past: &Past) -> Vec<SubTpo> {
+    let pending_events: Vec<usize> = (0..spec.events.len()).filter(|&event| !past.has_done(event)).collect();
+    let with_names = |record: &SubTpoRecord| {
+        let events = record.pending.iter().filter_map(|&pending| pending_events.get(pending));
+        SubTpo { events: events.map(|&event| spec.events[event].name.clone()).collect(), rows: record.rows }
+    };
+    sub_tpos.iter().map(with_names).collect()
+}

@@ -1,0 +1,10 @@
+//! A plan as an SVG picture.
+//!
+//! The [`page`] stacks a title, the [`map`] with its [`cells`], a [`timeline`] and some notes on one [`canvas`].
+//! Lengths on the page are pixels.
+
+pub(crate) mod canvas;
+pub(crate) mod cells;
+pub(crate) mod map;
+pub(crate) mod page;
+pub(crate) mod timeline;

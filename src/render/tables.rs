@@ -1,0 +1,148 @@
+//! Answers and rehearsals as text for a terminal.
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::mission::rehearsal::Rehearsal;
+use crate::plan::answer::{Answer, Outcome, SubTpo};
+use crate::plan::conflict::Conflict;
+use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
+use crate::time::Time;
+use crate::wording::printable;
+
+const HEADINGS: [&str; 7] = ["#", "event", "arrive", "start", "end", "slack", ""];
+/// These columns hold words, which go on the left. The numbers in the others go on the right.
+const NAME_COLUMN: usize = 1;
+const NOTES_COLUMN: usize = 6;
+
+type Row = [String; HEADINGS.len()];
+
+/// One line with the task's name, the status and the makespan. It is the first of [`timetable`].
+pub fn headline(answer: &Answer) -> String {
+    let verdict = match &answer.outcome {
+        Outcome::Optimal(plan) => format!("optimal, makespan {}", plan.makespan),
+        Outcome::Feasible { plan, lower_bound, stop } => {
+            format!("feasible, makespan {}; no plan beats {lower_bound} ({stop})", plan.makespan)
+        }
+        Outcome::Infeasible(_) => "infeasible".to_owned(),
+        Outcome::Unknown { lower_bound, stop } => {
+            format!("unknown: no plan found, and none beats {lower_bound} ({stop})")
+        }
+    };
+    if answer.task.is_empty() { verdict } else { format!("{}: {verdict}", printable(&answer.task)) }
+}
+
+/// The plan as a table, or why there is none: what `ctpo plan` prints.
+pub fn timetable(answer: &Answer) -> String {
+    let mut text = headline(answer) + "\n";
+    if let Some(plan) = answer.plan() {
+        text += &plan_text(plan);
+        for sub_tpo in &answer.sub_tpos {
+            text += &sub_tpo_line(sub_tpo);
+        }
+    }
+    if let Some(conflict) = answer.conflict() {
+        text += &conflict_text(conflict);
+    }
+    text
+}
+
+/// Each member of a conflict on a line of its own, after a line that says what they are.
+pub fn conflict_text(conflict: &Conflict) -> String {
+    let introduction = match conflict.members.len() {
+        0 => "The cause is not known: the limit came first.",
+        _ if conflict.least_late.is_some() => "No way of going on meets every bound. The least late one breaks:",
+        1 if conflict.minimal => "This cannot be met:",
+        _ if conflict.minimal => "These cannot all hold, and none can be spared:",
+        _ => "These cannot all hold. Shrinking the list did not finish, so some may have no part in it:",
+    };
+    let mut text = format!("{introduction}\n");
+    for member in &conflict.members {
+        let line = member.line.map(|line| format!("line {line}: ")).unwrap_or_default();
+        let suggestion = member.suggestion.as_ref().map(|suggestion| format!("  ({suggestion})")).unwrap_or_default();
+        text += &format!("  {line}{}{suggestion}\n", printable(&member.text));
+    }
+    text
+}
+
+/// A simulated mission as it happened: what `ctpo simulate` prints.
+pub fn rehearsal_table(rehearsal: &Rehearsal) -> String {
+    let Rehearsal { status, replans, missed, planned_makespan, run } = rehearsal;
+    let mut text = format!("{status} after {} (planned: {planned_makespan}); replans: {replans}\n", run.makespan);
+    text += &plan_text(run);
+    for miss in missed {
+        text += &format!("Broken: {miss}\n");
+    }
+    text
+}
+
+fn sub_tpo_line(sub_tpo: &SubTpo) -> String {
+    let table = match sub_tpo.rows {
+        None => "left whole".to_owned(),
+        Some(1) => "1 row".to_owned(),
+        Some(rows) => format!("{rows} rows"),
+    };
+    format!("Sub-TPO: {} ({table})\n", printable(&sub_tpo.events.join(", ")))
+}
+
+fn plan_text(plan: &Plan) -> String {
+    let mut text =
+        if plan.legs.is_empty() { "Nothing is due.\n\n".to_owned() } else { format!("\n{}\n", legs_table(plan)) };
+    if !plan.regions.is_empty() {
+        text += &format!("Regions touched: {}\n", printable(&plan.regions.join(", ")));
+    }
+    for skipped in &plan.skipped {
+        text += &format!("Skipped: {} ({})\n", printable(&skipped.name), printable(&skipped.reason));
+    }
+    for name in &plan.unneeded {
+        text += &format!("Done, but not due: {}\n", printable(name));
+    }
+    text
+}
+
+fn legs_table(plan: &Plan) -> String {
+    let mut rows = vec![HEADINGS.map(String::from)];
+    for (index, leg) in plan.legs.iter().enumerate() {
+        rows.push(match plan.events.get(index) {
+            Some(event) => event_row(index + 1, leg, event),
+            None => ["", "(end of route)", &seconds(leg.arrive), "", "", "", ""].map(String::from),
+        });
+    }
+    aligned(&rows)
+}
+
+fn event_row(number: usize, leg: &Leg, event: &PlannedEvent) -> Row {
+    let due = event.trigger.iter().map(|trigger| format!("due: {}", trigger.text));
+    let binding = event.binding.iter().map(|bound| format!("binds: {}", bound.text));
+    let notes: Vec<String> = due.chain(binding).collect();
+    [
+        number.to_string(),
+        printable(&event.name),
+        seconds(leg.arrive),
+        seconds(event.start),
+        seconds(event.end),
+        event.slack.map_or("-".to_owned(), seconds),
+        printable(&notes.join("; ")),
+    ]
+}
+
+fn seconds(time: Time) -> String {
+    format!("{:.1}", time.seconds())
+}
+
+/// It pads by the width on a terminal, which is not the number of characters.
+fn aligned(rows: &[Row]) -> String {
+    let widths: Vec<usize> =
+        (0..HEADINGS.len()).map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0)).collect();
+    let mut text = String::new();
+    for row in rows {
+        let mut line = String::new();
+        for (column, cell) in row.iter().enumerate() {
+            let padding = " ".repeat(widths[column] - cell.width());
+            let is_words = column == NAME_COLUMN || column == NOTES_COLUMN;
+            line += &if is_words { format!("  {cell}{padding}") } else { format!("  {padding}{cell}") };
+        }
+        text += line.trim_end();
+        text.push('\n');
+    }
+    text
+}

@@ -1,0 +1,57 @@
+//! What the loop is told.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ctpo_planner::{Answer, Error, Progress};
+use r2r::ServiceRequest;
+use r2r::ctpo_planner::msg;
+use r2r::ctpo_planner::srv::{FinishEvent, PlanTask};
+use r2r::std_srvs::srv::Trigger;
+
+use crate::maps::MapUpdate;
+
+/// Something that happened to the node. The events of a task are the library's business, and never this type.
+pub enum NodeEvent {
+    Map(MapUpdate),
+    Task(Box<msg::Task>),
+    TaskText(String),
+    PlanTask(Box<ServiceRequest<PlanTask::Service>>),
+    Control(Control, ServiceRequest<Trigger::Service>),
+    FinishEvent(ServiceRequest<FinishEvent::Service>),
+    ParameterChanged,
+    SolveProgressed(Ticket, Progress),
+    SolveEnded(Ticket, Box<Result<Answer, Error>>),
+    /// The controller reached the goal, or else gave it up for this reason.
+    #[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver sends it"))]
+    GoalEnded(Ticket, Result<(), String>),
+}
+
+/// The services that take no argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Control {
+    Start,
+    Pause,
+    Resume,
+    Cancel,
+}
+
+/// Names one solve or one goal, so that late news of an old one is known for what it is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Ticket(u64);
+
+impl Ticket {
+    pub fn issue() -> Ticket {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Ticket(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+impl NodeEvent {
+    /// Whether there is no point in handling this event once `later` has come.
+    pub fn is_superseded_by(&self, later: &NodeEvent) -> bool {
+        match (self, later) {
+            (NodeEvent::Map(MapUpdate::Grid(layer, _)), NodeEvent::Map(MapUpdate::Grid(later, _))) => layer == later,
+            _ => false,
+        }
+    }
+}

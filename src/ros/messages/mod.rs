@@ -1,0 +1,12 @@
+//! Conversions between ROS messages and the library's types. They keep no state, and publish nothing.
+//!
+//! Coming in: a [`task`], and a [`grid`] for a map or mask. Going out: an answer as a [`plan`], a scene as [`markers`], a
+//! mission's [`progress`], and a goal as a [`path`]. [`common`] has the parts that they share.
+
+pub mod common;
+pub mod grid;
+pub mod markers;
+pub mod path;
+pub mod plan;
+pub mod progress;
+pub mod task;

@@ -1,0 +1,112 @@
+//! A Task message as a task. It fills the same builder as a task file does, which then checks both alike.
+
+use ctpo_planner::{EventBuilder, Location, Shape, Task, TaskBuilder};
+use r2r::ctpo_planner::msg;
+
+use crate::messages::common::bare_frame;
+
+pub fn to_task(message: &msg::Task, map_frame: &str) -> Result<Task, String> {
+    let frame = bare_frame(&message.header.frame_id);
+    if !frame.is_empty() && frame != map_frame {
+        return Err(format!("the task is in frame '{frame}', but the map is in '{map_frame}'"));
+    }
+    let mut task = Task::builder().name(&message.name).return_to_start(message.return_to_start);
+    task = with_robot(task, &message.robot);
+    if let Some(start) = message.start.first() {
+        task = task.start(location(start));
+    }
+    for place in &message.places {
+        task = task.place(&place.name, point_or_pose(place.x, place.y, &place.heading));
+    }
+    for region in &message.regions {
+        task = task.region(&region.name, shapes(region));
+    }
+    for each in &message.events {
+        task = task.event(event(each));
+    }
+    for comparison in &message.timing {
+        task = task.timing(comparison);
+    }
+    for group in &message.uninterrupted {
+        task = task.uninterrupted(&group.events);
+    }
+    task.build().map_err(|error| error.to_string())
+}
+
+fn with_robot(mut task: TaskBuilder, robot: &msg::Robot) -> TaskBuilder {
+    if let Some(&speed) = robot.speed.first() {
+        task = task.speed(speed);
+    }
+    if let Some(&radius) = robot.radius.first() {
+        task = task.radius(radius);
+    }
+    if let Some(&moves) = robot.moves.first() {
+        task = task.moves(moves);
+    }
+    if let Some(&allowed) = robot.allow_unknown.first() {
+        task = task.allow_unknown(allowed);
+    }
+    if let Some(&tolerance) = robot.tolerance.first() {
+        task = task.tolerance(tolerance);
+    }
+    if let Some(&margin) = robot.region_margin.first() {
+        task = task.region_margin(margin);
+    }
+    task
+}
+
+fn event(message: &msg::Event) -> EventBuilder {
+    let mut event = EventBuilder::new(&message.name).duration(message.duration).confirm(message.confirm);
+    for at in &message.at {
+        event = event.at(location(at));
+    }
+    // Zero is the field's default, and no bound that the sender stated.
+    if message.earliest != 0.0 {
+        event = event.earliest(message.earliest);
+    }
+    if let Some(&deadline) = message.deadline.first() {
+        event = event.deadline(deadline);
+    }
+    for earlier in &message.after {
+        event = event.after(earlier);
+    }
+    if !message.when.is_empty() {
+        event = event.when(&message.when);
+    }
+    for clock in &message.reset {
+        event = event.reset(clock);
+    }
+    for comparison in &message.guard {
+        event = event.guard(comparison);
+    }
+    event
+}
+
+fn location(message: &msg::Location) -> Location {
+    if message.place.is_empty() {
+        point_or_pose(message.x, message.y, &message.heading)
+    } else {
+        Location::Named(message.place.clone())
+    }
+}
+
+fn point_or_pose(x: f64, y: f64, heading: &[f64]) -> Location {
+    match heading.first() {
+        Some(&heading) => Location::Pose([x, y, heading]),
+        None => Location::Point([x, y]),
+    }
+}
+
+fn shapes(region: &msg::Region) -> Vec<Shape> {
+    let mut shapes = Vec::new();
+    for rect in &region.rects {
+        shapes.push(Shape::Rect([rect.x_min, rect.y_min, rect.x_max, rect.y_max]));
+    }
+    for circle in &region.circles {
+        shapes.push(Shape::Circle([circle.x, circle.y, circle.radius]));
+    }
+    for polygon in &region.polygons {
+        shapes.push(Shape::Polygon(polygon.points.iter().map(|corner| [corner.x, corner.y]).collect()));
+    }
+    shapes
+}

@@ -1,0 +1,141 @@
+//! Each parameter's name, default and range.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use ctpo_planner::mission::Settings;
+use ctpo_planner::{Options, Robot, Solver};
+
+use crate::parameters::reader::Reader;
+
+const MEBIBYTE: usize = 1 << 20;
+
+pub struct Parameters {
+    pub options: Options,
+    pub robot: Robot,
+    pub map_frame: String,
+    pub base_frame: String,
+    pub occupied_threshold: u8,
+    pub map_is_costmap: bool,
+    pub task_file: Option<PathBuf>,
+    pub keepout_file: Option<PathBuf>,
+    pub speed_mask_file: Option<PathBuf>,
+    pub speed_scale: SpeedScale,
+    pub use_sim_time: bool,
+    pub mission: MissionParameters,
+    pub controller: ControllerParameters,
+}
+
+/// How a speed mask's values become limits.
+#[derive(Clone, Copy)]
+pub struct SpeedScale {
+    pub base: f64,
+    pub multiplier: f64,
+    pub absolute: bool,
+}
+
+pub struct MissionParameters {
+    pub drive: bool,
+    pub settings: Settings,
+    pub autostart: bool,
+    pub allow_rotated_map: bool,
+    pub state_file: Option<PathBuf>,
+    pub replan_time_limit: Duration,
+}
+
+#[derive(Clone)]
+#[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver reads these"))]
+pub struct ControllerParameters {
+    pub action: String,
+    pub controller_id: String,
+    pub goal_checker_id: String,
+    pub timeout: Duration,
+}
+
+impl Parameters {
+    pub fn read(reader: &mut Reader<'_>) -> Result<Parameters, String> {
+        Ok(Parameters {
+            options: read_options(reader)?,
+            robot: read_robot(reader)?,
+            map_frame: reader.text("map_frame", "map")?,
+            base_frame: reader.text("base_frame", "base_link")?,
+            occupied_threshold: reader.whole("occupied_threshold", 65, 1..=100)? as u8,
+            map_is_costmap: reader.flag("map_is_costmap")?,
+            task_file: reader.path("task_file")?,
+            keepout_file: reader.path("keepout_file")?,
+            speed_mask_file: reader.path("speed_mask_file")?,
+            speed_scale: SpeedScale {
+                base: reader.number("speed_mask.base", 100.0)?,
+                multiplier: reader.number("speed_mask.multiplier", -1.0)?,
+                absolute: reader.flag("speed_mask.absolute")?,
+            },
+            use_sim_time: reader.flag("use_sim_time")?,
+            mission: read_mission(reader)?,
+            controller: ControllerParameters {
+                action: reader.text("controller.action", "follow_path")?,
+                controller_id: reader.text("controller.controller_id", "")?,
+                goal_checker_id: reader.text("controller.goal_checker_id", "")?,
+                timeout: reader.duration("controller.timeout", Duration::from_secs(5))?,
+            },
+        })
+    }
+}
+
+fn read_options(reader: &mut Reader<'_>) -> Result<Options, String> {
+    let mut options = Options::default();
+    let solver = reader.text("solver", "auto")?;
+    options.solver = Solver::from_str(&solver, true)
+        .map_err(|_| format!("solver is '{solver}'; expected auto, decomposed, milp or search"))?;
+    options.time_limit = reader.duration("time_limit", options.time_limit)?;
+    options.threads = NonZeroUsize::new(reader.whole("threads", 0, 0..=1024)?);
+    options.memory_limit = reader.whole("memory_limit", options.memory_limit / MEBIBYTE, 1..=1 << 30)? * MEBIBYTE;
+    Ok(options)
+}
+
+fn read_robot(reader: &mut Reader<'_>) -> Result<Robot, String> {
+    let mut robot = Robot::default();
+    robot.speed = reader.number("robot.speed", robot.speed)?;
+    robot.radius = reader.number("robot.radius", robot.radius)?;
+    robot.moves = reader.whole("robot.moves", robot.moves.into(), 4..=8)? as u8;
+    robot.allow_unknown = reader.flag("robot.allow_unknown")?;
+    robot.tolerance = reader.number("robot.tolerance", robot.tolerance)?;
+    robot.region_margin = reader.number("robot.region_margin", robot.region_margin)?;
+    robot.check().map_err(|error| error.to_string())?;
+    Ok(robot)
+}
+
+fn read_mission(reader: &mut Reader<'_>) -> Result<MissionParameters, String> {
+    let drive = reader.flag("mission.drive")?;
+    Ok(MissionParameters {
+        drive,
+        settings: read_settings(reader, drive)?,
+        autostart: reader.flag("mission.autostart")?,
+        allow_rotated_map: reader.flag("mission.allow_rotated_map")?,
+        state_file: reader.path("mission.state_file")?,
+        replan_time_limit: reader.duration("mission.replan_time_limit", Duration::from_secs(5))?,
+    })
+}
+
+fn read_settings(reader: &mut Reader<'_>, drive: bool) -> Result<Settings, String> {
+    let mut settings = Settings::default();
+    let arrival_radius = reader.amount("mission.arrival_radius", 0.3)?;
+    settings.continue_when_late = match reader.text("mission.when_late", "stop")?.as_str() {
+        "stop" => false,
+        "continue" => true,
+        other => return Err(format!("mission.when_late is '{other}'; expected stop or continue")),
+    };
+    settings.replan_delay = reader.time("mission.replan_delay", settings.replan_delay)?;
+    settings.retries = reader.whole("mission.retries", settings.retries as usize, 0..=1000)? as u32;
+    settings.patience = reader.time("mission.patience", settings.patience)?;
+    settings.off_route = reader.amount("mission.off_route", settings.off_route)?;
+    let overshoot = reader.amount("mission.overshoot", 0.4)?;
+    // A controller says when it has arrived, but stops short. Without one, arrival is judged from the pose.
+    if drive {
+        settings.overshoot = overshoot;
+    } else {
+        settings.arrival_radius = Some(arrival_radius);
+    }
+    Ok(settings)
+}

@@ -1,0 +1,255 @@
+//! What a task still asks for, given what has happened so far. Time 0 is now.
+
+use crate::plan::past::{Past, Sequence};
+use crate::routing::relaxation::Relaxation;
+use crate::routing::timing::PointBound;
+use crate::sets::{Regions, Set};
+use crate::task::comparison::Comparison;
+use crate::task::formula::{Assignment, Formula, Polarity};
+use crate::task::order;
+use crate::task::rule::{Bound, Moment, RuleKind};
+use crate::task::spec::Spec;
+use crate::time::Time;
+use crate::world::instance::Instance;
+use crate::world::state::{ANYWHERE, State};
+
+/// The time now is rounded, which must not cost a plan that meets a bound exactly.
+const ROUNDING_OF_NOW: Time = Time::from_micros(10);
+
+/// An event that is not yet done.
+#[derive(Clone, Debug)]
+pub(crate) struct Pending {
+    /// Its index in the task. `None` for the stand-in that keeps a group in progress unbroken.
+    pub event: Option<usize>,
+    pub states: Vec<State>,
+    pub duration: Time,
+    pub when: Formula,
+}
+
+/// All its sets and bounds are over indices into `pending`.
+#[derive(Clone, Debug)]
+pub(crate) struct Remainder {
+    pub start: State,
+    /// Home, or [`ANYWHERE`].
+    pub finish: State,
+    pub pending: Vec<Pending>,
+    pub before: Vec<Set>,
+    pub groups: Vec<Set>,
+    pub bounds: Vec<PointBound>,
+    /// Formulas that must end up false.
+    pub nogoods: Vec<Formula>,
+}
+
+impl Remainder {
+    pub fn as_written(instance: &Instance, past: &Past) -> Remainder {
+        Remainder::relaxed(instance, past, &Relaxation::none(instance.spec()))
+    }
+
+    /// `relaxations` has one for each rule.
+    pub fn relaxed(instance: &Instance, past: &Past, relaxations: &[Relaxation]) -> Remainder {
+        let spec = instance.spec();
+        let is_kept = |rule: usize| !relaxations[rule].dropped;
+        let mut draft = Draft::new(instance, past);
+
+        let drops_any = relaxations.iter().any(|relaxation| relaxation.dropped);
+        let relaxed_order = if drops_any { order::predecessors(spec, is_kept).ok() } else { None };
+        draft.add_order(relaxed_order.as_ref().unwrap_or(&spec.before));
+        for (index, rule) in spec.rules.iter().enumerate() {
+            match &rule.kind {
+                RuleKind::Group(members) if is_kept(index) => draft.add_group(members),
+                RuleKind::ReturnToStart if is_kept(index) => draft.remainder.finish = instance.home,
+                _ => {}
+            }
+        }
+        draft.add_stand_in_if_needed();
+        for bound in spec.bounds.iter().filter(|bound| is_kept(bound.rule)) {
+            draft.add_bound(bound, relaxations[bound.rule]);
+        }
+        // A route keeps out of a region's margin unless it enters the region.
+        for margin in instance.world.grid().iter().flat_map(|grid| grid.rules.margins()) {
+            draft.add_nogood(&Formula::all([
+                Formula::Region(margin.with_margin),
+                Formula::Region(margin.region).negated(),
+            ]));
+        }
+        draft.remainder
+    }
+
+    /// With only the pending events that `keep` accepts. No bound may name the others.
+    pub fn only(&self, keep: impl Fn(usize) -> bool) -> Remainder {
+        let mut fewer = self.clone();
+        for (index, pending) in fewer.pending.iter_mut().enumerate() {
+            if !keep(index) {
+                pending.when = Formula::NEVER;
+            }
+        }
+        fewer
+    }
+
+    /// How regions bear on what a plan must do.
+    pub fn polarity(&self) -> Polarity {
+        let of_events = self.pending.iter().map(|pending| &pending.when);
+        let of_bounds = self.bounds.iter().map(|bound| &bound.when);
+        Polarity::of(of_events.chain(of_bounds).chain(&self.nogoods))
+    }
+
+    /// Every state that a route may stop at.
+    pub fn states(&self) -> impl Iterator<Item = State> + '_ {
+        self.pending.iter().flat_map(|pending| &pending.states).copied().chain([self.start, self.finish])
+    }
+}
+
+/// A remainder that is being filled, and how the task's events map to it.
+struct Draft<'a> {
+    remainder: Remainder,
+    spec: &'a Spec,
+    done: Sequence<'a>,
+    now: Time,
+    /// The regions that have been touched, and those that cannot be.
+    known: Assignment,
+    /// For each of the task's events, its index among the pending ones.
+    index_of: Vec<Option<usize>>,
+    /// The index that the stand-in gets, if there is one.
+    stand_in: usize,
+}
+
+impl<'a> Draft<'a> {
+    fn new(instance: &'a Instance, past: &'a Past) -> Draft<'a> {
+        let spec = instance.spec();
+        let done = Sequence::new(spec, &past.done);
+        let known = Assignment {
+            touched: past.touched | instance.world.regions_at(instance.start),
+            untouched: instance.world.grid().map_or(Regions::NONE, |grid| grid.vacant),
+        };
+        let mut pending = Vec::new();
+        let mut index_of = vec![None; spec.events.len()];
+        for (index, event) in spec.events.iter().enumerate().filter(|(index, _)| !done.has(*index)) {
+            index_of[index] = Some(pending.len());
+            let states = instance.places[index].clone();
+            pending.push(Pending {
+                event: Some(index),
+                states,
+                duration: event.duration,
+                when: event.when.given(known),
+            });
+        }
+        let stand_in = pending.len();
+        let remainder = Remainder {
+            start: instance.start,
+            finish: ANYWHERE,
+            pending,
+            before: Vec::new(),
+            groups: Vec::new(),
+            bounds: Vec::new(),
+            nogoods: Vec::new(),
+        };
+        Draft { remainder, spec, done, now: past.now, known, index_of, stand_in }
+    }
+
+    fn when(&self, event: usize) -> Formula {
+        self.spec.events[event].when.given(self.known)
+    }
+
+    fn pending_among(&self, events: impl Iterator<Item = usize>) -> Set {
+        Set::of(self.stand_in + 1, events.filter_map(|event| self.index_of[event]))
+    }
+
+    fn add_nogood(&mut self, formula: &Formula) {
+        let open = formula.given(self.known);
+        if !open.is_never() {
+            self.remainder.nogoods.push(open);
+        }
+    }
+
+    fn add_order(&mut self, before: &[Set]) {
+        for (event, earlier) in before.iter().enumerate() {
+            if !self.done.has(event) {
+                self.remainder.before.push(self.pending_among(earlier.iter()));
+            }
+        }
+        // It is too late for an event that had to come before one that is done, so the two must not both be due.
+        for done in self.done.occurrences {
+            for overtaken in before[done.event].iter() {
+                if !self.done.has(overtaken) {
+                    self.add_nogood(&Formula::all([self.when(overtaken), self.when(done.event)]));
+                }
+            }
+        }
+    }
+
+    fn add_group(&mut self, members: &[usize]) {
+        let mut begun_if = Vec::new();
+        let mut interrupted_if = Vec::new();
+        let mut is_in_progress = false;
+        for done in self.done.occurrences {
+            let when = self.when(done.event);
+            if when.is_never() {
+                continue;
+            }
+            is_in_progress = members.contains(&done.event);
+            if is_in_progress {
+                begun_if.push(when);
+            } else {
+                interrupted_if.push(Formula::all([Formula::any(begun_if.clone()), when]));
+            }
+        }
+        // A group that an outsider has interrupted must have no member left to do.
+        let mut group = self.pending_among(members.iter().copied());
+        let goes_on_if = Formula::any(group.iter().map(|member| self.remainder.pending[member].when.clone()));
+        self.add_nogood(&Formula::all([Formula::any(interrupted_if), goes_on_if]));
+        if is_in_progress && !group.is_empty() {
+            group.insert(self.stand_in);
+        }
+        self.remainder.groups.push(group);
+    }
+
+    /// A group in progress gets one more member, where the robot is and before all else, so the route goes on with it.
+    fn add_stand_in_if_needed(&mut self) {
+        let remainder = &mut self.remainder;
+        if !remainder.groups.iter().any(|group| group.has(self.stand_in)) {
+            return;
+        }
+        for before in &mut remainder.before {
+            before.insert(self.stand_in);
+        }
+        remainder.before.push(Set::empty(self.stand_in + 1));
+        let states = vec![remainder.start];
+        remainder.pending.push(Pending { event: None, states, duration: Time::ZERO, when: Formula::ALWAYS });
+    }
+
+    fn add_bound(&mut self, bound: &Bound, relaxation: Relaxation) {
+        let comparison = self.restated(&bound.comparison, relaxation);
+        if !comparison.terms.is_empty() {
+            self.remainder.bounds.push(PointBound { comparison, when: bound.when.given(self.known) });
+        } else if comparison.room(Time::ZERO) < -Time::TOLERANCE {
+            self.add_nogood(&bound.when);
+        }
+    }
+
+    /// The comparison over the end times, counted from now, of the pending events.
+    fn restated(&self, comparison: &Comparison<Moment>, relaxation: Relaxation) -> Comparison<usize> {
+        let constant = comparison.value(|moment| match (self.done.time(moment), moment) {
+            (Some(time), _) => time,
+            (None, Moment::Start(event)) => self.now - self.spec.events[event].duration,
+            (None, Moment::End(_)) => self.now,
+        });
+        let mut restated = Comparison::between(
+            comparison.low.map(|low| low - relaxation.low - constant),
+            comparison.high.map(|high| high + relaxation.high - constant),
+        );
+        for term in &comparison.terms {
+            if let Some(index) = self.index_of[term.variable.event()] {
+                restated.add(index, term.weight);
+            }
+        }
+        restated.drop_cancelled_terms();
+
+        let weight_of_now: i64 = restated.terms.iter().map(|term| term.weight).sum();
+        if self.now != Time::ZERO && weight_of_now > 0 {
+            restated.high = restated.high.map(|high| high + ROUNDING_OF_NOW);
+        } else if self.now != Time::ZERO && weight_of_now < 0 {
+            restated.low = restated.low.map(|low| low - ROUNDING_OF_NOW);
+        }
+        restated
+    }
+}

@@ -1,0 +1,21 @@
+//! Runs the solver that the user chose.
+
+use crate::budget::Halt;
+use crate::solve::auto::branching::{Methods, branch_on_regions};
+use crate::solve::auto::paper::{Formulation, solve_as_in_the_paper};
+use crate::solve::auto::quick_plan::offer_quick_plan;
+use crate::solve::request::Request;
+use crate::solve::solver::Solver;
+
+/// When it returns `Ok`, the request's incumbent is what was aimed for, or is empty as there is no plan.
+pub(crate) fn solve(request: &Request<'_>, solver: Solver) -> Result<(), Halt> {
+    offer_quick_plan(request)?;
+    let formulation = match solver {
+        Solver::Auto => return branch_on_regions(request, Methods::All),
+        Solver::Search => return branch_on_regions(request, Methods::Search),
+        Solver::Milp => Formulation::Monolithic,
+        Solver::Decomposed => Formulation::Decomposed,
+    };
+    branch_on_regions(request, Methods::Greedy)?;
+    solve_as_in_the_paper(request, formulation)
+}

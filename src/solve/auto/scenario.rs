@@ -1,0 +1,135 @@
+//! Scenarios: the nodes of the branch and bound over the regions.
+//!
+//! A scenario forbids some regions and assumes others touched. Its problem has the events, bounds and nogoods that are
+//! then certain, and the quickest legs that avoid the forbidden regions. Any plan of the scenario is a route of that
+//! problem once its other events are left out, so the problem's optimum is a lower bound.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::budget::Halt;
+use crate::sets::Regions;
+use crate::solve::decompose::rounds::collapse_groups;
+use crate::solve::decompose::table::SubTpoRecord;
+use crate::solve::request::Request;
+use crate::solve::search::anytime::Search;
+use crate::task::formula::{Assignment, Formula, Polarity};
+use crate::time::Time;
+use crate::world::way::WayQuery;
+
+/// Roughly what a search's networks and tables take for each pair of nodes.
+const SEARCH_BYTES_PER_ARC: usize = 160;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Decisions {
+    forbidden: Regions,
+    assumed: Regions,
+    /// Assumed regions that the route is made to touch. It only has to where that spares it something.
+    required: Regions,
+}
+
+impl Decisions {
+    pub fn known(self) -> Assignment {
+        Assignment { touched: self.assumed, untouched: self.forbidden }
+    }
+
+    /// What replaces these decisions because a route that touches `touched` made `formula` true unforeseen. The branch
+    /// that agrees with the route comes first.
+    pub fn branches(self, formula: &Formula, touched: Regions) -> Result<Vec<Decisions>, Halt> {
+        let open = formula.given(self.known()).polarity();
+        let entered_in_vain = (open.avoid & touched).first();
+        let missed_in_vain = (open.seek - touched).first();
+        if let Some(region) = entered_in_vain.or(missed_in_vain).or(open.all().first()) {
+            let inside = Decisions { assumed: self.assumed | Regions::only(region), ..self };
+            let outside = Decisions { forbidden: self.forbidden | Regions::only(region), ..self };
+            return Ok(if touched.has(region) { vec![inside, outside] } else { vec![outside, inside] });
+        }
+        // All its regions are decided, so the route has left out one that it was assumed to touch.
+        match ((formula.polarity().seek & self.assumed) - touched).first() {
+            Some(region) if !self.required.has(region) => {
+                Ok(vec![Decisions { required: self.required | Regions::only(region), ..self }])
+            }
+            _ => Err(Halt::Fault("a route neglects a condition that was already decided".into())),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Scenario {
+    pub decisions: Decisions,
+    pub lower_bound: Time,
+    /// How often it has been worked on and put back.
+    pub turns: u32,
+    /// Kept between its turns.
+    pub search: Option<Box<Search>>,
+    pub sub_tpos: Vec<SubTpoRecord>,
+    pub has_tried_stages: bool,
+}
+
+impl Scenario {
+    pub fn begin_search(&mut self, request: &Request<'_>) -> Result<Search, Halt> {
+        let Decisions { forbidden, required, .. } = self.decisions;
+        let query = WayQuery { forbidden, tracked: Polarity { avoid: Regions::NONE, seek: required } };
+        let known = self.decisions.known();
+        let mut problem = request.problem(query, |formula| Formula::Constant(formula.is_certain(known)))?;
+        problem.required = required;
+        let problem = collapse_groups(problem, &mut self.sub_tpos, request.budget)?;
+        Search::new(Arc::new(problem), request.incumbent.cutoff(), request.budget)
+    }
+
+    fn bytes(&self) -> usize {
+        let of_search =
+            |search: &Search| search.problem.nodes.len().pow(2) * SEARCH_BYTES_PER_ARC + search.problem.legs.bytes();
+        // The queue's nodes may be half empty.
+        2 * size_of::<Scenario>() + self.search.as_deref().map_or(0, of_search)
+    }
+}
+
+/// The least comes first: by turns, so that none starves, then by its estimate, and then the newest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    turns: u32,
+    estimate: Time,
+    newest_first: Reverse<u64>,
+}
+
+/// The scenarios that are waiting for a turn.
+#[derive(Default)]
+pub(super) struct ScenarioQueue {
+    waiting: BTreeMap<Priority, Scenario>,
+    /// How many of them have each lower bound.
+    bound_counts: BTreeMap<Time, usize>,
+    pushed: u64,
+    pub bytes: usize,
+}
+
+impl ScenarioQueue {
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    pub fn least_bound(&self) -> Time {
+        self.bound_counts.keys().next().copied().unwrap_or(Time::NEVER)
+    }
+
+    /// `estimate` is a guess at its best makespan.
+    pub fn push(&mut self, scenario: Scenario, estimate: Time) {
+        self.pushed += 1;
+        self.bytes += scenario.bytes();
+        *self.bound_counts.entry(scenario.lower_bound).or_default() += 1;
+        self.waiting.insert(Priority { turns: scenario.turns, estimate, newest_first: Reverse(self.pushed) }, scenario);
+    }
+
+    pub fn pop(&mut self) -> Option<Scenario> {
+        let (_, scenario) = self.waiting.pop_first()?;
+        self.bytes -= scenario.bytes();
+        match self.bound_counts.get_mut(&scenario.lower_bound) {
+            Some(count) if *count > 1 => *count -= 1,
+            _ => {
+                self.bound_counts.remove(&scenario.lower_bound);
+            }
+        }
+        Some(scenario)
+    }
+}

@@ -1,0 +1,68 @@
+//! Where the solvers post their best plan and bound, for a caller who may stop waiting at any moment.
+
+use std::sync::Mutex;
+
+use crate::solve::decompose::table::SubTpoRecord;
+use crate::solve::itinerary::Itinerary;
+use crate::solve::schedule::LEAST_IMPROVEMENT;
+use crate::sync::lock;
+use crate::time::Time;
+
+#[derive(Clone, Default)]
+pub(crate) struct Snapshot {
+    pub best: Option<Itinerary>,
+    /// No plan is shorter than both this and the best.
+    pub lower_bound: Time,
+    pub sub_tpos: Vec<SubTpoRecord>,
+}
+
+#[derive(Default)]
+pub(crate) struct Incumbent(Mutex<Snapshot>);
+
+impl Incumbent {
+    pub fn snapshot(&self) -> Snapshot {
+        lock(&self.0).clone()
+    }
+
+    pub fn makespan(&self) -> Option<Time> {
+        lock(&self.0).best.as_ref().map(|best| best.makespan)
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.makespan().is_some()
+    }
+
+    /// No plan is shorter than this.
+    pub fn lower_bound(&self) -> Time {
+        let snapshot = lock(&self.0);
+        snapshot.lower_bound.min(snapshot.best.as_ref().map_or(Time::NEVER, |best| best.makespan))
+    }
+
+    /// A plan is of interest only if it ends by this.
+    pub fn cutoff(&self) -> Time {
+        match &lock(&self.0).best {
+            Some(best) if best.has_needless_stop => best.makespan,
+            Some(best) => best.makespan - LEAST_IMPROVEMENT,
+            None => Time::NEVER,
+        }
+    }
+
+    /// Keeps the plan if it is shorter than the best, or as short and neater. `sub_tpos` are those that it came from.
+    pub fn offer(&self, itinerary: Itinerary, sub_tpos: &[SubTpoRecord]) {
+        let mut snapshot = lock(&self.0);
+        let rank = |itinerary: &Itinerary| (itinerary.makespan, itinerary.has_needless_stop);
+        if snapshot.best.as_ref().is_none_or(|best| rank(&itinerary) < rank(best)) {
+            snapshot.best = Some(itinerary);
+            snapshot.sub_tpos = sub_tpos.to_vec();
+        }
+    }
+
+    pub fn raise_lower_bound(&self, lower_bound: Time) {
+        let mut snapshot = lock(&self.0);
+        snapshot.lower_bound = snapshot.lower_bound.max(lower_bound);
+    }
+
+    pub fn set_sub_tpos(&self, sub_tpos: &[SubTpoRecord]) {
+        lock(&self.0).sub_tpos = sub_tpos.to_vec();
+    }
+}

@@ -1,0 +1,111 @@
+//! Finds the subtour and precedence cuts (Balas, Fischetti and Pulleyblank) that a fractional route breaks.
+
+use rustc_hash::FxHashSet;
+
+use crate::budget::{Budget, Halt};
+use crate::routing::direction::{Direction, PerDirection};
+use crate::routing::network::Network;
+use crate::sets::Set;
+use crate::solve::lp::cut::{Cut, StillAhead, all_jobs_but};
+use crate::solve::lp::max_flow::{Flow, FlowNetwork};
+
+/// Violations below this are not worth a row.
+const LEAST_VIOLATION: f64 = 0.02;
+/// Cuts between pairs take a flow for each pair, so they are looked for only once there are fewer others than this.
+const FEW_CUTS: usize = 4;
+/// Whether cutting still pays is judged over this many rounds.
+const ROUNDS_COMPARED: usize = 8;
+
+/// By how much the last few rounds of cuts have raised the bound, given the bound after each. `None` at first.
+pub(crate) fn recent_gain(bounds: &[f64]) -> Option<f64> {
+    let earlier = bounds.len().checked_sub(ROUNDS_COMPARED + 1)?;
+    Some(bounds.last()? - bounds[earlier])
+}
+
+/// `activity` says how much of each job the fractional route does.
+pub(crate) fn separate(network: &Network, flows: &[Flow], activity: &[f64], budget: &Budget) -> Result<Vec<Cut>, Halt> {
+    let problem = &network.problem;
+    let certain = problem.set_of((0..problem.jobs.len()).filter(|&job| problem.is_certain(job)));
+    let separator = Separator { network, flows, certain, budget };
+    let mut cuts = Vec::new();
+    for direction in Direction::BOTH {
+        cuts.extend(separator.cuts_from_the_depot(direction, activity)?);
+    }
+    if cuts.len() < FEW_CUTS {
+        cuts.extend(separator.cuts_between_pairs()?);
+    }
+    let mut seen = FxHashSet::default();
+    cuts.retain(|cut| {
+        // All witnesses that are certain give the same row.
+        let witness = (!separator.certain.has(cut.witness)).then_some(cut.witness);
+        seen.insert((cut.from.clone(), cut.to.clone(), witness))
+    });
+    Ok(cuts)
+}
+
+struct Separator<'a> {
+    network: &'a Network,
+    flows: &'a [Flow],
+    certain: Set,
+    budget: &'a Budget,
+}
+
+impl Separator<'_> {
+    /// The route reaches a job without passing any that come after it. So it first enters a set that holds the job
+    /// before any job that comes after a member which is sure to be done.
+    fn cuts_from_the_depot(&self, direction: Direction, activity: &[f64]) -> Result<Vec<Cut>, Halt> {
+        let problem = &self.network.problem;
+        let depot = problem.depot_job();
+        let later = match direction {
+            Direction::Forwards => &self.network.after,
+            Direction::Backwards => &self.network.before,
+        };
+        let directed = |&flow: &Flow| match direction {
+            Direction::Forwards => flow,
+            Direction::Backwards => Flow { from: flow.to, to: flow.from, ..flow },
+        };
+        let mut flows = FlowNetwork::new(depot + 1, self.flows.iter().map(directed));
+        let mut cuts = Vec::new();
+        for job in 0..depot {
+            self.budget.check()?;
+            let Some(inside) = flows.bottleneck(depot, job, &later[job], activity[job] - LEAST_VIOLATION) else {
+                continue;
+            };
+            let mut barred = later[job].clone();
+            for member in inside.common(&self.certain) {
+                barred.add_all(&later[member]);
+            }
+            let from = all_jobs_but(problem, &[&inside, &barred]);
+            let mut to = inside.clone();
+            to.remove_all(&barred);
+            let cut = Cut::entering(inside, from, to, job);
+            cuts.push(if direction == Direction::Forwards { cut } else { cut.reversed() });
+        }
+        Ok(cuts)
+    }
+
+    /// Between two ordered jobs the route passes nothing that comes before the first or after the second.
+    fn cuts_between_pairs(&self) -> Result<Vec<Cut>, Halt> {
+        let Network { problem, before, after, .. } = self.network;
+        let mut flows = FlowNetwork::new(problem.depot_job() + 1, self.flows.iter().copied());
+        let mut cuts = Vec::new();
+        for second in self.certain.iter() {
+            let directly_before =
+                before[second].common(&self.certain).filter(|&first| !after[first].meets(&before[second]));
+            for first in directly_before {
+                self.budget.check()?;
+                let mut barred = before[first].clone();
+                barred.add_all(&after[second]);
+                barred.insert(problem.depot_job());
+                let Some(to) = flows.bottleneck(first, second, &barred, 1.0 - LEAST_VIOLATION) else { continue };
+                let from = all_jobs_but(problem, &[&to, &barred]);
+                let still_ahead = PerDirection {
+                    forwards: StillAhead::WhileUntouched(to.clone()),
+                    backwards: StillAhead::WhileUntouched(from.clone()),
+                };
+                cuts.push(Cut { from, to, witness: second, still_ahead });
+            }
+        }
+        Ok(cuts)
+    }
+}

@@ -1,0 +1,364 @@
+//! The search as a whole: which beam runs next, and what each one's result proves.
+
+use std::sync::Arc;
+
+use crate::budget::{Budget, Cancel, Halt};
+use crate::routing::direction::{Direction, PerDirection};
+use crate::routing::horizon::{grain, safe_horizon};
+use crate::routing::network::Network;
+use crate::routing::problem::Problem;
+use crate::routing::propagate::{narrow, network_of};
+use crate::routing::route::Solution;
+use crate::solve::heuristics::local_search::LocalSearch;
+use crate::solve::schedule::least_improvement;
+use crate::solve::search::beam::{BeamResult, run_beam};
+use crate::solve::search::duals::Duals;
+use crate::solve::search::pruning::Pruner;
+use crate::solve::work::{MILLISECOND_OF_WORK, Work};
+use crate::time::Time;
+
+/// Beams up to this width cost little, and usually find a first plan.
+const GREEDY_WIDTH: usize = 16;
+const WIDTH_GROWTH: usize = 4;
+/// A beam that is too wide costs no more than the labels that there are, so once plans stop improving at this width, it
+/// pays to grow faster.
+const FAST_GROWTH_FROM: usize = 256;
+const FAST_WIDTH_GROWTH: usize = 8;
+/// Beams take longer than starting a thread does once the width times the square of the jobs is more than this.
+const SIZE_WORTH_A_THREAD: usize = 30_000;
+/// Bisecting stops once the horizons that are left span one part in this many; wider beams settle the rest.
+const BISECTION_PARTS: i64 = 400;
+/// Branching on the LP is likely to close the gap if its bound is this share of the cutoff.
+const PROMISING_BOUND: f64 = 0.975;
+/// Local search gets one part in this many of what the beams have had. Time bounds make most of its moves fail.
+const LOCAL_SEARCH_PARTS: Work = 2;
+const LOCAL_SEARCH_PARTS_WITH_BOUNDS: Work = 10;
+/// The LP and its cuts may take this many times what the beams have had.
+const LP_ALLOWANCE: Work = 8;
+const LP_BYTES_PER_ARC: usize = 3_000;
+
+const WORK_TO_START: Work = 20_000;
+const WORK_PER_ARC_TO_BUILD: Work = 100;
+const WORK_PER_ARC_TO_NARROW: Work = 60;
+const LP_WORK_PER_ARC_AND_JOB: Work = 20;
+
+/// A search in progress. Clones share its tables.
+#[derive(Clone)]
+pub(crate) struct Search {
+    pub problem: Arc<Problem>,
+    grain: Time,
+    /// Only routes that end by this are still of interest.
+    cutoff: Time,
+    /// No route that ends by the cutoff ends before this.
+    pub lower_bound: Time,
+    best: Option<Solution>,
+    next: NextStep,
+    width: usize,
+    /// A wider beam would not fit in memory.
+    hit_memory_limit: bool,
+    /// All so far, and the beams' part of it.
+    pub work: Work,
+    beam_work: Work,
+    /// Narrowed for the first cutoff, and for the latest. `None` if no route was left.
+    first_network: Option<Arc<Network>>,
+    network: Option<Arc<Network>>,
+    /// For the latest network and duals, once they are needed.
+    pruners: PerDirection<Option<Arc<Pruner>>>,
+    lp_duals: Option<Arc<Duals>>,
+    /// The beams' work at which the LP is worth solving again.
+    next_lp_at: Work,
+    local_search: Option<LocalSearch>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum NextStep {
+    Beams,
+    /// The backward beam has improved the plan, and is tried on earlier horizons: first the lower bound, and then
+    /// those from `untried_from` on.
+    Bisection {
+        untried_from: Option<Time>,
+    },
+    LocalSearch,
+}
+
+impl Search {
+    pub fn new(problem: Arc<Problem>, cutoff: Time, budget: &Budget) -> Result<Search, Halt> {
+        let grain = grain(&problem);
+        let cutoff = cutoff.min(safe_horizon(&problem)).round_down(grain);
+        let network = network_of(problem.clone(), cutoff, budget)?.map(Arc::new);
+        Ok(Search {
+            lower_bound: network.as_ref().map_or(Time::NEVER, |network| network.earliest_finish()),
+            best: None,
+            next: NextStep::Beams,
+            width: 1,
+            hit_memory_limit: false,
+            work: WORK_TO_START + WORK_PER_ARC_TO_BUILD * node_pairs(&problem),
+            beam_work: 0,
+            first_network: network.clone(),
+            network,
+            pruners: PerDirection::default(),
+            lp_duals: None,
+            next_lp_at: 0,
+            local_search: None,
+            problem,
+            grain,
+            cutoff,
+        })
+    }
+
+    /// Whether it is proven that no route ends by the cutoff.
+    pub fn is_settled(&self) -> bool {
+        self.lower_bound > self.cutoff
+    }
+
+    pub fn cutoff(&self) -> Time {
+        self.cutoff
+    }
+
+    /// Whether it is still at its first few narrow beams, or improving on the last beam's route.
+    pub fn is_greedy(&self) -> bool {
+        self.width <= GREEDY_WIDTH || self.next != NextStep::Beams
+    }
+
+    /// Whether the LP comes so near the cutoff that branching on it is likely to close the gap.
+    pub fn suits_milp(&self) -> bool {
+        self.lp_duals.as_ref().is_some_and(|duals| duals.total() >= self.cutoff.scaled(PROMISING_BOUND))
+    }
+
+    pub fn lower_cutoff(&mut self, cutoff: Time) {
+        self.cutoff = self.cutoff.min(cutoff.round_down(self.grain));
+    }
+
+    pub fn raise_lower_bound(&mut self, lower_bound: Time) {
+        self.lower_bound = self.lower_bound.max(lower_bound.min(Time::NEVER).round_up(self.grain));
+    }
+
+    /// Takes over what an exact method found on [`Search::network`]: a better route, or that there is none.
+    pub fn take_over(&mut self, found: Option<&Solution>) {
+        match found {
+            Some(solution) => self.accept(solution),
+            None => self.raise_lower_bound(Time::NEVER),
+        }
+    }
+
+    /// Does one more piece of work, and gives the better route that it found, if any.
+    pub fn advance(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
+        if self.is_settled() {
+            return Ok(None);
+        }
+        let found = match self.next {
+            NextStep::Beams => self.run_beams(budget)?,
+            NextStep::Bisection { untried_from } => self.bisect(untried_from, budget)?,
+            NextStep::LocalSearch => self.run_local_search(budget)?,
+        };
+        if let Some(solution) = &found {
+            self.accept(solution);
+        }
+        Ok(found)
+    }
+
+    /// Runs only its narrow beams, and gives their best route.
+    pub fn run_greedily(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
+        while self.is_greedy() && !self.is_settled() {
+            self.advance(budget)?;
+        }
+        Ok(self.best.clone())
+    }
+
+    /// The network for the present cutoff, without the arcs that the duals rule out. `None` once no route is left.
+    pub fn network(&mut self, budget: &Budget) -> Result<Option<Arc<Network>>, Halt> {
+        if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff) {
+            self.pruners = PerDirection::default();
+            self.work += WORK_PER_ARC_TO_NARROW * node_pairs(&self.problem);
+            let mut network = Arc::unwrap_or_clone(stale);
+            if let Some(duals) = &self.lp_duals {
+                duals.remove_dear_arcs(&mut network, self.cutoff);
+            }
+            self.network = narrow(network, self.cutoff, budget)?.map(Arc::new);
+        }
+        self.raise_lower_bound(self.network.as_ref().map_or(Time::NEVER, |network| network.earliest_finish()));
+        Ok(if self.is_settled() { None } else { self.network.clone() })
+    }
+
+    fn accept(&mut self, solution: &Solution) {
+        self.lower_cutoff(solution.makespan - least_improvement(self.grain));
+        self.best = Some(solution.clone());
+    }
+
+    fn new_pruner(&self, network: &Network, direction: Direction) -> Pruner {
+        let network = match direction {
+            Direction::Forwards => network.clone(),
+            Direction::Backwards => network.clone().mirrored(),
+        };
+        let duals = match (&self.lp_duals, direction) {
+            (Some(duals), Direction::Forwards) => Duals::clone(duals),
+            (Some(duals), Direction::Backwards) => duals.mirrored(&network),
+            (None, _) => Duals::greedy(&network),
+        };
+        Pruner::new(network, &duals)
+    }
+
+    /// Solves the LP once the beams have cost about as much as it will, and again later if its cuts were cut short.
+    fn solve_lp_if_due(&mut self, network: &Network, budget: &Budget) -> Result<(), Halt> {
+        let arcs = network.arcs().count();
+        let expected_work = MILLISECOND_OF_WORK + LP_WORK_PER_ARC_AND_JOB * (arcs * self.problem.jobs.len()) as Work;
+        if self.beam_work < expected_work.max(self.next_lp_at) || arcs * LP_BYTES_PER_ARC > budget.memory {
+            return Ok(());
+        }
+        let allowance = LP_ALLOWANCE * self.beam_work;
+        self.next_lp_at = Work::MAX;
+        match Duals::from_lp(network, allowance, budget) {
+            Ok(Some(duals)) => {
+                self.work += duals.work;
+                if duals.work > allowance {
+                    self.next_lp_at = duals.work;
+                }
+                if self.lp_duals.as_ref().is_none_or(|old| old.total() < duals.total()) {
+                    self.lp_duals = Some(Arc::new(duals));
+                    self.pruners = PerDirection::default();
+                }
+            }
+            Ok(None) => self.raise_lower_bound(Time::NEVER),
+            // The search is exact with any duals.
+            Err(Halt::Memory | Halt::Fault(_)) => {}
+            Err(Halt::Cancelled) => return Err(Halt::Cancelled),
+        }
+        Ok(())
+    }
+
+    fn run_beams(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
+        let Some(network) = self.network(budget)? else { return Ok(None) };
+        if self.hit_memory_limit {
+            return Err(Halt::Memory);
+        }
+        self.solve_lp_if_due(&network, budget)?;
+        if self.is_settled() {
+            return Ok(None);
+        }
+        let mut results = self.beam_in_each_direction(&network, budget)?;
+        for direction in Direction::BOTH {
+            if let Some(proof) = results[direction].take_if(|result| is_proof(result, direction)) {
+                self.raise_lower_bound(proof.makespan().unwrap_or(Time::NEVER));
+                return Ok(proof.found);
+            }
+        }
+        Ok(self.learn_from(results))
+    }
+
+    /// A proof in one direction stops the other, which then has no result. A forward proof gives the optimum and a
+    /// backward one that nothing can be found, so the outcome does not depend on which comes first.
+    fn beam_in_each_direction(
+        &mut self,
+        network: &Network,
+        budget: &Budget,
+    ) -> Result<PerDirection<Option<BeamResult>>, Halt> {
+        let runs_both = self.width > 1 && !self.problem.timing.has_sums();
+        let directions = if runs_both { &Direction::BOTH[..] } else { &[Direction::Forwards] };
+        let proven = Cancel::new();
+        let share = budget.half(&proven);
+        let in_parallel = self.width * self.problem.jobs.len().pow(2) > SIZE_WORTH_A_THREAD;
+        let outcomes = budget.map(in_parallel, directions, |&direction| {
+            share.check()?;
+            let pruner =
+                self.pruners[direction].clone().unwrap_or_else(|| Arc::new(self.new_pruner(network, direction)));
+            let result = run_beam(&pruner, self.width, &share)?;
+            if is_proof(&result, direction) {
+                proven.cancel();
+            }
+            Ok((pruner, result))
+        });
+        let mut results = PerDirection { forwards: None, backwards: None };
+        for (&direction, outcome) in directions.iter().zip(outcomes) {
+            match outcome {
+                Ok((pruner, result)) => {
+                    self.pruners[direction] = Some(pruner);
+                    results[direction] = Some(result);
+                }
+                Err(Halt::Cancelled) if proven.is_cancelled() => {}
+                Err(halt) => return Err(halt),
+            }
+        }
+        Ok(results)
+    }
+
+    /// Raises the bound by what the beams dropped, decides the next step, and gives their best route.
+    fn learn_from(&mut self, mut results: PerDirection<Option<BeamResult>>) -> Option<Solution> {
+        let mut best: Option<Solution> = None;
+        let mut may_be_far_from_best = false;
+        for direction in Direction::BOTH {
+            let Some(result) = results[direction].take() else { continue };
+            self.work += result.work;
+            self.beam_work += result.work;
+            self.hit_memory_limit |= result.hit_memory_limit;
+            // Backwards, windows make a label's time depend on the horizon, so it says nothing of the makespan.
+            let only_decides = direction == Direction::Backwards && self.problem.timing.has_windows();
+            if !only_decides {
+                self.raise_lower_bound(result.least_dropped.min(result.makespan().unwrap_or(Time::NEVER)));
+            }
+            if let Some(found) = result.found
+                && best.as_ref().is_none_or(|best| found.makespan < best.makespan)
+            {
+                best = Some(found);
+                may_be_far_from_best = only_decides;
+            }
+        }
+        if may_be_far_from_best {
+            self.next = NextStep::Bisection { untried_from: None };
+        } else {
+            let has_stopped_improving = best.is_none() && self.best.is_some() && self.width >= FAST_GROWTH_FROM;
+            self.width *= if has_stopped_improving { FAST_WIDTH_GROWTH } else { WIDTH_GROWTH };
+            self.next = NextStep::LocalSearch;
+        }
+        best
+    }
+
+    /// The backward beam only tells whether a horizon can be met, so this tries the lower bound and then bisects.
+    fn bisect(&mut self, untried_from: Option<Time>, budget: &Budget) -> Result<Option<Solution>, Halt> {
+        let Some(network) = self.network(budget)? else { return Ok(None) };
+        let horizon = match untried_from {
+            None => self.lower_bound,
+            Some(from) => ((from.max(self.lower_bound) + self.cutoff) / 2).round_down(self.grain),
+        };
+        let result = match narrow(Network::clone(&network), horizon, budget)? {
+            Some(network) => run_beam(&self.new_pruner(&network, Direction::Backwards), self.width, budget)?,
+            None => BeamResult::EMPTY,
+        };
+        self.work += result.work + WORK_PER_ARC_TO_BUILD * node_pairs(&self.problem);
+        if is_proof(&result, Direction::Backwards) {
+            self.raise_lower_bound(horizon + Time::MICROSECOND);
+        }
+        let low = if result.found.is_some() { untried_from.unwrap_or_default() } else { horizon + self.grain };
+        let high = result.makespan().unwrap_or(self.cutoff);
+        let is_worth_going_on = high - low.max(self.lower_bound) > high / BISECTION_PARTS;
+        self.next = if is_worth_going_on { NextStep::Bisection { untried_from: Some(low) } } else { NextStep::Beams };
+        Ok(result.found)
+    }
+
+    fn run_local_search(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
+        self.next = NextStep::Beams;
+        // A move would have to choose ways for required regions, and solve an LP for general sums.
+        if !self.problem.required.is_empty() || self.problem.timing.has_sums() {
+            return Ok(None);
+        }
+        let (Some(best), Some(network)) = (&self.best, &self.first_network) else { return Ok(None) };
+        let local_search = self.local_search.get_or_insert_with(|| LocalSearch::new(network.clone()));
+        let parts = if self.problem.timing.is_empty() { LOCAL_SEARCH_PARTS } else { LOCAL_SEARCH_PARTS_WITH_BOUNDS };
+        let allowance = self.beam_work / parts;
+        let spent_before = local_search.work;
+        let found = local_search.improve(best, allowance.saturating_sub(spent_before), budget)?;
+        self.work += local_search.work - spent_before;
+        if found.is_some() && local_search.work < allowance {
+            self.next = NextStep::LocalSearch;
+        }
+        Ok(found.filter(|found| found.makespan <= self.cutoff))
+    }
+}
+
+/// A complete forward beam has found the optimum, if there is one. A backward one proves only that there is no route.
+fn is_proof(result: &BeamResult, direction: Direction) -> bool {
+    result.is_complete() && (direction == Direction::Forwards || result.found.is_none())
+}
+
+fn node_pairs(problem: &Problem) -> Work {
+    (problem.nodes.len() as Work).pow(2)
+}

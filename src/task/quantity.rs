@@ -1,0 +1,103 @@
+//! Numbers and times: how they are written, and which are allowed.
+//!
+//! Each check takes the value as it was written too, so that its complaint can quote that.
+
+use std::fmt::Display;
+
+use crate::limits;
+use crate::time::Time;
+use crate::wording::quoted;
+
+/// Each unit of time, with its length in seconds.
+const UNITS: [(&str, f64); 4] = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("h", 3600.0)];
+
+fn show(written: impl Display) -> String {
+    quoted(&written.to_string())
+}
+
+/// A coordinate, a length or any other plain number.
+pub(crate) fn check_number(number: f64, written: impl Display) -> Result<f64, String> {
+    if !number.is_finite() {
+        return Err(format!("{} is not a number; it must be finite", show(written)));
+    }
+    if number.abs() > limits::METRES {
+        return Err(format!("{} is beyond the limit of {:e}", show(written), limits::METRES));
+    }
+    Ok(number)
+}
+
+pub(crate) fn check_non_negative(number: f64) -> Result<f64, String> {
+    if check_number(number, number)? < 0.0 {
+        return Err(format!("{number} must not be negative"));
+    }
+    Ok(number)
+}
+
+pub(crate) fn check_positive(number: f64) -> Result<f64, String> {
+    if check_non_negative(number)? == 0.0 {
+        return Err("must be more than 0".into());
+    }
+    Ok(number)
+}
+
+fn check_signed_seconds(seconds: f64, written: impl Display) -> Result<f64, String> {
+    if !seconds.is_finite() {
+        return Err(format!("{} is not a time; it must be finite", show(written)));
+    }
+    if seconds.abs() > limits::SECONDS {
+        return Err(format!("{} is beyond the limit of {:e} s", show(written), limits::SECONDS));
+    }
+    Ok(seconds)
+}
+
+/// A duration, or a time since the mission's start.
+pub(crate) fn check_seconds(seconds: f64, written: impl Display + Copy) -> Result<f64, String> {
+    if check_signed_seconds(seconds, written)? < 0.0 {
+        return Err(format!("{} must not be negative", show(written)));
+    }
+    Ok(seconds)
+}
+
+pub(crate) fn parse_number(text: &str) -> Result<f64, String> {
+    match text.trim().parse() {
+        Ok(number) => check_number(number, text),
+        Err(_) => Err(format!("{} is not a number{}", quoted(text), hint(text).unwrap_or_default())),
+    }
+}
+
+/// Seconds, or a number with a unit. It may not be negative.
+pub(crate) fn parse_seconds(text: &str) -> Result<f64, String> {
+    check_seconds(parse_with_unit(text)?, text)
+}
+
+/// The limit of a comparison, which may be negative.
+pub(crate) fn parse_signed_time(text: &str) -> Result<Time, String> {
+    let text = text.trim();
+    check_signed_seconds(parse_with_unit(text)?, text).map(Time::from_seconds)
+}
+
+fn parse_with_unit(text: &str) -> Result<f64, String> {
+    if let Ok(seconds) = text.parse() {
+        return Ok(seconds);
+    }
+    for (unit, length) in UNITS {
+        if let Some(number) = text.strip_suffix(unit)
+            && let Ok(number) = number.trim_end().parse::<f64>()
+            && number.is_finite()
+        {
+            return Ok(number * length);
+        }
+    }
+    let hint = hint(text).unwrap_or("; write seconds, or a number with ms, s, min or h");
+    Err(format!("{} is not a time{hint}", quoted(text)))
+}
+
+/// Why text that looks like a number is none.
+fn hint(text: &str) -> Option<&'static str> {
+    if text.contains(',') {
+        return Some("; a comma is ambiguous, so write decimals with a point and thousands with nothing");
+    }
+    // YAML spells these with a point in front.
+    let bare = text.trim_start_matches(['+', '-', '.']).to_ascii_lowercase();
+    matches!(bare.as_str(), "nan" | "inf" | "infinity").then_some("; it must be finite")
+}

@@ -1,0 +1,99 @@
+//! The three kinds of transition system, and what is remembered of one between requests.
+
+use std::sync::{Arc, Mutex};
+
+use crate::map::cell::Cell;
+use crate::sets::Regions;
+use crate::task::spec::{GraphArc, Region, TravelMatrix};
+use crate::world::cost::Cost;
+use crate::world::grid::moves::Grid;
+use crate::world::grid::subgoals::SubgoalGraph;
+use crate::world::grid::trace;
+use crate::world::roadmap::{Adjacency, Edge, Roadmap};
+use crate::world::state::State;
+use crate::world::way::{Way, WayQuery};
+use crate::world::way_cache::WayCache;
+
+pub(crate) enum Dts {
+    Grid(Box<Grid>),
+    Graph {
+        roadmap: Arc<Roadmap>,
+        /// For each state, those that it lies in.
+        regions: Vec<Regions>,
+    },
+    Matrix(TravelMatrix),
+}
+
+impl Dts {
+    pub fn graph(state_count: usize, arcs: &[GraphArc], declared: &[Region]) -> Dts {
+        let mut regions = vec![Regions::NONE; state_count];
+        for (index, region) in declared.iter().enumerate() {
+            for &state in &region.states {
+                regions[state as usize] |= Regions::only(index);
+            }
+        }
+        let edge = |arc: &GraphArc| Edge {
+            from: arc.from,
+            to: arc.to,
+            cost: Cost::of(arc.seconds),
+            regions: regions[arc.to as usize],
+        };
+        let roadmap = Roadmap {
+            states: (0..state_count as State).collect(),
+            vertices: (0..state_count as State).map(|state| (state, state)).collect(),
+            lasting: Arc::new(Adjacency::new(state_count, arcs.iter().map(edge))),
+            to_stops: Adjacency::default(),
+        };
+        Dts::Graph { roadmap: Arc::new(roadmap), regions }
+    }
+}
+
+/// A query that seeks regions needs a larger subgoal graph than the others, so whatever comes of one is kept twice.
+#[derive(Default)]
+pub(super) struct PlainAndSeeking<T> {
+    plain: T,
+    seeking: T,
+}
+
+impl<T> PlainAndSeeking<T> {
+    pub fn for_query(&self, query: WayQuery) -> &T {
+        if query.tracked.seek.is_empty() { &self.plain } else { &self.seeking }
+    }
+}
+
+/// A DTS, with what has been worked out about it.
+pub(crate) struct World {
+    pub(super) dts: Dts,
+    pub(super) subgoal_graphs: PlainAndSeeking<Mutex<Option<Arc<SubgoalGraph>>>>,
+    pub(super) known_ways: Mutex<WayCache>,
+}
+
+impl World {
+    pub(super) fn new(dts: Dts) -> World {
+        World { dts, subgoal_graphs: PlainAndSeeking::default(), known_ways: Mutex::default() }
+    }
+
+    /// `None` for a graph or matrix.
+    pub fn grid(&self) -> Option<&Grid> {
+        match &self.dts {
+            Dts::Grid(grid) => Some(grid),
+            Dts::Graph { .. } | Dts::Matrix(_) => None,
+        }
+    }
+
+    pub fn regions_at(&self, state: State) -> Regions {
+        match &self.dts {
+            Dts::Grid(grid) => grid.regions(grid.cell(state)),
+            Dts::Graph { regions, .. } => regions[state as usize],
+            Dts::Matrix(_) => Regions::NONE,
+        }
+    }
+
+    /// Every state of a way that starts at `from`.
+    pub fn trace(&self, way: &Way, from: State) -> Vec<State> {
+        let states = way.roadmap_states(from);
+        let Some(grid) = self.grid() else { return states };
+        let subgoals: Vec<Cell> = states.into_iter().map(|state| grid.cell(state)).collect();
+        trace::cells(grid, &subgoals).into_iter().map(|cell| grid.state(cell)).collect()
+    }
+}

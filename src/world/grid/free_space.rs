@@ -1,0 +1,134 @@
+//! Which cells of a map the robot can stand on.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use crate::geometry::{Point, distance};
+use crate::map::cell::Cell;
+use crate::map::lattice::{EPSILON, Lattice};
+use crate::map::occupancy::{Map, OCCUPIED};
+use crate::world::grid::bitmap::Bitmap;
+
+/// All that the free cells depend on.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Obstacles {
+    pub map: Map,
+    pub keepout: Option<Map>,
+    pub occupied_from: i8,
+    /// By how much occupied cells are inflated, in metres.
+    pub radius: f64,
+    pub allow_unknown: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct FreeSpace {
+    pub obstacles: Obstacles,
+    pub lattice: Lattice,
+    /// Blocked whatever the robot's radius. The rim is a wall too.
+    pub walls: Bitmap,
+    /// The walls, and the cells that are too near an occupied one.
+    pub blocked: Bitmap,
+}
+
+impl FreeSpace {
+    pub fn new(obstacles: Obstacles) -> FreeSpace {
+        let map = &obstacles.map;
+        let lattice = map.lattice;
+        let mut walls = Bitmap::of(lattice.width, &map.cells, |value| value >= obstacles.occupied_from);
+        let mut blocked = walls.inflated((obstacles.radius + EPSILON) / lattice.resolution);
+        if !obstacles.allow_unknown {
+            walls.add(&Bitmap::of(lattice.width, &map.cells, |value| value < 0));
+        }
+        // As in Nav2, only 100 keeps out, and it is not inflated.
+        if let Some(mask) = &obstacles.keepout {
+            walls.add(&Bitmap::of(lattice.width, &mask.resampled(lattice), |value| value >= OCCUPIED));
+        }
+        walls.set_rim();
+        blocked.add(&walls);
+        FreeSpace { obstacles, lattice, walls, blocked }
+    }
+
+    pub fn is_free(&self, cell: Cell) -> bool {
+        !self.blocked.get(cell)
+    }
+
+    pub fn is_wall(&self, cell: Cell) -> bool {
+        self.walls.get(cell)
+    }
+
+    pub fn has_same_cells_as(&self, other: &FreeSpace) -> bool {
+        self.lattice == other.lattice && self.blocked == other.blocked
+    }
+
+    /// Whether every free cell is free in `other` too.
+    pub fn is_within(&self, other: &FreeSpace) -> bool {
+        if self.lattice != other.lattice {
+            return false;
+        }
+        let mut free_only_here = other.blocked.clone();
+        free_only_here.remove(&self.blocked);
+        free_only_here.is_empty()
+    }
+
+    pub fn why_blocked(&self, cell: Cell) -> String {
+        let value = self.obstacles.map.value(cell);
+        if value >= self.obstacles.occupied_from {
+            "in an occupied cell".into()
+        } else if value < 0 && !self.obstacles.allow_unknown {
+            "in an unknown cell (see robot.allow_unknown)".into()
+        } else if self.is_wall(cell) {
+            "in a keepout zone".into()
+        } else {
+            format!("within the robot's radius ({} m) of an obstacle", self.obstacles.radius)
+        }
+    }
+
+    /// The nearest free cell within `tolerance` of a point in `cell` that no wall lies before.
+    pub fn nearest_free(&self, point: Point, cell: Cell, tolerance: f64) -> Option<Cell> {
+        let gap = |cell: Cell| distance(point, self.lattice.centre(cell));
+        let is_near = |cell: Cell| self.walls.is_inside(cell) && gap(cell) <= tolerance + EPSILON;
+        let mut seen = FxHashSet::from_iter([cell]);
+
+        // A point inside a wall leaves it by the nearest face.
+        let mut front = vec![cell];
+        while !front.is_empty() && front.iter().all(|&cell| self.is_wall(cell)) {
+            front =
+                front.into_iter().flat_map(Cell::sides).filter(|&next| is_near(next) && seen.insert(next)).collect();
+        }
+
+        // From there it goes through the inflation, and through no other wall.
+        let mut queue: VecDeque<Cell> = front.into_iter().filter(|&cell| !self.is_wall(cell)).collect();
+        let mut free = Vec::new();
+        while let Some(cell) = queue.pop_front() {
+            if self.is_free(cell) {
+                free.push(cell);
+                continue;
+            }
+            for next in cell.sides() {
+                if is_near(next) && !self.is_wall(next) && seen.insert(next) {
+                    queue.push_back(next);
+                }
+            }
+        }
+        free.into_iter().min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
+    }
+
+    /// Whether a robot of no size could get from one cell to the other.
+    pub fn is_joined_for_a_point(&self, from: Cell, to: Cell) -> bool {
+        let mut seen = self.walls.clone();
+        let mut queue = VecDeque::from([from]);
+        while let Some(cell) = queue.pop_front() {
+            if cell == to {
+                return true;
+            }
+            for next in cell.sides() {
+                if !seen.get(next) {
+                    seen.set(next);
+                    queue.push_back(next);
+                }
+            }
+        }
+        false
+    }
+}
