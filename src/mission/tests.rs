@@ -168,6 +168,7 @@ const CORRIDOR: &str = "grid: {rows: ['............', '............', '.........
 
 /// Drives a mission by hand.
 struct Walk {
+    planner: Planner,
     task: Task,
     mission: Mission,
     goals: Vec<Goal>,
@@ -178,7 +179,7 @@ impl Walk {
         let (task, plan) = planned(&format!("{CORRIDOR}{rest}")).unwrap();
         let mission =
             Mission::start(&Planner::new(), &task, settings, Waypoint::Point([0.5, 0.5]), Some(&plan)).unwrap();
-        let mut walk = Walk { task, mission, goals: Vec::new() };
+        let mut walk = Walk { planner: Planner::new(), task, mission, goals: Vec::new() };
         walk.step(0.0, [0.5, 0.5], Input::Tick);
         walk
     }
@@ -187,7 +188,7 @@ impl Walk {
         for command in self.mission.step(Time::from_seconds(seconds), Waypoint::Point(position), input) {
             match command {
                 Command::Replan(state) => {
-                    let answer = Planner::new().replan(&self.task, &state, &Options::default());
+                    let answer = self.planner.replan(&self.task, &state, &Options::default());
                     self.step(seconds, position, Input::Planned(Box::new(answer)));
                 }
                 Command::Drive(goal) => self.goals.push(goal),
@@ -195,6 +196,13 @@ impl Walk {
             }
         }
         self.mission.outlook()
+    }
+
+    /// Keeps the robot out of these columns of the corridor, and of no others.
+    fn block(&mut self, columns: std::ops::Range<usize>) -> Input {
+        let cells = (0..36).map(|cell| if columns.contains(&(cell % 12)) { 100 } else { 0 }).collect();
+        self.planner.set_keepout_mask(Some(Map::new(12, 3, 1.0, [0.0; 3], cells).unwrap()));
+        Input::WorldChanged(Box::new(self.planner.clone()))
     }
 }
 
@@ -273,6 +281,42 @@ fn a_confirmed_event_lasts_until_the_application_says_so() {
         assert_eq!(walk.step(50.0, [0.5, 0.5], Input::Tick).phase, Phase::Working);
         assert_eq!(walk.step(51.0, [0.5, 0.5], verdict).phase, phase);
     }
+}
+
+#[test]
+fn a_stuck_mission_that_is_resumed_looks_again_however_long_it_was_paused() {
+    for (still_blocked, phase) in [(0..0, Phase::Driving), (6..7, Phase::Waiting)] {
+        let mut walk = Walk::new("events: {a: {at: [10.5, 0.5]}}", Settings::default());
+        let blocked = walk.block(5..6);
+        assert_eq!(walk.step(1.0, [1.5, 0.5], blocked).phase, Phase::Waiting);
+        walk.step(2.0, [1.5, 0.5], Input::Pause);
+        let changed = walk.block(still_blocked);
+        walk.step(50.0, [1.5, 0.5], changed);
+        assert_eq!(walk.step(99.0, [1.5, 0.5], Input::Resume).phase, phase);
+    }
+}
+
+#[test]
+fn a_plan_for_a_world_that_has_since_become_unusable_is_not_driven() {
+    let (task, _) = planned(&format!("{CORRIDOR}events: {{a: {{at: [10.5, 0.5]}}}}")).unwrap();
+    let start = Waypoint::Point([0.5, 0.5]);
+    let mut mission = Mission::start(&Planner::new(), &task, Settings::default(), start.clone(), None).unwrap();
+    let [Command::Replan(state)] = &mission.step(Time::ZERO, start.clone(), Input::Tick)[..] else { panic!() };
+    let stale = Planner::new().replan(&task, state, &Options::default());
+    let mut walk = Walk { planner: Planner::new(), task, mission, goals: Vec::new() };
+    let place_is_blocked = walk.block(8..12);
+    walk.step(1.0, [0.5, 0.5], place_is_blocked);
+    let outlook = walk.step(2.0, [0.5, 0.5], Input::Planned(Box::new(stale)));
+    assert!(
+        outlook.phase == Phase::Waiting && outlook.message.contains("keepout") && walk.goals.is_empty(),
+        "{outlook:?}"
+    );
+}
+
+#[test]
+fn resuming_a_mission_that_is_not_paused_changes_nothing() {
+    let mut walk = Walk::new("events: {a: {at: [10.5, 0.5]}}", Settings::default());
+    assert_eq!((walk.step(1.0, [1.5, 0.5], Input::Resume).phase, walk.goals.len()), (Phase::Driving, 1));
 }
 
 #[test]

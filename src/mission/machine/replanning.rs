@@ -123,6 +123,7 @@ impl Mission {
             self.end(Phase::Failed, format!("replanning gets nowhere: {}", self.message));
             return;
         }
+        // Only a request at time 0 is sure to be for the first plan.
         if self.state.now > Time::ZERO {
             self.replans += 1;
         }

@@ -67,8 +67,10 @@ impl Mission {
     pub fn step(&mut self, now: Time, position: Waypoint, input: Input) -> Vec<Command> {
         if !self.phase().is_over() {
             self.observe(now, position);
+            // Before the input, so that a pause, a cancel or a new plan finds the event done.
             self.end_event_if_its_time_is_up();
             self.handle(input);
+            // This ends, as each act uses up a goal, a leg or an event, or else sets the robot driving.
             while !self.phase().is_over() && self.act() {}
         }
         std::mem::take(&mut self.commands)
@@ -149,19 +151,25 @@ impl Mission {
                 self.is_paused = true;
                 self.stand();
             }
-            Input::Resume => {
+            Input::Resume if self.is_paused => {
                 self.is_paused = false;
-                self.stand();
+                // Even if it was stuck: the way may have been cleared meanwhile, and a pause uses up no patience.
+                self.be_ready_to_set_off();
             }
             Input::Cancel => self.end(Phase::Cancelled, "cancelled".into()),
-            Input::Tick | Input::Arrived | Input::DriveFailed(_) | Input::EventDone => {}
+            Input::Tick | Input::Arrived | Input::DriveFailed(_) | Input::EventDone | Input::Resume => {}
         }
     }
 
     fn change_world(&mut self, planner: &Planner) {
         match planner.instance(&self.instance.task, Some(&self.state)) {
             Ok(instance) => self.instance = instance,
-            Err(error) => return self.get_stuck(error.to_string()),
+            Err(error) => {
+                // A plan that is on its way is for the old world, and could not be checked against this one.
+                self.asked_at = None;
+                self.get_stuck(error.to_string());
+                return;
+            }
         }
         if let Some(course) = &mut self.course {
             course.survey(&self.instance);
