@@ -1,4 +1,4 @@
-//! What a request may spend: time, threads and memory.
+//! What a request may spend, and how it is told to stop.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -62,8 +62,9 @@ impl Budget {
         Budget::new(Cancel::new(), 1, DEFAULT_MEMORY)
     }
 
-    /// A share for one of two methods that run side by side. It also ends when `cancel` is raised.
-    pub fn half(&self, cancel: &Cancel) -> Budget {
+    /// For one of two methods that run side by side: half the memory, and all threads but the other's own. It also ends
+    /// when `cancel` is raised.
+    pub fn share(&self, cancel: &Cancel) -> Budget {
         let mut cancels = self.cancels.clone();
         cancels.push(cancel.clone());
         Budget { cancels, threads: self.threads.saturating_sub(1).max(1), memory: self.memory / 2 }

@@ -33,7 +33,7 @@ impl Regions {
     }
 
     pub fn has(self, region: usize) -> bool {
-        self.0 >> region & 1 == 1
+        (self.0 >> region) & 1 == 1
     }
 
     pub fn is_empty(self) -> bool {
@@ -135,7 +135,7 @@ impl Set {
     }
 
     pub fn has(&self, member: usize) -> bool {
-        self.0[member / WORD_BITS] >> (member % WORD_BITS) & 1 == 1
+        (self.0[member / WORD_BITS] >> (member % WORD_BITS)) & 1 == 1
     }
 
     pub fn insert(&mut self, member: usize) {

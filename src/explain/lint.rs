@@ -6,7 +6,7 @@ use crate::task::formula::Assignment;
 use crate::task::rule::RuleKind;
 use crate::task::spec::Spec;
 use crate::wording::quoted;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 use crate::world::grid::raster::is_thin;
 
 /// `certain` holds the regions that every route touches.

@@ -7,7 +7,7 @@ use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
 use crate::task::spec::WorldSpec;
 use crate::time::Time;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 use crate::world::instance::Instance;
 use crate::world::state::State;
 

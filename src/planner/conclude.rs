@@ -18,8 +18,8 @@ use crate::task::spec::Spec;
 use crate::world::instance::Instance;
 
 pub(super) fn conclude(worker: &Worker, ending: Ending) -> Result<Answer> {
-    let spec = worker.question.task.spec();
-    let past = &worker.question.past;
+    let spec = worker.input.task.spec();
+    let past = &worker.input.past;
     // The worker may still be running. Read in this order, a proof is never taken for one of an older plan.
     let is_proven = worker.is_proven();
     let snapshot = worker.incumbent.snapshot();
@@ -60,7 +60,7 @@ fn valid_plan(instance: &Instance, past: &Past, itinerary: &Itinerary) -> Result
 }
 
 fn conflict(worker: &Worker, instance: &Instance) -> Result<Conflict> {
-    let past = &worker.question.past;
+    let past = &worker.input.past;
     let findings = lock(&worker.findings).clone();
     let Some(least_late) = &findings.least_late else { return Ok(conflict_of_findings(instance, &findings)) };
     let plan = assemble(instance, past, least_late);

@@ -15,7 +15,7 @@ use crate::plan::timed_route::Plan;
 use crate::plan::verify::{Durations, verify};
 use crate::planner::options::Options;
 use crate::planner::supervise;
-use crate::planner::worker::Question;
+use crate::planner::worker::WorkerInput;
 use crate::routing::reduction::reduce;
 use crate::routing::remainder::Remainder;
 use crate::sets::Regions;
@@ -115,14 +115,14 @@ impl Planner {
 impl Planner {
     /// Plans a task from its `start`.
     pub fn plan(&self, task: &Task, options: &Options) -> Result<Answer> {
-        supervise::answer(self.question(task, Past::default(), Whereabouts::default()), options)
+        supervise::answer(self.worker_input(task, Past::default(), Whereabouts::default()), options)
     }
 
     /// Plans the rest of a mission. The plan holds only what is still to do, and its times count from the mission's start.
     /// If no valid continuation is left, the conflict has the one that is least late.
     pub fn replan(&self, task: &Task, state: &MissionState, options: &Options) -> Result<Answer> {
         let past = Past::of(state, task.spec())?;
-        supervise::answer(self.question(task, past, whereabouts(state, task.spec())?), options)
+        supervise::answer(self.worker_input(task, past, whereabouts(state, task.spec())?), options)
     }
 
     /// Checks a task against its map without solving it, and gives its likely mistakes.
@@ -178,8 +178,8 @@ impl Planner {
         Ok(spec.rules.iter().filter_map(|rule| members(&rule.kind)).collect())
     }
 
-    fn question(&self, task: &Task, past: Past, whereabouts: Whereabouts) -> Question {
-        Question {
+    fn worker_input(&self, task: &Task, past: Past, whereabouts: Whereabouts) -> WorkerInput {
+        WorkerInput {
             task: task.clone(),
             past,
             whereabouts,

@@ -9,15 +9,15 @@ use crate::error::{Error, Result};
 use crate::plan::answer::{Answer, Stop};
 use crate::planner::conclude::conclude;
 use crate::planner::options::{Options, Progress};
-use crate::planner::worker::{Ending, Question, Worker};
+use crate::planner::worker::{Ending, Worker, WorkerInput};
 
 /// A cancel is a flag that a signal handler may raise, so it has to be looked at; this often.
 const CANCEL_PERIOD: Duration = Duration::from_millis(10);
 const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
 
-pub(super) fn answer(question: Question, options: &Options) -> Result<Answer> {
+pub(super) fn answer(input: WorkerInput, options: &Options) -> Result<Answer> {
     let began = Instant::now();
-    let worker = Arc::new(Worker::new(question));
+    let worker = Arc::new(Worker::new(input));
     let stop_work = Cancel::new();
     let ending = start(worker.clone(), options, stop_work.clone())?;
     let ending = wait(&ending, &worker, options, began);
@@ -64,7 +64,7 @@ fn wait(ending: &Receiver<Ending>, worker: &Worker, options: &Options, began: In
 
 fn progress(worker: &Worker, began: Instant) -> Progress {
     // The solvers count from now, and the user from the mission's start.
-    let now = worker.question.past.now;
+    let now = worker.input.past.now;
     let best = worker.incumbent.makespan().map(|makespan| now + makespan);
     let lower_bound = now + worker.incumbent.lower_bound().finite().unwrap_or_default();
     Progress { best, lower_bound, elapsed: began.elapsed() }

@@ -24,7 +24,7 @@ use crate::world::locate::Whereabouts;
 use crate::world::map_cache::MapCache;
 
 /// What is to be planned, and where.
-pub(super) struct Question {
+pub(super) struct WorkerInput {
     pub task: Task,
     pub past: Past,
     pub whereabouts: Whereabouts,
@@ -32,9 +32,9 @@ pub(super) struct Question {
     pub cache: Arc<MapCache>,
 }
 
-/// A question, and what has been found so far. The worker and the caller share it.
+/// Its input, and what has been found so far. The worker and the caller share it.
 pub(super) struct Worker {
-    pub question: Question,
+    pub input: WorkerInput,
     pub instance: OnceLock<Instance>,
     pub incumbent: Incumbent,
     is_proven: AtomicBool,
@@ -50,9 +50,9 @@ pub(super) enum Ending {
 }
 
 impl Worker {
-    pub fn new(question: Question) -> Worker {
+    pub fn new(input: WorkerInput) -> Worker {
         Worker {
-            question,
+            input,
             instance: OnceLock::new(),
             incumbent: Incumbent::default(),
             is_proven: AtomicBool::new(false),
@@ -66,7 +66,7 @@ impl Worker {
     }
 
     pub fn run(&self, solver: Solver, budget: &Budget) -> Ending {
-        let Question { task, whereabouts, environment, cache, .. } = &self.question;
+        let WorkerInput { task, whereabouts, environment, cache, .. } = &self.input;
         let instance = match cache.instance(task, environment, *whereabouts) {
             Ok(instance) => self.instance.get_or_init(|| instance),
             Err(error) => return Ending::Refused(error),
@@ -80,7 +80,7 @@ impl Worker {
     }
 
     fn solve_and_explain(&self, instance: &Instance, solver: Solver, budget: &Budget) -> Result<(), Halt> {
-        let past = &self.question.past;
+        let past = &self.input.past;
         let remainder = Remainder::as_written(instance, past);
         let finder = LegFinder::new(&instance.world, remainder.states());
         let request =

@@ -16,7 +16,7 @@ use crate::task::handle::Task;
 use crate::task::shape::Shape;
 use crate::task::spec::Spec;
 use crate::time::Time;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 use crate::world::instance::Instance;
 
 /// An answer laid out on its map: the route, the events and the regions.

@@ -27,7 +27,7 @@ pub(crate) struct Node {
     pub modes: SmallVec<[Mode; 1]>,
 }
 
-/// One way of getting through a node: a row of a sub-TPO's table.
+/// What happens between entering a node and leaving it: one event, or a row of a sub-TPO's table.
 #[derive(Clone, Debug)]
 pub(crate) struct Mode {
     /// The least time from arriving to leaving.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::budget::{Budget, Halt};
 use crate::routing::direction::Direction;
-use crate::routing::problem::Problem;
+use crate::routing::problem::{LegStops, Problem};
 use crate::routing::reach::least_times;
 use crate::routing::time_matrix::TimeMatrix;
 use crate::routing::timing::Window;
@@ -46,7 +46,7 @@ impl Network {
     pub(super) fn unnarrowed(problem: Arc<Problem>, budget: &Budget) -> Result<Network, Halt> {
         let depot = problem.depot();
         let quickest = TimeMatrix::from_fn(depot + 1, |from, to| {
-            let (from, to) = problem.stops_between(from, to);
+            let LegStops { from, to } = problem.stops_between(from, to);
             problem.legs.quickest(from, to)
         });
         let mut travel = quickest.clone();

@@ -53,6 +53,12 @@ pub(crate) struct PointOffsets {
     pub until_departure: Time,
 }
 
+/// The two stops of a leg, as indices into the legs.
+pub(crate) struct LegStops {
+    pub from: usize,
+    pub to: usize,
+}
+
 impl Problem {
     /// The depot as a node.
     pub fn depot(&self) -> usize {
@@ -122,18 +128,18 @@ impl Problem {
     }
 
     /// The stops that the leg from one node to another goes from and to. Legs always run forwards in time.
-    pub fn stops_between(&self, from: usize, to: usize) -> (usize, usize) {
+    pub fn stops_between(&self, from: usize, to: usize) -> LegStops {
         let exit = self.nodes.get(from).map_or(self.start.stop, |node| node.exit);
         let entry = self.nodes.get(to).map_or(self.finish.stop, |node| node.entry);
         match self.direction {
-            Direction::Forwards => (exit, entry),
-            Direction::Backwards => (entry, exit),
+            Direction::Forwards => LegStops { from: exit, to: entry },
+            Direction::Backwards => LegStops { from: entry, to: exit },
         }
     }
 
     /// Each way from one node to another, quickest first.
     pub fn travels(&self, from: usize, to: usize) -> impl Iterator<Item = Travel> + '_ {
-        let (from, to) = self.stops_between(from, to);
+        let LegStops { from, to } = self.stops_between(from, to);
         self.legs.travels(from, to)
     }
 
@@ -142,7 +148,7 @@ impl Problem {
     }
 
     pub fn travel_time(&self, traversal: Traversal) -> Time {
-        let (from, to) = self.stops_between(traversal.from, traversal.to);
+        let LegStops { from, to } = self.stops_between(traversal.from, traversal.to);
         self.legs.time(from, to, traversal.way)
     }
 

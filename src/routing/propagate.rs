@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use crate::budget::{Budget, Halt};
+use crate::routing::direction::Direction;
 use crate::routing::job::Mode;
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
@@ -31,14 +32,16 @@ pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Re
     network.set_horizon(horizon);
     // Windows and the order tighten each other, so with time bounds a second round pays.
     let rounds = if network.problem.timing.is_empty() { 1 } else { 2 };
-    // Each round is a sweep forwards and one backwards, so the network ends the right way round.
-    for _ in 0..2 * rounds {
-        budget.check()?;
-        Sweep::new(&mut network).run();
-        if !may_have_a_plan(&network) {
-            return Ok(None);
+    for _ in 0..rounds {
+        // The second mirroring puts the network the right way round again.
+        for _ in Direction::BOTH {
+            budget.check()?;
+            Sweep::new(&mut network).run();
+            if !may_have_a_plan(&network) {
+                return Ok(None);
+            }
+            network = network.mirrored();
         }
-        network = network.mirrored();
     }
     Ok(Some(network))
 }
@@ -100,7 +103,7 @@ impl Sweep<'_> {
         lag.when.is_always() || lag.when == self.problem.jobs[job].when
     }
 
-    /// A lag limits how long after the job of its `to` the job of its `from` may come.
+    /// Read backwards, a lag is an upper bound: `second - first <= 60` is kept as a lag of -60 from `second` to `first`.
     fn order_by_lags(&mut self) {
         let problem = self.problem.clone();
         let offsets = problem.point_offsets();
@@ -112,7 +115,9 @@ impl Sweep<'_> {
                 continue;
             }
             // The most time from leaving the first to reaching the second, if they come in this order.
-            let room = -lag.least - offsets[lag.to].until_departure - offsets[lag.from].since_arrival;
+            let most_apart = -lag.least;
+            let room = most_apart - offsets[lag.to].until_departure - offsets[lag.from].since_arrival;
+            // If that is too little to get there, they can only come in the other order.
             if problem.nodes_of(first).all(|node| self.reach_to_job(node, second) > room) {
                 self.network.before[first].insert(second);
             }
@@ -231,10 +236,10 @@ impl Sweep<'_> {
         let mut least_cost = Time::NEVER;
         let mut point_times = Vec::new();
         for node in self.problem.nodes_of(job) {
-            let approach = self.remove_late_arcs_into(node);
+            let arcs_in = self.remove_late_arcs_into(node);
             // The node is reached by some arc, after all the earlier jobs together, and after each one of them.
             let after_each = earlier.iter().filter_map(|&other| self.network.earliest_arrival_after(other, node));
-            let arrival = after_each.fold(approach.arrival.max(cost_of_earlier + approach.travel), Time::max);
+            let arrival = after_each.fold(arcs_in.arrival.max(cost_of_earlier + arcs_in.travel), Time::max);
 
             let is_possible = arrival <= self.network.latest_arrival[node] && !self.network.before[job].has(job);
             let departure = if is_possible { self.departure(node, arrival, &mut point_times) } else { Time::NEVER };
@@ -243,7 +248,7 @@ impl Sweep<'_> {
                 self.remove_node(node);
             } else {
                 self.network.earliest_departure[node] = departure;
-                least_cost = least_cost.min(approach.travel + self.problem.shortest_stay(node));
+                least_cost = least_cost.min(arcs_in.travel + self.problem.shortest_stay(node));
             }
         }
         for PointTime { point, time } in point_times {
@@ -252,9 +257,10 @@ impl Sweep<'_> {
         least_cost
     }
 
-    fn remove_late_arcs_into(&mut self, node: usize) -> Approach {
+    /// An arc that arrives too late even from the earliest departure is in no plan.
+    fn remove_late_arcs_into(&mut self, node: usize) -> ArcsIn {
         let Network { travel, earliest_departure, latest_arrival, .. } = &mut *self.network;
-        let mut best = Approach { arrival: Time::NEVER, travel: Time::NEVER };
+        let mut best = ArcsIn { arrival: Time::NEVER, travel: Time::NEVER };
         for (from, &departure) in earliest_departure.iter().enumerate() {
             let travel = &mut travel[from][node];
             if departure + *travel > latest_arrival[node] {
@@ -304,6 +310,7 @@ impl Sweep<'_> {
         })
     }
 
+    /// The same holds for an arc to the depot, which must be reached by the horizon.
     fn remove_late_returns(&mut self) {
         let depot = self.problem.depot();
         for from in 0..=depot {
@@ -313,6 +320,7 @@ impl Sweep<'_> {
         }
     }
 
+    /// A point comes no sooner than a lag allows after the earliest time of its other end, if that lag binds with it.
     fn push_windows_along_lags(&mut self) {
         // Anything past the horizon is as impossible, and capping keeps a cycle of lags from overflowing.
         let too_late = self.network.horizon + Time::MICROSECOND;
@@ -327,7 +335,7 @@ impl Sweep<'_> {
 }
 
 /// The least of each, over the arcs into a node.
-struct Approach {
+struct ArcsIn {
     arrival: Time,
     travel: Time,
 }

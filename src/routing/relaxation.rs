@@ -15,7 +15,8 @@ pub(crate) struct Relaxation {
 /// Which limits of a rule give way.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Limits {
-    /// Those that hurrying helps to meet, and not those that ask for a wait.
+    /// Those that hurrying helps to meet, and not those that ask for a wait. The sign tells which: `b - a <= 60` and
+    /// `a - b >= -60` are urgent, while `b - a >= 60` and `a - b <= -60` ask for a wait.
     Urgent,
     All,
 }

@@ -206,7 +206,7 @@ impl ZoneBuffer {
         true
     }
 
-    /// Writes the paths that `axes` keep.
+    /// Writes the paths that `axes` keep. Each of their points was kept by the parent or has just been added, so it is here.
     pub fn project(&self, axes: &Axes, paths: &mut Vec<Time>) {
         let find = |points: &Points, point: usize| position(points, point).unwrap_or(0);
         let columns: Points = axes.columns.iter().map(|&point| find(&self.axes.columns, point)).collect();
@@ -229,6 +229,7 @@ impl ZoneBuffer {
         if self.paths_in[ORIGIN_ROW] > window.latest {
             return false;
         }
+        // The paths out of the point go by its lags back to earlier points. A positive cycle cannot be met.
         self.paths_out.clear();
         self.paths_out.resize(self.stride, NO_PATH);
         // A deadline is a lag back to time 0.
@@ -247,6 +248,7 @@ impl ZoneBuffer {
             }
         }
 
+        // Every old path may now go by way of the point, which is also the new now.
         let own_column = self.axes.columns.len();
         self.paths_out[NOW_COLUMN] = Time::ZERO;
         self.paths_out[own_column] = Time::ZERO;

@@ -4,12 +4,12 @@
 //! that and resolves its names, which gives a [`spec`]; the user holds both through a [`handle`].
 //!
 //! A spec keeps each constraint twice. Its [`rule`]s are as written, for the verifier and for explanations. Its bounds
-//! are what [`clocks`] compiles them to, for the solvers. The small languages inside a task are in [`formula`] (`when`),
+//! are what [`bounds`] compiles them to, for the solvers. The small languages inside a task are in [`formula`] (`when`),
 //! [`comparison`] (`timing` and `guard`) and [`quantity`] (numbers and times).
 
+pub(crate) mod bounds;
 pub(crate) mod build;
 pub(crate) mod builder;
-pub(crate) mod clocks;
 pub(crate) mod comparison;
 pub(crate) mod formula;
 pub(crate) mod handle;

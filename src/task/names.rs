@@ -19,12 +19,18 @@ pub(crate) fn check_name(name: &str) -> Result<&str, String> {
 pub(crate) struct Names {
     /// What messages call one of them.
     kind: &'static str,
+    /// Added to the message about a name that is not known.
+    hint: &'static str,
     indices: FxHashMap<String, usize>,
 }
 
 impl Names {
     pub fn new(kind: &'static str) -> Names {
-        Names { kind, indices: FxHashMap::default() }
+        Names::with_hint(kind, "")
+    }
+
+    pub fn with_hint(kind: &'static str, hint: &'static str) -> Names {
+        Names { kind, hint, indices: FxHashMap::default() }
     }
 
     /// The name's index, which is the next free one if the name is new.
@@ -50,7 +56,7 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Result<usize, String> {
-        self.get(name).ok_or_else(|| unknown(self.kind, name, self.indices.keys().map(String::as_str)))
+        self.get(name).ok_or_else(|| unknown(self.kind, name, self.indices.keys().map(String::as_str)) + self.hint)
     }
 
     pub fn in_order(&self) -> Vec<String> {

@@ -16,7 +16,12 @@ fn show(written: impl Display) -> String {
 }
 
 /// A coordinate, a length or any other plain number.
-pub(crate) fn check_number(number: f64, written: impl Display) -> Result<f64, String> {
+pub(crate) fn check_number(number: f64) -> Result<f64, String> {
+    check_written_number(number, number)
+}
+
+/// A complaint quotes `written`.
+fn check_written_number(number: f64, written: impl Display) -> Result<f64, String> {
     if !number.is_finite() {
         return Err(format!("{} is not a number; it must be finite", show(written)));
     }
@@ -27,7 +32,7 @@ pub(crate) fn check_number(number: f64, written: impl Display) -> Result<f64, St
 }
 
 pub(crate) fn check_non_negative(number: f64) -> Result<f64, String> {
-    if check_number(number, number)? < 0.0 {
+    if check_number(number)? < 0.0 {
         return Err(format!("{number} must not be negative"));
     }
     Ok(number)
@@ -51,7 +56,12 @@ fn check_signed_seconds(seconds: f64, written: impl Display) -> Result<f64, Stri
 }
 
 /// A duration, or a time since the mission's start.
-pub(crate) fn check_seconds(seconds: f64, written: impl Display + Copy) -> Result<f64, String> {
+pub(crate) fn check_seconds(seconds: f64) -> Result<f64, String> {
+    check_written_seconds(seconds, seconds)
+}
+
+/// A complaint quotes `written`.
+pub(crate) fn check_written_seconds(seconds: f64, written: impl Display + Copy) -> Result<f64, String> {
     if check_signed_seconds(seconds, written)? < 0.0 {
         return Err(format!("{} must not be negative", show(written)));
     }
@@ -60,14 +70,14 @@ pub(crate) fn check_seconds(seconds: f64, written: impl Display + Copy) -> Resul
 
 pub(crate) fn parse_number(text: &str) -> Result<f64, String> {
     match text.trim().parse() {
-        Ok(number) => check_number(number, text),
+        Ok(number) => check_written_number(number, text),
         Err(_) => Err(format!("{} is not a number{}", quoted(text), hint(text).unwrap_or_default())),
     }
 }
 
 /// Seconds, or a number with a unit. It may not be negative.
 pub(crate) fn parse_seconds(text: &str) -> Result<f64, String> {
-    check_seconds(parse_with_unit(text)?, text)
+    check_written_seconds(parse_with_unit(text)?, text)
 }
 
 /// The limit of a comparison, which may be negative.

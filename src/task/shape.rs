@@ -51,7 +51,7 @@ impl Shape {
             Shape::Polygon(corners) => corners.as_flattened(),
         };
         for &number in numbers {
-            check_number(number, number)?;
+            check_number(number)?;
         }
         match self {
             Shape::Rect([x0, y0, x1, y1]) if x0 > x1 || y0 > y1 => {

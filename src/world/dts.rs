@@ -6,7 +6,7 @@ use crate::map::cell::Cell;
 use crate::sets::Regions;
 use crate::task::spec::{GraphArc, Region, TravelMatrix};
 use crate::world::cost::Cost;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 use crate::world::grid::subgoals::SubgoalGraph;
 use crate::world::grid::trace;
 use crate::world::roadmap::{Adjacency, Edge, Roadmap};

@@ -7,7 +7,7 @@ use crate::map::cell::Cell;
 use crate::sets::Regions;
 use crate::sync::lock;
 use crate::world::dts::{Dts, PlainAndSeeking, World};
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 use crate::world::grid::subgoals::SubgoalGraph;
 use crate::world::grid::trace;
 use crate::world::legs::Legs;

@@ -51,7 +51,7 @@ impl Case {
         };
         for goal in 0..1u32 << self.regions {
             let holds =
-                |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| (goal >> region & 1 == 1) == value);
+                |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| ((goal >> region) & 1 == 1) == value);
             all.active = (0..count)
                 .filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds))
                 .collect();

@@ -2,7 +2,7 @@
 
 use crate::map::cell::Cell;
 use crate::render::picture::canvas::{Canvas, Viewport};
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 
 /// A pixel shows the greatest of its cells, so that no thin wall is lost.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

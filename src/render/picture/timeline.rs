@@ -76,7 +76,10 @@ fn window_of(spec: &Spec, name: &str) -> Option<Window> {
         match rule.kind {
             RuleKind::Earliest { event, time } if event == index => window.get_or_insert(Window::OPEN).earliest = time,
             RuleKind::Deadline { event, time } if event == index => window.get_or_insert(Window::OPEN).latest = time,
-            _ => {}
+            // Named one by one, so that a new kind of window cannot be forgotten here.
+            RuleKind::Earliest { .. } | RuleKind::Deadline { .. } => {}
+            RuleKind::After { .. } | RuleKind::Timing(_) | RuleKind::Guard { .. } => {}
+            RuleKind::Group(_) | RuleKind::ReturnToStart => {}
         }
     }
     window

@@ -62,7 +62,7 @@ pub(super) fn branch_on_regions(request: &Request<'_>, methods: Methods) -> Resu
             Err(halt) => return Err(halt),
         }
     }
-    tree.publish_bound(Time::NEVER);
+    tree.publish_lower_bound(Time::NEVER);
     let may_have_lost_a_plan = tree.least_abandoned.is_finite() && tree.least_abandoned <= request.incumbent.cutoff();
     if may_have_lost_a_plan && !request.is_satisfied() { Err(Halt::Memory) } else { Ok(()) }
 }
@@ -98,37 +98,43 @@ impl Tree<'_> {
             Some(search) => (search.work, search),
             None => (0, Box::new(scenario.begin_search(self.request)?)),
         };
-        // For the best route so far.
-        let mut branch: Option<Branch> = None;
+        // It is `None` while the best route so far is a plan, or there is no route yet.
+        let mut branch_for_best_route: Option<Branch> = None;
         loop {
             search.lower_cutoff(self.request.incumbent.cutoff());
-            // A settled search has nothing better than its best route, which either was a plan or is branched on.
-            let best_unresolved = branch.as_ref().map_or(Time::NEVER, |branch| branch.makespan);
-            let bound = if search.is_settled() { best_unresolved } else { search.lower_bound };
-            scenario.lower_bound = scenario.lower_bound.max(bound);
-            self.publish_bound(scenario.lower_bound);
-            if self.is_turn_over(&search, work_before) || branch.is_some() && search.work > FIRST_TURN {
+            self.update_lower_bound(scenario, &search, branch_for_best_route.as_ref());
+            if self.is_turn_over(&search, work_before, branch_for_best_route.as_ref()) {
                 break;
             }
             match self.advance(scenario, &mut search) {
-                Ok(Some(found)) => branch = self.offer(scenario, &search.problem, &found)?,
+                Ok(Some(found)) => branch_for_best_route = self.offer(scenario, &search.problem, &found)?,
                 Ok(None) => {}
-                Err(Halt::Memory) if branch.is_some() => break,
+                // The children may fit where their parent does not.
+                Err(Halt::Memory) if branch_for_best_route.is_some() => break,
                 Err(halt) => return Err(halt),
             }
         }
         self.work += search.work - work_before;
-        Ok(match branch {
+        Ok(match branch_for_best_route {
             Some(branch) => Turn::Branch(branch),
             None if search.is_settled() || self.methods == Methods::Greedy => Turn::Finished,
             None => Turn::Unfinished(search),
         })
     }
 
-    fn is_turn_over(&self, search: &Search, work_before: Work) -> bool {
+    fn update_lower_bound(&self, scenario: &mut Scenario, search: &Search, branch: Option<&Branch>) {
+        // A settled search has nothing better than its best route, which either was a plan or is branched on.
+        let best_unresolved = branch.map_or(Time::NEVER, |branch| branch.makespan);
+        let lower_bound = if search.is_settled() { best_unresolved } else { search.lower_bound };
+        scenario.lower_bound = scenario.lower_bound.max(lower_bound);
+        self.publish_lower_bound(scenario.lower_bound);
+    }
+
+    fn is_turn_over(&self, search: &Search, work_before: Work, branch: Option<&Branch>) -> bool {
+        let is_time_to_branch = branch.is_some() && search.work > FIRST_TURN;
         let others_are_due = !self.queue.is_empty() && search.work > TURN_GROWTH * work_before + FIRST_TURN;
         let is_past_greedy = self.methods == Methods::Greedy && !search.is_greedy();
-        search.is_settled() || others_are_due || is_past_greedy || self.request.is_satisfied()
+        search.is_settled() || is_time_to_branch || others_are_due || is_past_greedy || self.request.is_satisfied()
     }
 
     /// One more piece of work, by whichever method suits the scenario by now.
@@ -145,11 +151,11 @@ impl Tree<'_> {
         let needs_milp = search.problem.timing.has_sums() && search.work > HARD_AFTER;
         let race_after = if search.suits_milp() { RACE_AFTER_IF_PROMISING } else { RACE_AFTER };
         if budget.threads > 1 && (needs_milp || search.work > race_after && self.queue.is_empty()) {
-            return race(search, budget, &|bound| self.publish_bound(bound.max(scenario.lower_bound)));
+            return race(search, budget, &|bound| self.publish_lower_bound(bound.max(scenario.lower_bound)));
         }
-        if let Some(network) = search.network(budget)?
-            && needs_milp
-        {
+        // Narrowing may settle the search, and then neither method has anything left to do.
+        let network = search.narrow_to_cutoff(budget)?;
+        if needs_milp && let Some(network) = network {
             let found = solve_milp(&network, Aim::AnyPlan, budget, &mut |_| {})?;
             search.take_over(found.as_ref());
             return Ok(found);
@@ -157,7 +163,8 @@ impl Tree<'_> {
         search.advance(budget)
     }
 
-    /// Offers the route as a plan. Unless it is one with its own makespan, says what to branch on.
+    /// Offers the route as a plan, and gives `None` if it is one with its own makespan. Otherwise it has neglected an
+    /// event, or a conditional bound has made it late or impossible, and this gives what to branch on.
     fn offer(&self, scenario: &Scenario, problem: &Problem, found: &Solution) -> Result<Option<Branch>, Halt> {
         let Request { remainder, budget, incumbent, .. } = self.request;
         let Judgement { touched, neglected, itinerary } =
@@ -171,7 +178,9 @@ impl Tree<'_> {
         }
         let is_unforeseen = |when: &&Formula| when.holds(touched) && !when.is_certain(scenario.decisions.known());
         let of_bounds = remainder.bounds.iter().map(|bound| &bound.when);
-        let cause = neglected.into_iter().chain(of_bounds).find(is_unforeseen).unwrap_or(&Formula::ALWAYS);
+        let Some(cause) = neglected.into_iter().chain(of_bounds).find(is_unforeseen) else {
+            return Err(Halt::Fault("a route is no plan, though its scenario foresaw all that it asks for".into()));
+        };
         Ok(Some(Branch { children: scenario.decisions.branches(cause, touched)?, makespan: found.makespan }))
     }
 
@@ -198,7 +207,7 @@ impl Tree<'_> {
     }
 
     /// Publishes the least bound of all scenarios, given that of the one in hand.
-    fn publish_bound(&self, in_hand: Time) {
+    fn publish_lower_bound(&self, in_hand: Time) {
         if self.methods != Methods::Greedy {
             self.request.incumbent.raise_lower_bound(in_hand.min(self.queue.least_bound()).min(self.least_abandoned));
         }

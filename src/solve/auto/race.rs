@@ -27,9 +27,9 @@ type HearBound<'a> = &'a (dyn Fn(Time) + Sync);
 
 /// The next better route, which `search` has taken over; `None` once it is settled.
 pub(crate) fn race(search: &mut Search, budget: &Budget, hear_bound: HearBound<'_>) -> Result<Option<Solution>, Halt> {
-    let Some(network) = search.network(budget)? else { return Ok(None) };
+    let Some(network) = search.narrow_to_cutoff(budget)? else { return Ok(None) };
     let over = Cancel::new();
-    let race = Race { milp: Mutex::default(), budget, share: budget.half(&over), over, hear_bound };
+    let race = Race { milp: Mutex::default(), budget, share: budget.share(&over), over, hear_bound };
     let winner = thread::scope(|scope| {
         thread::Builder::new().spawn_scoped(scope, || race.run_milp(&network)).map_err(|_| Halt::Memory)?;
         let winner = race.run_search(search);

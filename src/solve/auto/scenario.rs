@@ -2,7 +2,8 @@
 //!
 //! A scenario forbids some regions and assumes others touched. Its problem has the events, bounds and nogoods that are
 //! then certain, and the quickest legs that avoid the forbidden regions. Any plan of the scenario is a route of that
-//! problem once its other events are left out, so the problem's optimum is a lower bound.
+//! problem once its other events are left out, so the problem's optimum is a lower bound. Leaving a stop out never makes
+//! a route longer, as legs are quickest paths. That is not so in a matrix, but a matrix has no regions.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -23,9 +24,12 @@ const SEARCH_BYTES_PER_ARC: usize = 160;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Decisions {
+    /// The legs keep out of these.
     forbidden: Regions,
+    /// Formulas take these for touched, but the route need not touch them.
     assumed: Regions,
-    /// Assumed regions that the route is made to touch. It only has to where that spares it something.
+    /// Assumed regions that the route is made to touch, which costs the search more. A region is added only once a route
+    /// has been spared an event on its account, as by `when: not gate`, without going there.
     required: Regions,
 }
 
@@ -40,6 +44,7 @@ impl Decisions {
         let open = formula.given(self.known()).polarity();
         let entered_in_vain = (open.avoid & touched).first();
         let missed_in_vain = (open.seek - touched).first();
+        // Any open region would be right. Those that made the formula true come first, as deciding them changes the route.
         if let Some(region) = entered_in_vain.or(missed_in_vain).or(open.all().first()) {
             let inside = Decisions { assumed: self.assumed | Regions::only(region), ..self };
             let outside = Decisions { forbidden: self.forbidden | Regions::only(region), ..self };

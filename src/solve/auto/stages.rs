@@ -19,7 +19,7 @@ const WORTHWHILE_SHARE: f64 = 0.75;
 
 /// Replaces the search by one on the smaller problem, if that is much smaller.
 pub(super) fn collapse_stages(search: &mut Search, found: &mut Vec<SubTpoRecord>, budget: &Budget) -> Result<(), Halt> {
-    let Some(network) = search.network(budget)? else { return Ok(()) };
+    let Some(network) = search.narrow_to_cutoff(budget)? else { return Ok(()) };
     let collapsed =
         collapse_sub_tpos(Network::clone(&network), found, budget, &mut |inner| solve_if_quick(inner, budget))?;
     let Some(smaller) = collapsed else {

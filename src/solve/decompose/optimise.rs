@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::budget::Halt;
 use crate::routing::job::{Job, Milestone, Mode, Node};
 use crate::routing::network::Network;
-use crate::routing::problem::{Problem, Terminal};
+use crate::routing::problem::{LegStops, Problem, Terminal};
 use crate::routing::route::Solution;
 use crate::routing::timing::{Lag, Timing};
 use crate::sets::{Regions, Set};
@@ -38,8 +38,8 @@ pub(super) fn by_optimisation(
     let problem = &*network.problem;
     let Some(tied) = TiedEnds::of(problem, jobs) else { return Ok(None) };
     let boundary = Boundary::of(network, jobs);
-    let starts = boundary.starts.fewest(tied.entry.is_some());
-    let finishes = boundary.finishes.fewest(tied.exit.is_some());
+    let starts = boundary.starts.inside_or_outside(tied.entry.is_some());
+    let finishes = boundary.finishes.inside_or_outside(tied.exit.is_some());
     if starts.len() * finishes.len() > MOST_ENDS {
         return Ok(None);
     }
@@ -60,6 +60,7 @@ pub(super) fn by_optimisation(
 /// The quickest route, then the quickest that is better in some region, and so on. `None` if they are too hard to find.
 fn trades(mut problem: Problem, solve: SolveSubProblem<'_>) -> Result<Option<Vec<Row>>, Halt> {
     let mut rows = Vec::new();
+    // A nogood that always holds says that no set of regions can be better than the last one.
     while !problem.nogoods.last().is_some_and(Formula::is_always) {
         match solve(Arc::new(problem.clone()))? {
             SubResult::Optimal(solved, solution) if rows.len() < MOST_TRADES => {
@@ -154,7 +155,7 @@ impl Boundary {
         let is_inside = |node: usize| jobs.has(problem.job_of(node));
         let mut boundary = Boundary::default();
         for arc in network.arcs() {
-            let (exit, entry) = problem.stops_between(arc.from, arc.to);
+            let LegStops { from: exit, to: entry } = problem.stops_between(arc.from, arc.to);
             if is_inside(arc.to) && !is_inside(arc.from) {
                 boundary.starts.inside.push(Terminal { stop: entry, fixed: true });
                 boundary
@@ -176,7 +177,7 @@ impl Boundary {
 impl Terminals {
     /// The sub-TPO's own outermost stops or, if they are fewer, the stops outside that can come next to it. For such a
     /// neighbour the best route, with the leg between, is all that is needed, unless a bound is tied to this end.
-    fn fewest(mut self, is_tied: bool) -> Vec<Terminal> {
+    fn inside_or_outside(mut self, is_tied: bool) -> Vec<Terminal> {
         for terminals in [&mut self.inside, &mut self.outside] {
             terminals.sort_unstable();
             terminals.dedup();

@@ -1,6 +1,7 @@
 //! Collapses sub-TPOs in rounds, innermost first, until none is left that is worth it.
 //!
-//! `found` gains a record for each candidate, and a candidate that has one is not tried again.
+//! `tried` gains a record for each candidate, which the answer reports. One that has a record is not tried again, even by
+//! another method; leaving a sub-TPO whole never costs a plan.
 
 use std::sync::Arc;
 
@@ -42,12 +43,12 @@ pub(crate) fn list_sub_tpos(problem: &Arc<Problem>, budget: &Budget) -> Result<V
 /// Collapses the uninterrupted groups that are small enough to enumerate.
 pub(crate) fn collapse_groups(
     mut problem: Problem,
-    found: &mut Vec<SubTpoRecord>,
+    tried: &mut Vec<SubTpoRecord>,
     budget: &Budget,
 ) -> Result<Problem, Halt> {
     loop {
         let mut tabulate = |jobs: &Set| by_enumeration(&problem, jobs, budget);
-        match round(&problem, problem.groups.clone(), found, &mut tabulate)? {
+        match round(&problem, problem.groups.clone(), tried, &mut tabulate)? {
             Some(smaller) => problem = smaller,
             None => return Ok(problem),
         }
@@ -57,7 +58,7 @@ pub(crate) fn collapse_groups(
 /// Collapses groups and forced sub-TPOs, keeping all plans that end by the network's horizon. `None` if there are none.
 pub(crate) fn collapse_sub_tpos(
     mut network: Network,
-    found: &mut Vec<SubTpoRecord>,
+    tried: &mut Vec<SubTpoRecord>,
     budget: &Budget,
     solve: SolveSubProblem<'_>,
 ) -> Result<Option<Network>, Halt> {
@@ -67,9 +68,9 @@ pub(crate) fn collapse_sub_tpos(
             let is_nearly_all = jobs.len() > SMALL_SUB_TPO && problem.jobs.len() - jobs.len() < FEWEST_JOBS_OUTSIDE;
             if is_nearly_all { Ok(None) } else { by_optimisation(&network, jobs, solve) }
         };
-        let mut smaller = round(problem, problem.groups.clone(), found, &mut tabulate)?;
+        let mut smaller = round(problem, problem.groups.clone(), tried, &mut tabulate)?;
         if smaller.is_none() {
-            smaller = round(problem, forced_sub_tpos(&network), found, &mut tabulate)?;
+            smaller = round(problem, forced_sub_tpos(&network), tried, &mut tabulate)?;
         }
         let Some(smaller) = smaller else { return Ok(Some(network)) };
         let Some(next) = network_of(Arc::new(smaller), network.horizon, budget)? else { return Ok(None) };
@@ -83,7 +84,7 @@ type Tabulate<'a> = &'a mut dyn FnMut(&Set) -> Result<Option<Table>, Halt>;
 fn round(
     problem: &Problem,
     mut candidates: Vec<Set>,
-    found: &mut Vec<SubTpoRecord>,
+    tried: &mut Vec<SubTpoRecord>,
     tabulate: Tabulate<'_>,
 ) -> Result<Option<Problem>, Halt> {
     candidates.sort_by_cached_key(Set::len);
@@ -91,19 +92,19 @@ fn round(
     for jobs in candidates {
         let mut record = SubTpoRecord::left_whole(problem, &jobs);
         if tabulated.iter().any(|other| other.jobs.meets(&jobs))
-            || found.iter().any(|other| other.pending == record.pending)
+            || tried.iter().any(|other| other.pending == record.pending)
         {
             continue;
         }
         let node_count: usize = jobs.iter().map(|job| problem.nodes_of(job).len()).sum();
         if is_separable(problem, &jobs)
             && let Some(table) = tabulate(&jobs)?
-            && table.nodes(0, problem).len() <= MOST_NODE_GROWTH * node_count
+            && table.node_count() <= MOST_NODE_GROWTH * node_count
         {
             record.rows = Some(table.rows.len());
             tabulated.push(Tabulated { jobs, table });
         }
-        found.push(record);
+        tried.push(record);
     }
     Ok((!tabulated.is_empty()).then(|| collapse(problem, &tabulated)))
 }

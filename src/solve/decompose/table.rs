@@ -1,4 +1,6 @@
-//! The ways through a sub-TPO.
+//! The routes through a sub-TPO that are worth keeping, each as a row.
+
+use std::collections::BTreeSet;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -39,6 +41,10 @@ pub(super) struct Table {
 }
 
 impl Table {
+    pub fn node_count(&self) -> usize {
+        self.rows.iter().map(|row| [row.entry, row.exit]).collect::<BTreeSet<_>>().len()
+    }
+
     /// A node of `job` for each pair of ends, with the rows between those as its modes.
     pub fn nodes(&self, job: usize, problem: &Problem) -> Vec<Node> {
         let mut rows: Vec<&Row> = self.rows.iter().collect();

@@ -29,10 +29,10 @@ const SIZE_WORTH_A_THREAD: usize = 30_000;
 /// Bisecting stops once the horizons that are left span one part in this many; wider beams settle the rest.
 const BISECTION_PARTS: i64 = 400;
 /// Branching on the LP is likely to close the gap if its bound is this share of the cutoff.
-const PROMISING_BOUND: f64 = 0.975;
+const PROMISING_LOWER_BOUND: f64 = 0.975;
 /// Local search gets one part in this many of what the beams have had. Time bounds make most of its moves fail.
 const LOCAL_SEARCH_PARTS: Work = 2;
-const LOCAL_SEARCH_PARTS_WITH_BOUNDS: Work = 10;
+const LOCAL_SEARCH_PARTS_WITH_TIME_BOUNDS: Work = 10;
 /// The LP and its cuts may take this many times what the beams have had.
 const LP_ALLOWANCE: Work = 8;
 const LP_BYTES_PER_ARC: usize = 3_000;
@@ -43,6 +43,9 @@ const WORK_PER_ARC_TO_NARROW: Work = 60;
 const LP_WORK_PER_ARC_AND_JOB: Work = 20;
 
 /// A search in progress. Clones share its tables.
+///
+/// Each route that it finds lowers its cutoff to just below that route's makespan, and each beam may raise its lower
+/// bound. Once the lower bound is past the cutoff it is *settled*: no route is better than the last one found.
 #[derive(Clone)]
 pub(crate) struct Search {
     pub problem: Arc<Problem>,
@@ -73,12 +76,18 @@ pub(crate) struct Search {
 #[derive(Clone, Copy, PartialEq)]
 enum NextStep {
     Beams,
-    /// The backward beam has improved the plan, and is tried on earlier horizons: first the lower bound, and then
-    /// those from `untried_from` on.
-    Bisection {
-        untried_from: Option<Time>,
-    },
+    /// The backward beam has improved the plan, and is tried on an earlier horizon.
+    Bisection(Probe),
     LocalSearch,
+}
+
+/// The horizon that the backward beam is tried on next.
+#[derive(Clone, Copy, PartialEq)]
+enum Probe {
+    /// It comes first, as a route that meets it settles the search at once.
+    LowerBound,
+    /// Half way from this to the cutoff. Earlier horizons have been tried in vain.
+    HalfWayFrom(Time),
 }
 
 impl Search {
@@ -122,7 +131,7 @@ impl Search {
 
     /// Whether the LP comes so near the cutoff that branching on it is likely to close the gap.
     pub fn suits_milp(&self) -> bool {
-        self.lp_duals.as_ref().is_some_and(|duals| duals.total() >= self.cutoff.scaled(PROMISING_BOUND))
+        self.lp_duals.as_ref().is_some_and(|duals| duals.total() >= self.cutoff.scaled(PROMISING_LOWER_BOUND))
     }
 
     pub fn lower_cutoff(&mut self, cutoff: Time) {
@@ -133,7 +142,7 @@ impl Search {
         self.lower_bound = self.lower_bound.max(lower_bound.min(Time::NEVER).round_up(self.grain));
     }
 
-    /// Takes over what an exact method found on [`Search::network`]: a better route, or that there is none.
+    /// Takes over what an exact method found on [`Search::narrow_to_cutoff`]: a better route, or that there is none.
     pub fn take_over(&mut self, found: Option<&Solution>) {
         match found {
             Some(solution) => self.accept(solution),
@@ -148,7 +157,7 @@ impl Search {
         }
         let found = match self.next {
             NextStep::Beams => self.run_beams(budget)?,
-            NextStep::Bisection { untried_from } => self.bisect(untried_from, budget)?,
+            NextStep::Bisection(probe) => self.bisect(probe, budget)?,
             NextStep::LocalSearch => self.run_local_search(budget)?,
         };
         if let Some(solution) = &found {
@@ -165,8 +174,9 @@ impl Search {
         Ok(self.best.clone())
     }
 
-    /// The network for the present cutoff, without the arcs that the duals rule out. `None` once no route is left.
-    pub fn network(&mut self, budget: &Budget) -> Result<Option<Arc<Network>>, Halt> {
+    /// Makes the cutoff the network's horizon, and removes the arcs that the duals rule out. It gives that network, or
+    /// `None` if this settles the search.
+    pub fn narrow_to_cutoff(&mut self, budget: &Budget) -> Result<Option<Arc<Network>>, Halt> {
         if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff) {
             self.pruners = PerDirection::default();
             self.work += WORK_PER_ARC_TO_NARROW * node_pairs(&self.problem);
@@ -227,7 +237,7 @@ impl Search {
     }
 
     fn run_beams(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
-        let Some(network) = self.network(budget)? else { return Ok(None) };
+        let Some(network) = self.narrow_to_cutoff(budget)? else { return Ok(None) };
         if self.hit_memory_limit {
             return Err(Halt::Memory);
         }
@@ -238,6 +248,7 @@ impl Search {
         let mut results = self.beam_in_each_direction(&network, budget)?;
         for direction in Direction::BOTH {
             if let Some(proof) = results[direction].take_if(|result| is_proof(result, direction)) {
+                // Which proof comes first is a matter of timing, so its work is not counted.
                 self.raise_lower_bound(proof.makespan().unwrap_or(Time::NEVER));
                 return Ok(proof.found);
             }
@@ -255,7 +266,7 @@ impl Search {
         let runs_both = self.width > 1 && !self.problem.timing.has_sums();
         let directions = if runs_both { &Direction::BOTH[..] } else { &[Direction::Forwards] };
         let proven = Cancel::new();
-        let share = budget.half(&proven);
+        let share = budget.share(&proven);
         let in_parallel = self.width * self.problem.jobs.len().pow(2) > SIZE_WORTH_A_THREAD;
         let outcomes = budget.map(in_parallel, directions, |&direction| {
             share.check()?;
@@ -284,26 +295,27 @@ impl Search {
     /// Raises the bound by what the beams dropped, decides the next step, and gives their best route.
     fn learn_from(&mut self, mut results: PerDirection<Option<BeamResult>>) -> Option<Solution> {
         let mut best: Option<Solution> = None;
-        let mut may_be_far_from_best = false;
+        let mut is_worth_bisecting = false;
         for direction in Direction::BOTH {
             let Some(result) = results[direction].take() else { continue };
             self.work += result.work;
             self.beam_work += result.work;
             self.hit_memory_limit |= result.hit_memory_limit;
             // Backwards, windows make a label's time depend on the horizon, so it says nothing of the makespan.
-            let only_decides = direction == Direction::Backwards && self.problem.timing.has_windows();
-            if !only_decides {
+            let minimises = direction == Direction::Forwards || !self.problem.timing.has_windows();
+            if minimises {
                 self.raise_lower_bound(result.least_dropped.min(result.makespan().unwrap_or(Time::NEVER)));
             }
             if let Some(found) = result.found
                 && best.as_ref().is_none_or(|best| found.makespan < best.makespan)
             {
                 best = Some(found);
-                may_be_far_from_best = only_decides;
+                // A beam that does not minimise gives any route that meets the horizon, and may do far better.
+                is_worth_bisecting = !minimises;
             }
         }
-        if may_be_far_from_best {
-            self.next = NextStep::Bisection { untried_from: None };
+        if is_worth_bisecting {
+            self.next = NextStep::Bisection(Probe::LowerBound);
         } else {
             let has_stopped_improving = best.is_none() && self.best.is_some() && self.width >= FAST_GROWTH_FROM;
             self.width *= if has_stopped_improving { FAST_WIDTH_GROWTH } else { WIDTH_GROWTH };
@@ -313,11 +325,11 @@ impl Search {
     }
 
     /// The backward beam only tells whether a horizon can be met, so this tries the lower bound and then bisects.
-    fn bisect(&mut self, untried_from: Option<Time>, budget: &Budget) -> Result<Option<Solution>, Halt> {
-        let Some(network) = self.network(budget)? else { return Ok(None) };
-        let horizon = match untried_from {
-            None => self.lower_bound,
-            Some(from) => ((from.max(self.lower_bound) + self.cutoff) / 2).round_down(self.grain),
+    fn bisect(&mut self, probe: Probe, budget: &Budget) -> Result<Option<Solution>, Halt> {
+        let Some(network) = self.narrow_to_cutoff(budget)? else { return Ok(None) };
+        let horizon = match probe {
+            Probe::LowerBound => self.lower_bound,
+            Probe::HalfWayFrom(from) => ((from.max(self.lower_bound) + self.cutoff) / 2).round_down(self.grain),
         };
         let result = match narrow(Network::clone(&network), horizon, budget)? {
             Some(network) => run_beam(&self.new_pruner(&network, Direction::Backwards), self.width, budget)?,
@@ -327,10 +339,14 @@ impl Search {
         if is_proof(&result, Direction::Backwards) {
             self.raise_lower_bound(horizon + Time::MICROSECOND);
         }
-        let low = if result.found.is_some() { untried_from.unwrap_or_default() } else { horizon + self.grain };
+        let low = match probe {
+            _ if result.found.is_none() => horizon + self.grain,
+            Probe::LowerBound => Time::ZERO,
+            Probe::HalfWayFrom(from) => from,
+        };
         let high = result.makespan().unwrap_or(self.cutoff);
         let is_worth_going_on = high - low.max(self.lower_bound) > high / BISECTION_PARTS;
-        self.next = if is_worth_going_on { NextStep::Bisection { untried_from: Some(low) } } else { NextStep::Beams };
+        self.next = if is_worth_going_on { NextStep::Bisection(Probe::HalfWayFrom(low)) } else { NextStep::Beams };
         Ok(result.found)
     }
 
@@ -342,7 +358,8 @@ impl Search {
         }
         let (Some(best), Some(network)) = (&self.best, &self.first_network) else { return Ok(None) };
         let local_search = self.local_search.get_or_insert_with(|| LocalSearch::new(network.clone()));
-        let parts = if self.problem.timing.is_empty() { LOCAL_SEARCH_PARTS } else { LOCAL_SEARCH_PARTS_WITH_BOUNDS };
+        let parts =
+            if self.problem.timing.is_empty() { LOCAL_SEARCH_PARTS } else { LOCAL_SEARCH_PARTS_WITH_TIME_BOUNDS };
         let allowance = self.beam_work / parts;
         let spent_before = local_search.work;
         let found = local_search.improve(best, allowance.saturating_sub(spent_before), budget)?;

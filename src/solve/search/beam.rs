@@ -1,4 +1,7 @@
 //! One pass of dynamic programming over (jobs done, node, zone), keeping at most a given number of labels to a layer.
+//!
+//! A label's lower bound is its time, plus the duals that it has still to pay, plus the least reduced costs of the jobs
+//! that are left.
 
 use crate::budget::{Budget, Halt};
 use crate::routing::direction::Direction;
@@ -17,8 +20,10 @@ use crate::world::way::Travel;
 const LABELS_PER_CANCEL_CHECK: usize = 256;
 /// A growing layer is trimmed once it holds twice the width and this many labels more, so that trimming stays rare.
 const SPARE_LABELS: usize = 32;
-/// One layer's back pointers may take this share of the memory that is left for those. Few layers are the widest.
+/// The memory that is left for back pointers is divided among at most this many layers, as few layers are the widest.
 const MOST_LAYERS_SHARING: usize = 8;
+/// A leg's ways are sorted by time.
+const QUICKEST_WAY: usize = 0;
 
 const WORK_PER_LABEL: Work = 40;
 const WORK_PER_JOB_LOOKED_AHEAD: Work = 4;
@@ -61,10 +66,7 @@ pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Re
     let mut result = BeamResult::EMPTY;
 
     for layers_left in (1..=beam.problem.jobs.len()).rev() {
-        // Each of the two layers may take a quarter of the memory, and the back pointers of all layers the rest.
-        let bytes_for_pointers =
-            (budget.memory / 2).saturating_sub(history_bytes) / layers_left.min(MOST_LAYERS_SHARING);
-        let most_labels = (bytes_for_pointers / size_of::<BackPointer>()).max(1);
+        let room = Room::for_layer(budget, history_bytes, layers_left);
         for index in 0..layer.len() {
             if index % LABELS_PER_CANCEL_CHECK == 0 {
                 budget.check()?;
@@ -72,7 +74,7 @@ pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Re
             done.copy_from(layer.key(index));
             let zone = Zone { axes: &beam.axes(&done), paths: layer.zone_paths(index) };
             beam.extend(&Parent { index, label: layer.label(index), done: &done, zone });
-            if beam.next.bytes() > budget.memory / 4 || beam.next.len().min(width) > most_labels {
+            if !room.holds(&beam.next, width) {
                 width = width.min(beam.next.len() / 2).max(1);
                 result.hit_memory_limit = true;
             }
@@ -90,6 +92,24 @@ pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Re
     result.work = beam.work;
     result.found = best_route(pruner, &layer, &history, budget)?;
     Ok(result)
+}
+
+/// What the layer that is being made may take.
+struct Room {
+    bytes: usize,
+    labels_kept: usize,
+}
+
+impl Room {
+    /// Each of the two layers may take a quarter of the memory, and the back pointers of all layers the other half.
+    fn for_layer(budget: &Budget, history_bytes: usize, layers_left: usize) -> Room {
+        let for_pointers = (budget.memory / 2).saturating_sub(history_bytes) / layers_left.min(MOST_LAYERS_SHARING);
+        Room { bytes: budget.memory / 4, labels_kept: (for_pointers / size_of::<BackPointer>()).max(1) }
+    }
+
+    fn holds(&self, layer: &Layer, width: usize) -> bool {
+        layer.bytes() <= self.bytes && layer.len().min(width) <= self.labels_kept
+    }
 }
 
 /// A label's key has a bit for each job, one for the depot, and then one for each required region.
@@ -192,12 +212,8 @@ impl<'a> Beam<'a> {
             let duals_left = label.duals_left - pruner.duals_paid(done, from, to);
             let extension = Extension { to, bound: bound.max(label.bound), duals_left };
             if self.problem.required.is_empty() {
-                self.enter(
-                    parent,
-                    extension,
-                    0,
-                    Travel { time: pruner.network.travel[from][to], regions: Regions::NONE },
-                );
+                let travel = Travel { time: pruner.network.travel[from][to], regions: Regions::NONE };
+                self.enter(parent, extension, QUICKEST_WAY, travel);
             } else {
                 for (way, travel) in self.problem.travels(from, to).enumerate() {
                     self.enter(parent, extension, way, travel);
@@ -206,6 +222,7 @@ impl<'a> Beam<'a> {
         }
     }
 
+    /// In every route, a job comes once, after all its predecessors, and not while a group that it is outside is open.
     fn may_come_next(&self, done: &Set, job: usize) -> bool {
         let mut open_groups = self.problem.groups.iter().filter(|group| group.meets(done) && !group.within(done));
         !done.has(job)
@@ -223,17 +240,17 @@ impl<'a> Beam<'a> {
             return;
         }
         let node = &self.problem.nodes[to];
-        let time_left = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
+        let least_to_go = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
         // All modes share them, and most extensions fail before they are needed.
         let mut axes = None;
         for (index, mode) in node.modes.iter().enumerate() {
             // The modes only get longer.
-            if !self.admits(arrival + mode.duration + time_left) {
+            if !self.admits(arrival + mode.duration + least_to_go) {
                 break;
             }
             self.work += WORK_PER_MODE;
             let Some(mut now) = self.departure(arrival, mode) else { continue };
-            if !self.admits(now + time_left) || !pruner.can_reach_all_in_time(&self.lookahead, to, now) {
+            if !self.admits(now + least_to_go) || !pruner.can_reach_all_in_time(&self.lookahead, to, now) {
                 continue;
             }
             self.set_key(parent.done, node.job, travel.regions | mode.regions);
@@ -246,7 +263,7 @@ impl<'a> Beam<'a> {
                 self.zone_buffer.project(axes, &mut self.zone_paths);
                 let zone = Zone { axes, paths: &self.zone_paths };
                 now = zone.now();
-                if !self.admits(now + time_left) || !pruner.can_close_all_lags(&self.key, to, zone) {
+                if !self.admits(now + least_to_go) || !pruner.can_close_all_lags(&self.key, to, zone) {
                     continue;
                 }
                 pruner.lags.forget_spent_lags(axes, &mut self.zone_paths);
@@ -254,7 +271,7 @@ impl<'a> Beam<'a> {
             let back =
                 BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: index as u16 };
             let label =
-                Label { now, bound: extension.bound.max(now + time_left), duals_left: extension.duals_left, back };
+                Label { now, bound: extension.bound.max(now + least_to_go), duals_left: extension.duals_left, back };
             self.next.insert(label, self.key.words(), &self.zone_paths);
         }
     }

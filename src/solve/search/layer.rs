@@ -97,6 +97,13 @@ impl Labels {
     }
 }
 
+/// Of equal bounds the older label comes first, so that no two ranks tie.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    bound: Time,
+    index: u32,
+}
+
 pub(super) struct Layer {
     labels: Labels,
     /// The first label of each subproblem.
@@ -201,14 +208,13 @@ impl Layer {
     /// Keeps the `width` labels of least bound, and takes no more.
     pub fn close(&mut self, width: usize) {
         let Labels { slots, keys, words_per_key, zones } = &mut self.labels;
-        // Of equal bounds the older comes first, so that no two ranks tie.
-        let rank = |index: usize, slot: &Slot| (slot.label.bound, index as u32);
-        let mut first_dropped = (Time::NEVER, 0);
+        let rank = |index: usize, slot: &Slot| Rank { bound: slot.label.bound, index: index as u32 };
+        let mut first_dropped = Rank { bound: Time::NEVER, index: 0 };
         if slots.len() > width {
             let mut ranks: Vec<_> = slots.iter().enumerate().map(|(index, slot)| rank(index, slot)).collect();
-            let (_, &mut (bound, index), _) = ranks.select_nth_unstable(width);
-            first_dropped = (bound, index);
-            self.threshold = self.threshold.min(bound);
+            ranks.select_nth_unstable(width);
+            first_dropped = ranks[width];
+            self.threshold = self.threshold.min(first_dropped.bound);
         }
         let mut kept = 0;
         let mut zones_end = 0;

@@ -1,8 +1,8 @@
-//! An exact, anytime search for a problem whose regions are all decided (after Kuroiwa and Beck's complete anytime beam
+//! An exact, anytime search for a problem with no conditions left (after Kuroiwa and Beck's complete anytime beam
 //! search).
 //!
-//! [`anytime`] runs a [`beam`] of growing width, forwards and backwards, until one drops no label, which proves its
-//! result. A beam builds routes one job at a time. Each [`layer`] keeps the partial routes that no other dominates, and
+//! [`anytime`] runs a [`beam`] of growing width, forwards and backwards, until no better route can have been dropped.
+//! A beam builds routes one job at a time. Each [`layer`] keeps the partial routes that no other dominates, and
 //! [`pruning`] rules out those that cannot be completed in time, with bounds from the LP's [`duals`]. A new rule that
 //! cuts off partial routes belongs in [`pruning`].
 

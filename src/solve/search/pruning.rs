@@ -1,4 +1,8 @@
 //! The rules that bound a partial route and see its dead ends, with the tables that make them linear in the jobs left.
+//!
+//! `beam` calls each rule: from `extend` if it needs only the arc, or from `enter` if it needs the time or the zone. A
+//! rule also runs on the mirrored network, so it must take all that it knows from `Pruner::network`. It may look at a
+//! label's key, node, time and zone, and at nothing else of the route, as a dominating label stands in for others.
 
 use crate::routing::network::{CostedArc, Network};
 use crate::routing::zone::{LagGraph, Zone};
@@ -23,7 +27,7 @@ struct CutPayment {
 
 /// How late a job may come.
 #[derive(Clone, Copy)]
-struct Due {
+struct JobDeadline {
     job: usize,
     latest_arrival: Time,
     /// The latest arrival plus the shortest stay.
@@ -46,7 +50,7 @@ pub(super) struct Pruner {
     cuts_paid_on_entering: Vec<Vec<CutPayment>>,
     cuts_paid_on_leaving: Vec<Vec<CutPayment>>,
     /// Earliest first.
-    by_latest_arrival: Vec<Due>,
+    by_latest_arrival: Vec<JobDeadline>,
     /// For each node, the least time to each job, and the greatest of those.
     reach_to_job: Vec<Vec<Time>>,
     farthest_job: Vec<Time>,
@@ -67,7 +71,7 @@ pub(super) struct Lookahead {
     /// The only job that no other can lead to, and which must therefore come next.
     pub forced: Option<usize>,
     /// The jobs that are left, earliest first.
-    left: Vec<Due>,
+    left: Vec<JobDeadline>,
 }
 
 impl Lookahead {
@@ -94,27 +98,27 @@ impl Pruner {
 
         let mut all_done_by = now;
         let mut latest_finish = Time::ZERO;
-        for due in self.by_latest_arrival.iter().filter(|due| !done.has(due.job)) {
+        for deadline in self.by_latest_arrival.iter().filter(|deadline| !done.has(deadline.job)) {
             // Whichever of the jobs so far comes last is finished only after all the others.
-            all_done_by += self.least_cost[due.job];
-            latest_finish = latest_finish.max(due.latest_finish);
+            all_done_by += self.least_cost[deadline.job];
+            latest_finish = latest_finish.max(deadline.latest_finish);
             if all_done_by > latest_finish {
                 return false;
             }
             // Each job must lead somewhere, and only one can be entered from where the route stands.
-            let Some(leaving) = cheapest_left(&self.targets[due.job]) else { return false };
-            let entering = match cheapest_left(&self.sources[due.job]) {
+            let Some(leaving) = cheapest_left(&self.targets[deadline.job]) else { return false };
+            let entering = match cheapest_left(&self.sources[deadline.job]) {
                 Some(entering) => entering,
                 None if lookahead.forced.is_some() => return false,
                 None => {
-                    lookahead.forced = Some(due.job);
+                    lookahead.forced = Some(deadline.job);
                     Time::ZERO
                 }
             };
-            lookahead.entering[due.job] = entering;
+            lookahead.entering[deadline.job] = entering;
             lookahead.entering_sum += entering;
             lookahead.leaving_sum += leaving;
-            lookahead.left.push(*due);
+            lookahead.left.push(*deadline);
         }
         true
     }
@@ -138,8 +142,8 @@ impl Pruner {
         let reach = &self.reach_to_job[node];
         // A job that may come later than this is in time wherever it is.
         let safe_from = now + self.farthest_job[node];
-        let mut at_risk = lookahead.left.iter().take_while(|due| due.latest_arrival < safe_from);
-        at_risk.all(|due| due.job == job || now + reach[due.job] <= due.latest_arrival)
+        let mut at_risk = lookahead.left.iter().take_while(|deadline| deadline.latest_arrival < safe_from);
+        at_risk.all(|deadline| deadline.job == job || now + reach[deadline.job] <= deadline.latest_arrival)
     }
 
     /// Whether each open lag can still be met: its other end lies beyond the way there, and beyond all that precedes it.
@@ -154,8 +158,8 @@ impl Pruner {
                 let cost_of_those: Time = still_before.map(|earlier| self.least_cost[earlier]).sum();
                 let to_other_end =
                     self.reach_to_job[node][job].max(cost_of_those) + self.time_to_point[lag.other_point];
-                let most_allowed = -lag.least;
-                if elapsed.time + to_other_end > most_allowed {
+                // An upper bound is kept as a negative lag the other way.
+                if elapsed.time + to_other_end > -lag.least {
                     return false;
                 }
             }
@@ -244,18 +248,18 @@ fn reach_to_each_job(network: &Network, from: usize) -> Vec<Time> {
     least
 }
 
-fn by_latest_arrival(network: &Network) -> Vec<Due> {
+fn by_latest_arrival(network: &Network) -> Vec<JobDeadline> {
     let problem = &network.problem;
-    let due = |job: usize| {
+    let deadline = |job: usize| {
         let arrivals = problem.nodes_of(job).map(|node| network.latest_arrival[node]);
         let finishes = problem.nodes_of(job).map(|node| network.latest_arrival[node] + problem.shortest_stay(node));
-        Due {
+        JobDeadline {
             job,
             latest_arrival: arrivals.max().unwrap_or_default(),
             latest_finish: finishes.max().unwrap_or_default(),
         }
     };
-    let mut jobs: Vec<Due> = (0..problem.jobs.len()).map(due).collect();
-    jobs.sort_by_key(|due| due.latest_arrival);
+    let mut jobs: Vec<JobDeadline> = (0..problem.jobs.len()).map(deadline).collect();
+    jobs.sort_by_key(|deadline| deadline.latest_arrival);
     jobs
 }

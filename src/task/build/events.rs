@@ -10,7 +10,7 @@ use crate::task::comparison::{self, Comparison, Notation, ReadVariable};
 use crate::task::formula::Formula;
 use crate::task::lexer::{Lexer, check_expression};
 use crate::task::names::Names;
-use crate::task::quantity::check_seconds;
+use crate::task::quantity::{check_seconds, check_written_seconds};
 use crate::task::rule::{Moment, Rule, RuleKind};
 use crate::task::spec::{Event, Region};
 use crate::task::stated::Stated;
@@ -31,7 +31,12 @@ impl<'a> EventChecker<'a> {
         for region in regions {
             region_names.add(&region.name).map_err(Error::input)?;
         }
-        Ok(EventChecker { places, regions: region_names, events: Names::new("event"), clocks: Names::new("clock") })
+        Ok(EventChecker {
+            places,
+            regions: region_names,
+            events: Names::new("event"),
+            clocks: Names::with_hint("clock", " (a clock exists once an event resets it)"),
+        })
     }
 
     pub fn clock_names(&self) -> Vec<String> {
@@ -77,7 +82,7 @@ impl<'a> EventChecker<'a> {
             at.push(self.places.look_up(location).within("at")?);
         }
         let seconds = match &stated.duration {
-            Some(duration) => duration.check(|&seconds| check_seconds(seconds, seconds)).within("duration")?,
+            Some(duration) => duration.check(|&seconds| check_seconds(seconds)).within("duration")?,
             None => 0.0,
         };
         Ok(Event {
@@ -162,12 +167,7 @@ impl<'a> EventChecker<'a> {
     }
 
     fn read_clock(&self, lexer: &mut Lexer<'_>) -> Result<usize, String> {
-        match lexer.take_name(&self.clocks) {
-            Err(message) if message.starts_with("unknown") => {
-                Err(format!("{message} (a clock exists once an event resets it)"))
-            }
-            other => other,
-        }
+        lexer.take_name(&self.clocks)
     }
 }
 
@@ -176,7 +176,7 @@ fn in_event(error: Error, event: &EventBuilder) -> Error {
 }
 
 fn time_rule(time: &Stated<WrittenTime>, kind: impl FnOnce(Time) -> RuleKind) -> Result<Rule> {
-    let seconds = time.check(|time| check_seconds(time.seconds, &time.written))?;
+    let seconds = time.check(|time| check_written_seconds(time.seconds, &time.written))?;
     let kind = kind(Time::from_seconds(seconds));
     Ok(Rule { kind, line: time.line, written: time.value.written.clone(), notation: Notation::default() })
 }

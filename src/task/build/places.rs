@@ -109,7 +109,7 @@ fn from_coordinates(location: &Stated<Location>) -> Result<Place> {
         }
     };
     for number in point.into_iter().chain(heading) {
-        location.check(|_| check_number(number, number))?;
+        location.check(|_| check_number(number))?;
     }
     Ok(Place { position: Position::Point(point), heading, name: None, line: location.line })
 }

@@ -9,7 +9,7 @@ use crate::task::handle::Task;
 use crate::task::names::check_name;
 use crate::task::source::Source;
 use crate::task::spec::Spec;
-use crate::task::{clocks, order};
+use crate::task::{bounds, order};
 
 impl TaskBuilder {
     /// Checks the task. Whether its places lie on the map is found when it is planned, or by
@@ -56,6 +56,6 @@ fn check(stated: &TaskBuilder) -> Result<Spec> {
         rules,
     };
     spec.before = order::predecessors(&spec, |_| true)?;
-    spec.bounds = clocks::compile(&spec)?;
+    spec.bounds = bounds::compile(&spec)?;
     Ok(spec)
 }

@@ -10,6 +10,9 @@ use crate::task::spec::{GraphArc, TravelMatrix, WorldSpec};
 use crate::task::stated::Stated;
 use crate::time::Time;
 
+/// A grid's cells are this many metres wide unless it says otherwise.
+const DEFAULT_RESOLUTION: f64 = 1.0;
+
 pub(crate) fn check_one_world(stated: &TaskBuilder) -> Result<()> {
     let lines = [
         ("map", stated.map.as_ref().map(|world| world.line)),
@@ -48,12 +51,14 @@ fn check_grid(grid: &Stated<StatedGrid>) -> Result<WorldSpec> {
         }
         cell_rows.push(cells);
     }
+    // The text has the top row first, and a map the bottom one.
     cell_rows.reverse();
     let resolution = match resolution {
         Some(resolution) => resolution.check(|&metres| check_positive(metres)).within("resolution")?,
-        None => 1.0,
+        None => DEFAULT_RESOLUTION,
     };
-    let map = Map::new(width, rows.len(), resolution, [0.0; 3], cell_rows.concat());
+    let origin = [0.0; 3];
+    let map = Map::new(width, rows.len(), resolution, origin, cell_rows.concat());
     map.map(WorldSpec::Grid).map_err(|error| grid.error(error.to_string()))
 }
 
@@ -84,7 +89,7 @@ fn check_connection(connection: &Connection, states: &mut Names) -> Result<Graph
     Ok(GraphArc {
         from: connection.from.check(|name| states.add(name))? as u32,
         to: connection.to.check(|name| states.add(name))? as u32,
-        seconds: connection.seconds.check(|&seconds| check_seconds(seconds, seconds))?,
+        seconds: connection.seconds.check(|&seconds| check_seconds(seconds))?,
     })
 }
 
@@ -108,7 +113,7 @@ fn check_times(rows: &Stated<Vec<MatrixRow>>, size: usize) -> Result<TravelMatri
             return Err(row.error(format!("expected a row of {size} times, found a list of {}", row.value.len())));
         }
         for entry in &row.value {
-            let seconds = entry.map(|seconds| check_seconds(seconds, seconds)).transpose();
+            let seconds = entry.map(check_seconds).transpose();
             times.push(seconds.map_err(|message| row.error(message))?.map(Time::of_travel));
         }
     }

@@ -53,7 +53,7 @@ impl Bitmap {
 
     pub fn get(&self, cell: Cell) -> bool {
         let bit = self.bit_index(cell);
-        self.words[bit / BITS] >> (bit % BITS) & 1 == 1
+        (self.words[bit / BITS] >> (bit % BITS)) & 1 == 1
     }
 
     pub fn set(&mut self, cell: Cell) {
@@ -204,8 +204,8 @@ impl Bitmap {
         let mut corners = self.blank();
         let word = |index: usize| self.words.get(index).copied().unwrap_or(!0);
         // In these, each cell's bit says whether its neighbour on that side is set.
-        let right = |index: usize| word(index) >> 1 | word(index + 1) << (BITS - 1);
-        let left = |index: usize| word(index) << 1 | word(index.wrapping_sub(1)) >> (BITS - 1);
+        let right = |index: usize| (word(index) >> 1) | (word(index + 1) << (BITS - 1));
+        let left = |index: usize| (word(index) << 1) | (word(index.wrapping_sub(1)) >> (BITS - 1));
         for index in self.words_per_row..self.words.len() - self.words_per_row {
             for next_row in [index - self.words_per_row, index + self.words_per_row] {
                 let diagonal_alone = right(next_row) & !right(index) | left(next_row) & !left(index);
@@ -223,7 +223,7 @@ fn pack(flags: &[u8]) -> u64 {
     let (groups, _) = flags.as_chunks::<8>();
     let mut word = 0;
     for &bytes in groups.iter().rev() {
-        word = word << 8 | u64::from_le_bytes(bytes).wrapping_mul(GATHER) >> 56;
+        word = (word << 8) | (u64::from_le_bytes(bytes).wrapping_mul(GATHER) >> 56);
     }
     word
 }
@@ -234,7 +234,7 @@ fn widen(row: &mut [u64]) {
     for index in 0..row.len() {
         let word = row[index];
         let next = row.get(index + 1).copied().unwrap_or(0);
-        row[index] = word | word << 1 | word >> 1 | previous >> (BITS - 1) | next << (BITS - 1);
+        row[index] = word | (word << 1) | (word >> 1) | (previous >> (BITS - 1)) | (next << (BITS - 1));
         previous = word;
     }
 }
@@ -244,7 +244,7 @@ fn transpose(block: &mut [u64; BITS]) {
     let mut mask = u64::from(u32::MAX);
     for size in [32, 16, 8, 4, 2, 1] {
         for row in (0..BITS).filter(|row| row & size == 0) {
-            let swapped = (block[row] >> size ^ block[row + size]) & mask;
+            let swapped = ((block[row] >> size) ^ block[row + size]) & mask;
             block[row] ^= swapped << size;
             block[row + size] ^= swapped;
         }

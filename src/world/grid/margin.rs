@@ -42,6 +42,7 @@ impl Margin {
             stops_inside.set(stop);
         }
         let mut cells = self.cells.clone();
+        // The extra cell makes the opening reach past the margin's edge.
         cells.remove(&stops_inside.inflated(self.width + 1.0));
         cells
     }

@@ -1,6 +1,6 @@
 //! A map as a transition system whose states are its free cells.
 //!
-//! [`free_space`] says where the robot can stand. [`moves`] adds the task's regions ([`raster`], [`margin`]) and the
+//! [`free_space`] says where the robot can stand. [`cells`] adds the task's regions ([`raster`], [`margin`]) and the
 //! speeds in its [`rules`], and so says which moves there are and what each takes.
 //!
 //! Searching millions of cells for each leg would be slow. So ways are found in the far smaller graph of [`subgoals`],
@@ -8,9 +8,9 @@
 //! works on whole rows of a [`bitmap`] at a time.
 
 pub(crate) mod bitmap;
+pub(crate) mod cells;
 pub(crate) mod free_space;
 pub(crate) mod margin;
-pub(crate) mod moves;
 pub(crate) mod raster;
 pub(crate) mod rules;
 pub(crate) mod scan;

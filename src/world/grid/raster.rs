@@ -79,7 +79,8 @@ pub(crate) fn is_thin(shape: &Shape, resolution: f64) -> bool {
     let corners = shape.outline();
     let width_across = |[from, to]: [Point; 2]| {
         let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
-        Extent::of(corners.iter().map(|[x, y]| [(x * dy - y * dx) / dx.hypot(dy), 0.0])).width()
+        let across = || corners.iter().map(|[x, y]| (x * dy - y * dx) / dx.hypot(dy));
+        across().fold(f64::NEG_INFINITY, f64::max) - across().fold(f64::INFINITY, f64::min)
     };
     sides(&corners)
         .take(MOST_SIDES_MEASURED)

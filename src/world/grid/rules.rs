@@ -31,7 +31,7 @@ impl MoveRules {
         regions.iter().zip(self.regions.len()..).map(|(region, with_margin)| MarginRegion { region, with_margin })
     }
 
-    /// The regions that a formula negates, and those with a margin, which a route that enters them need not keep.
+    /// The regions that a formula negates, and those with a margin, as entering a region lifts its margin.
     pub fn worth_entering(&self) -> Regions {
         self.polarity.seek | self.margins().map(|margin| margin.region).collect()
     }

@@ -4,7 +4,7 @@ use crate::map::cell::{Cell, Offset};
 use crate::sets::Regions;
 use crate::world::cost::Cost;
 use crate::world::grid::bitmap::Bitmap;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 
 const NO_LIMIT: i32 = i32::MAX;
 

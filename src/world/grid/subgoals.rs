@@ -13,7 +13,7 @@ use crate::budget::{Budget, Halt};
 use crate::map::cell::Cell;
 use crate::sets::Regions;
 use crate::world::grid::bitmap::Bitmap;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 use crate::world::grid::scan::{HalfPlane, Scanner, Sighting, TwoWayBitmap};
 use crate::world::roadmap::{Adjacency, Edge, Roadmap};
 

@@ -3,7 +3,7 @@
 use crate::map::cell::{Cell, Offset};
 use crate::sets::Regions;
 use crate::world::cost::Cost;
-use crate::world::grid::moves::Grid;
+use crate::world::grid::cells::Grid;
 
 /// Some moves in one direction.
 #[derive(Clone, Copy)]
