@@ -124,7 +124,6 @@ impl<'a> MapReader<'a> {
     }
 
     fn line_of(&self, key: &str) -> Line {
-        let entry = self.document.entries().ok()?.iter().find(|entry| entry.key.scalar() == Some(key))?;
-        entry.key.line
+        self.document.entry(key)?.key.line
     }
 }

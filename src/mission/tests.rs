@@ -62,7 +62,7 @@ fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
         for (index, leg) in plan.legs.iter().enumerate() {
             let mut seconds = 0.0;
             // At the far end of a matrix's leg, going on at once would be a way that the matrix does not have.
-            let is_matrix = matches!(spec.world, WorldSpec::Matrix { .. });
+            let is_matrix = spec.world.is_matrix();
             for (step, waypoint) in leg.path.iter().enumerate() {
                 let [from, to] = [&state.position, waypoint].map(|waypoint| moves.state(waypoint).unwrap());
                 seconds += if step == 0 { 0.0 } else { moves.seconds(from, to).unwrap() };

@@ -81,13 +81,11 @@ impl Execution {
     }
 
     fn carry_out(&mut self, commands: Vec<Command>, context: &mut Context) {
-        // An answer belongs to the replan before this step, which a command here may replace.
-        let answered = self.replan.as_ref().map(|replan| replan.question.clone());
         for command in commands {
             match command {
                 Command::Replan(state) => self.start_replan(state, context),
                 Command::Drive(goal) => self.drive(&goal, context),
-                Command::Show(answer) => self.show(&answer, answered.as_ref(), context),
+                Command::Show(answer) => self.show(&answer, context),
                 Command::StopDriving => self.stop_driving(context),
                 unknown => {
                     context.outputs.warn(&format!("stopping, as the node cannot carry out {unknown:?}"));
@@ -117,8 +115,9 @@ impl Execution {
         }
     }
 
-    fn show(&self, answer: &Answer, question: Option<&Question>, context: &mut Context) {
-        let scene = question.and_then(|question| question.scene(answer));
+    /// A mission shows an answer before it asks for the next, so the answer is that of `self.replan`.
+    fn show(&self, answer: &Answer, context: &mut Context) {
+        let scene = self.replan.as_ref().and_then(|replan| replan.question.scene(answer));
         let solve_time = self.replan.as_ref().map_or(Duration::ZERO, Solve::elapsed);
         let origin = Origin { frame: &context.frame(), began: self.began };
         context.outputs.show(answer, scene.as_ref(), origin, solve_time);

@@ -5,7 +5,7 @@ use std::path::Path;
 use ctpo_planner::{Error, Map, Planner, SpeedMask};
 use r2r::nav_msgs::msg::OccupancyGrid;
 
-use crate::messages::common::bare_frame;
+use crate::messages::common::{bare_frame, check_frame};
 use crate::messages::grid::to_map;
 use crate::parameters::values::{Parameters, SpeedScale};
 
@@ -95,10 +95,8 @@ impl Maps {
     }
 
     fn to_mask(&self, grid: OccupancyGrid, parameters: &Parameters) -> Result<Map, String> {
-        let frame = bare_frame(&grid.header.frame_id);
-        let map_frame = self.frame(parameters);
-        if !frame.is_empty() && frame != map_frame && self.has_map() {
-            return Err(format!("a mask is in frame '{frame}', but the map is in '{map_frame}'"));
+        if self.has_map() {
+            check_frame("a mask", &grid.header, self.frame(parameters))?;
         }
         to_map(grid).map_err(|error| format!("a mask: {error}"))
     }

@@ -140,7 +140,7 @@ impl Network {
 
     /// The earliest that any plan can end, as far as propagation tells.
     pub fn earliest_finish(&self) -> Time {
-        let certain = (0..self.problem.jobs.len()).filter(|&job| self.problem.is_certain(job));
+        let certain = self.problem.certain_jobs();
         certain.filter_map(|job| self.earliest_arrival_after(job, self.problem.depot())).max().unwrap_or_default()
     }
 }

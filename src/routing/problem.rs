@@ -96,6 +96,10 @@ impl Problem {
         self.jobs[job].when.is_always()
     }
 
+    pub fn certain_jobs(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.jobs.len()).filter(|&job| self.is_certain(job))
+    }
+
     /// A set with room for every job and the depot.
     pub fn set_of(&self, jobs: impl IntoIterator<Item = usize>) -> Set {
         Set::of(self.jobs.len() + 1, jobs)

@@ -49,8 +49,7 @@ pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Re
 fn may_have_a_plan(network: &Network) -> bool {
     let problem = &network.problem;
     let can_be_done = |job: usize| problem.nodes_of(job).any(|node| network.earliest_departure[node].is_finite());
-    let mut certain = (0..problem.jobs.len()).filter(|&job| problem.is_certain(job));
-    certain.all(can_be_done) && network.earliest_finish() <= network.horizon
+    problem.certain_jobs().all(can_be_done) && network.earliest_finish() <= network.horizon
 }
 
 /// One pass of every rule.

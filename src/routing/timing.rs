@@ -63,13 +63,13 @@ impl Timing {
     pub fn add<'a>(&mut self, comparison: &Comparison<usize>, when: Formula, active_if: impl Fn(usize) -> &'a Formula) {
         match comparison.terms[..] {
             [Term { variable: point, weight }] if when.is_always() || when == *active_if(point) => {
-                let Limits { low, high } = limits_divided_by(comparison, weight);
+                let DividedLimits { low, high } = limits_divided_by(comparison, weight);
                 let window = &mut self.windows[point];
                 window.earliest = window.earliest.max(low.unwrap_or(Time::ZERO));
                 window.latest = window.latest.min(high.unwrap_or(Time::NEVER));
             }
             [first, second] if first.weight == -second.weight => {
-                let Limits { low, high } = limits_divided_by(comparison, first.weight);
+                let DividedLimits { low, high } = limits_divided_by(comparison, first.weight);
                 if let Some(least) = low {
                     self.lags.push(Lag { from: second.variable, to: first.variable, least, when: when.clone() });
                 }
@@ -141,15 +141,15 @@ impl Timing {
     }
 }
 
-struct Limits {
+struct DividedLimits {
     low: Option<Time>,
     high: Option<Time>,
 }
 
 /// The limits once the comparison is divided through by `weight`. A negative one swaps them.
-fn limits_divided_by(comparison: &Comparison<usize>, weight: i64) -> Limits {
+fn limits_divided_by(comparison: &Comparison<usize>, weight: i64) -> DividedLimits {
     let divided = |limit: Option<Time>| Some(limit?.finite()? / weight);
     let low = divided(comparison.low);
     let high = divided(comparison.high);
-    if weight > 0 { Limits { low, high } } else { Limits { low: high, high: low } }
+    if weight > 0 { DividedLimits { low, high } } else { DividedLimits { low: high, high: low } }
 }

@@ -1,6 +1,4 @@
 //! Numbers and times: how they are written, and which are allowed.
-//!
-//! Each check takes the value as it was written too, so that its complaint can quote that.
 
 use std::fmt::Display;
 

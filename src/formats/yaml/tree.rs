@@ -117,10 +117,14 @@ impl Element {
         }
     }
 
+    /// `None` also if it is no mapping.
+    pub fn entry(&self, key: &str) -> Option<&Entry> {
+        self.entries().ok()?.iter().find(|entry| entry.key.scalar() == Some(key))
+    }
+
     /// As a mapping that may have only the `known` keys.
     pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>> {
-        let entries = self.entries()?;
-        for Entry { key, value } in entries {
+        for Entry { key, value } in self.entries()? {
             let name = key.name()?;
             if value.is_null() {
                 key.check_not_stray_decimals()?;
@@ -129,7 +133,7 @@ impl Element {
                 return Err(key.error(unknown("key", name, known.iter().copied())));
             }
         }
-        Ok(Fields { owner: self, entries })
+        Ok(Fields { owner: self })
     }
 
     /// For text that no user wrote, and whose lines would mean nothing to them.
@@ -155,12 +159,11 @@ impl Element {
 /// A mapping's values by their keys. An error in reading one says which key it is about.
 pub(crate) struct Fields<'a> {
     owner: &'a Element,
-    entries: &'a [Entry],
 }
 
 impl<'a> Fields<'a> {
     pub fn entry(&self, key: &str) -> Option<&'a Entry> {
-        self.entries.iter().find(|entry| entry.key.scalar() == Some(key))
+        self.owner.entry(key)
     }
 
     pub fn get(&self, key: &str) -> Option<&'a Element> {

@@ -101,9 +101,10 @@ impl Mission {
         }
     }
 
-    /// Stops the robot, and waits for the world to change.
+    /// Stops the robot, and waits for the world to change. A plan that is still on its way is for an earlier world.
     pub(super) fn get_stuck(&mut self, why: String) {
         self.drop_course(why);
+        self.asked_at = None;
         if !self.is_stuck() {
             self.activity = Activity::Stuck { since: self.state.now };
         }

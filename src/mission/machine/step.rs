@@ -164,12 +164,7 @@ impl Mission {
     fn change_world(&mut self, planner: &Planner) {
         match planner.instance(&self.instance.task, Some(&self.state)) {
             Ok(instance) => self.instance = instance,
-            Err(error) => {
-                // A plan that is on its way is for the old world, and could not be checked against this one.
-                self.asked_at = None;
-                self.get_stuck(error.to_string());
-                return;
-            }
+            Err(error) => return self.get_stuck(error.to_string()),
         }
         if let Some(course) = &mut self.course {
             course.survey(&self.instance);

@@ -1,4 +1,4 @@
-//! What the node decides. Only the loop calls it, so nothing here locks or waits.
+//! What the node decides. Only the loop calls it, so its state needs no lock.
 //!
 //! [`state`] has the `App`, and the stages that its one task goes through. The other files add its methods: [`lifecycle`]
 //! starts and ends it, and [`dispatch`] passes each event on to one of the rest. [`planning`] takes a task to a published

@@ -15,6 +15,15 @@ pub fn bare_frame(frame: &str) -> &str {
     frame.trim_start_matches('/')
 }
 
+/// Refuses `what` if its header names a frame, and that is not the map's.
+pub fn check_frame(what: &str, header: &Header, map_frame: &str) -> Result<(), String> {
+    let frame = bare_frame(&header.frame_id);
+    if !frame.is_empty() && frame != map_frame {
+        return Err(format!("{what} is in frame '{frame}', but the map is in '{map_frame}'"));
+    }
+    Ok(())
+}
+
 pub fn pose([x, y, heading]: [f64; 3]) -> Pose {
     Pose { position: Point { x, y, z: 0.0 }, orientation: orientation(heading) }
 }

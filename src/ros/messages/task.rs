@@ -3,13 +3,10 @@
 use ctpo_planner::{EventBuilder, Location, Shape, Task, TaskBuilder};
 use r2r::ctpo_planner::msg;
 
-use crate::messages::common::bare_frame;
+use crate::messages::common::check_frame;
 
 pub fn to_task(message: &msg::Task, map_frame: &str) -> Result<Task, String> {
-    let frame = bare_frame(&message.header.frame_id);
-    if !frame.is_empty() && frame != map_frame {
-        return Err(format!("the task is in frame '{frame}', but the map is in '{map_frame}'"));
-    }
+    check_frame("the task", &message.header, map_frame)?;
     let mut task = Task::builder().name(&message.name).return_to_start(message.return_to_start);
     task = with_robot(task, &message.robot);
     if let Some(start) = message.start.first() {

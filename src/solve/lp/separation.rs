@@ -25,7 +25,7 @@ pub(crate) fn recent_gain(bounds: &[f64]) -> Option<f64> {
 /// `activity` says how much of each job the fractional route does.
 pub(crate) fn separate(network: &Network, flows: &[Flow], activity: &[f64], budget: &Budget) -> Result<Vec<Cut>, Halt> {
     let problem = &network.problem;
-    let certain = problem.set_of((0..problem.jobs.len()).filter(|&job| problem.is_certain(job)));
+    let certain = problem.set_of(problem.certain_jobs());
     let separator = Separator { network, flows, certain, budget };
     let mut cuts = Vec::new();
     for direction in Direction::BOTH {

@@ -240,6 +240,7 @@ impl Pruner {
     }
 }
 
+/// In one pass over the nodes, which is measurably quicker than taking each job's least in turn.
 fn reach_to_each_job(network: &Network, from: usize) -> Vec<Time> {
     let mut least = vec![Time::NEVER; network.problem.jobs.len()];
     for (node, &time) in network.problem.nodes.iter().zip(&network.reach[from]) {

@@ -136,7 +136,7 @@ impl<'a> EventChecker<'a> {
         }
         for text in &stated.guards {
             let guard = |comparison| RuleKind::Guard { event, comparison };
-            rules.push(comparison_rule(text, &|lexer| self.read_clock(lexer), guard).within("guard")?);
+            rules.push(comparison_rule(text, &|lexer| lexer.take_name(&self.clocks), guard).within("guard")?);
         }
         Ok(rules)
     }
@@ -164,10 +164,6 @@ impl<'a> EventChecker<'a> {
         } else {
             Err(lexer.expected("'start' or 'end'"))
         }
-    }
-
-    fn read_clock(&self, lexer: &mut Lexer<'_>) -> Result<usize, String> {
-        lexer.take_name(&self.clocks)
     }
 }
 
