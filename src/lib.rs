@@ -99,7 +99,7 @@ pub use plan::state::{DoneEvent, MissionState, StartedEvent};
 pub use plan::timed_route::{Constraint, Leg, Plan, PlannedEvent, SkippedEvent, Trigger};
 pub use plan::waypoint::Waypoint;
 pub use planner::handle::{Planner, WorldChange};
-pub use planner::options::{Options, Progress};
+pub use planner::options::{Objective, Options, Progress};
 pub use solve::solver::Solver;
 pub use task::builder::event::EventBuilder;
 pub use task::builder::task::TaskBuilder;

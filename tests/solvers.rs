@@ -55,6 +55,21 @@ fn stages_and_groups_match_brute_force() {
     agree_with_brute_force(seeds(240).map(|seed| Case::structured(seed, seed as usize % 3)));
 }
 
+#[test]
+fn legs_with_an_overhead_match_brute_force() {
+    let structured = seeds(90).map(|seed| Case::structured(seed, seed as usize % 3));
+    agree_with_brute_force(seeds(400).map(Case::tiny).chain(structured).map(Case::with_overhead));
+}
+
+#[test]
+fn a_loop_that_takes_no_time_still_pays_the_overhead() {
+    let task = |form: u32| {
+        let world = "graph: {edges: [[a, b, 0]]}\nrobot: {leg_overhead: 3s}\nregions: {gate: {states: [b]}}\nstart: a";
+        format!("{world}\nreturn_to_start: true\nevents: {{form: {{at: a, duration: {form}, when: not gate}}}}")
+    };
+    assert_eq!([optimum(&task(2)), optimum(&task(4))], [Some(2.0), Some(3.0)]);
+}
+
 fn corridor(rest: &str) -> String {
     format!("grid: {{rows: ['...........']}}\nstart: [0.5, 0.5]\n{rest}")
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use ctpo_planner::{Options, Solver};
+use ctpo_planner::{Objective, Options, Solver};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -124,6 +124,9 @@ pub struct Solving {
     /// The method; all are exact
     #[arg(long, value_enum, default_value_t = Solver::Auto, help_heading = "Solving")]
     pub solver: Solver,
+    /// What makes a plan the best
+    #[arg(long, value_enum, default_value_t = Objective::Quickest, help_heading = "Solving")]
+    pub objective: Objective,
     /// Settle for the best plan so far after this long
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, allow_negative_numbers = true, help_heading = "Solving")]
     pub time_limit: Duration,
@@ -140,6 +143,7 @@ impl Solving {
         const MIB: usize = 1 << 20;
         let mut options = Options::default();
         options.solver = self.solver;
+        options.objective = self.objective;
         options.time_limit = self.time_limit;
         options.threads = self.threads;
         options.memory_limit = self.memory_limit.get().saturating_mul(MIB);

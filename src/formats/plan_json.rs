@@ -106,6 +106,7 @@ struct AnswerJson<'a> {
     status: &'a str,
     makespan: Option<Time>,
     lower_bound: Option<Time>,
+    tolerated_slowdown: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stopped_by: Option<Stop>,
     name: &'a str,
@@ -136,6 +137,7 @@ impl Serialize for Answer {
             status: self.status(),
             makespan: self.plan().map(|plan| plan.makespan),
             lower_bound: self.lower_bound(),
+            tolerated_slowdown: plan.tolerated_slowdown,
             stopped_by: self.stop(),
             name: &self.task,
             regions: &plan.regions,

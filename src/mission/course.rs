@@ -9,7 +9,7 @@ use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
-use crate::solve::itinerary::Approach;
+use crate::solve::fixed_order::order::Approach;
 use crate::time::Time;
 use crate::wording::quoted;
 use crate::world::instance::Instance;

@@ -1,5 +1,6 @@
 //! When the remaining events will happen if the robot keeps to its course, and what that will miss.
 
+use crate::budget::Budget;
 use crate::explain::slack::Timetable;
 use crate::limits;
 use crate::mission::course::Course;
@@ -8,7 +9,7 @@ use crate::plan::past::{Occurrence, Past};
 use crate::routing::relaxation::{Limits, Relaxation};
 use crate::routing::remainder::Remainder;
 use crate::sets::Regions;
-use crate::solve::itinerary::{Approach, retime};
+use crate::solve::fixed_order::order::{Approach, FixedOrder};
 use crate::time::Time;
 use crate::world::instance::Instance;
 
@@ -71,7 +72,10 @@ pub(super) fn forecast(instance: &Instance, past: &Past, course: &Course, conced
 /// rule, then the conceded ones, then all that hurrying would meet, and then all.
 fn end_times(instance: &Instance, past: &Past, legs: &[Approach], touched: Regions, conceded: &[usize]) -> Vec<Time> {
     let spec = instance.spec();
-    let under = |relaxations: Vec<Relaxation>| retime(&Remainder::relaxed(instance, past, &relaxations), legs, touched);
+    let under = |relaxations: Vec<Relaxation>| {
+        let order = FixedOrder::new(&Remainder::relaxed(instance, past, &relaxations), legs, touched);
+        order.roomiest(&Budget::unlimited()).ok()?
+    };
     let endless = Time::from_seconds(limits::PLAN_SECONDS);
     // The course is timed move by move, so it may miss by rounding what its plan meets.
     let rounding = Time::TOLERANCE / 2;

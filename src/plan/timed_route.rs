@@ -23,6 +23,10 @@ pub struct Plan {
     /// In a continuation: events that were done, but that turn out not to be due.
     #[serde(skip_deserializing, skip_serializing_if = "Vec::is_empty")]
     pub unneeded: Vec<String>,
+    /// The greatest factor by which every leg could take longer, with the order, places and paths kept and every bound
+    /// met. `None` if there is no limit, and for a route that was read from a file or driven.
+    #[serde(skip)]
+    pub tolerated_slowdown: Option<f64>,
 }
 
 /// An event with its times.

@@ -77,7 +77,8 @@ impl Replay<'_> {
             self.touched |= self.moves.regions(next);
             self.here = next;
         }
-        let travel = Time::from_seconds(seconds);
+        let travel =
+            if leg.path.len() > 1 { self.instance.pace.of_leg(Time::from_seconds(seconds)) } else { Time::ZERO };
         if leg.depart < self.now - Time::TOLERANCE {
             return Err(format!("departs at {}, but the robot is busy until {}", leg.depart, self.now));
         }

@@ -7,7 +7,7 @@ use crate::plan::timed_route::{Constraint, Leg, Plan, PlannedEvent};
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
 use crate::solve::itinerary::{Itinerary, ItineraryLeg};
-use crate::time::Time;
+
 use crate::world::instance::Instance;
 use crate::world::state::State;
 
@@ -21,7 +21,7 @@ pub(super) fn assemble(instance: &Instance, past: &Past, itinerary: &Itinerary) 
     let mut now = past.now;
     for leg in &itinerary.legs {
         let states = trace(instance, here, leg);
-        let arrive = now + leg.hops.iter().map(|hop| hop.way.time).sum::<Time>();
+        let arrive = now + leg.travel;
         leg_regions.push(states.iter().map(|&state| instance.world.regions_at(state)).collect::<Regions>());
         // After the last event there is a leg only if the robot moves.
         if leg.event.is_some() || states.len() > 1 {

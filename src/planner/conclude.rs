@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::budget::{Budget, Halt};
 use crate::error::{Error, Result};
 use crate::explain::report::{conflict_of_findings, conflict_of_lateness};
 use crate::plan::answer::{Answer, Outcome, Stop, SubTpo};
@@ -11,6 +12,7 @@ use crate::plan::timed_route::Plan;
 use crate::plan::verify::{Durations, verify};
 use crate::planner::assemble::assemble;
 use crate::planner::worker::{Ending, Worker};
+use crate::routing::remainder::Remainder;
 use crate::solve::decompose::table::SubTpoRecord;
 use crate::solve::itinerary::Itinerary;
 use crate::sync::lock;
@@ -52,18 +54,30 @@ pub(super) fn conclude(worker: &Worker, ending: Ending) -> Result<Answer> {
 
 /// No plan leaves the library without having been replayed.
 fn valid_plan(instance: &Instance, past: &Past, itinerary: &Itinerary) -> Result<Plan> {
-    let plan = assemble(instance, past, itinerary);
+    let plan =
+        with_room_to_be_late(instance, past, itinerary.clone()).map_err(|halt| Error::internal(format!("{halt:?}")))?;
     match verify(instance, past, &plan, Durations::Exact).map_err(refused)?.first() {
         Some(miss) => Err(refused(miss)),
         None => Ok(plan),
     }
 }
 
+/// The solvers give the earliest times. This also serves a request whose own budget is spent, and takes little.
+fn with_room_to_be_late(instance: &Instance, past: &Past, mut itinerary: Itinerary) -> Result<Plan, Halt> {
+    let budget = Budget::unlimited();
+    let order = itinerary.order(&Remainder::as_written(instance, past));
+    if let Some(ends) = order.roomiest(&budget)? {
+        itinerary.set_ends(&ends);
+    }
+    Ok(Plan { tolerated_slowdown: order.tolerated_slowdown(&budget)?, ..assemble(instance, past, &itinerary) })
+}
+
 fn conflict(worker: &Worker, instance: &Instance) -> Result<Conflict> {
     let past = &worker.input.past;
     let findings = lock(&worker.findings).clone();
     let Some(least_late) = &findings.least_late else { return Ok(conflict_of_findings(instance, &findings)) };
-    let plan = assemble(instance, past, least_late);
+    let plan = with_room_to_be_late(instance, past, least_late.clone())
+        .map_err(|halt| Error::internal(format!("{halt:?}")))?;
     let missed = verify(instance, past, &plan, Durations::Exact).map_err(refused)?;
     Ok(conflict_of_lateness(plan, missed))
 }

@@ -14,6 +14,8 @@ use crate::time::Time;
 pub struct Options {
     /// The method.
     pub solver: Solver,
+    /// What makes one plan better than another.
+    pub objective: Objective,
     /// For the whole request, loading the map included. 30 s by default.
     pub time_limit: Duration,
     /// `None` for all cores.
@@ -30,6 +32,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             solver: Solver::Auto,
+            objective: Objective::Quickest,
             time_limit: Duration::from_secs(30),
             threads: None,
             memory_limit: DEFAULT_MEMORY,
@@ -44,6 +47,17 @@ impl Options {
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         Budget::new(cancel, threads.map_or(1, NonZeroUsize::get), self.memory_limit)
     }
+}
+
+/// What makes one plan better than another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The least makespan.
+    #[default]
+    Quickest,
+    /// The greatest tolerated slowdown, to 0.1%, and then the least makespan.
+    Safest,
 }
 
 /// How a solve is going.

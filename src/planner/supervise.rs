@@ -28,11 +28,11 @@ pub(super) fn answer(input: WorkerInput, options: &Options) -> Result<Answer> {
 /// The thread is never joined: HiGHS may be slow to notice a stop, and freeing memory takes time too.
 fn start(worker: Arc<Worker>, options: &Options, stop_work: Cancel) -> Result<Receiver<Ending>> {
     let (sender, receiver) = mpsc::channel();
-    let solver = options.solver;
+    let Options { solver, objective, .. } = *options;
     let budget = options.budget(stop_work);
     let work = move || {
         // Nobody listens once the request has been stopped.
-        sender.send(worker.run(solver, &budget)).ok();
+        sender.send(worker.run(solver, objective, &budget)).ok();
     };
     std::thread::Builder::new().name("ctpo-solver".into()).spawn(work).map_err(Error::internal)?;
     Ok(receiver)

@@ -11,10 +11,12 @@ use crate::explain::lateness::find_least_late;
 use crate::explain::prober::Prober;
 use crate::plan::answer::Stop;
 use crate::plan::past::Past;
+use crate::planner::options::Objective;
 use crate::routing::remainder::Remainder;
 use crate::solve::auto::dispatch::solve;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::request::{Aim, Request};
+use crate::solve::safest::make_safest;
 use crate::solve::solver::Solver;
 use crate::task::handle::Task;
 use crate::world::environment::Environment;
@@ -65,13 +67,13 @@ impl Worker {
         self.is_proven.load(Ordering::SeqCst)
     }
 
-    pub fn run(&self, solver: Solver, budget: &Budget) -> Ending {
+    pub fn run(&self, solver: Solver, objective: Objective, budget: &Budget) -> Ending {
         let WorkerInput { task, whereabouts, environment, cache, .. } = &self.input;
         let instance = match cache.instance(task, environment, *whereabouts) {
             Ok(instance) => self.instance.get_or_init(|| instance),
             Err(error) => return Ending::Refused(error),
         };
-        match self.solve_and_explain(instance, solver, budget) {
+        match self.solve_and_explain(instance, solver, objective, budget) {
             Ok(()) => Ending::Finished,
             Err(Halt::Cancelled) => Ending::Stopped(Stop::Cancelled),
             Err(Halt::Memory) => Ending::Stopped(Stop::MemoryLimit),
@@ -79,13 +81,22 @@ impl Worker {
         }
     }
 
-    fn solve_and_explain(&self, instance: &Instance, solver: Solver, budget: &Budget) -> Result<(), Halt> {
+    fn solve_and_explain(
+        &self,
+        instance: &Instance,
+        solver: Solver,
+        objective: Objective,
+        budget: &Budget,
+    ) -> Result<(), Halt> {
         let past = &self.input.past;
         let remainder = Remainder::as_written(instance, past);
         let finder = LegFinder::new(&instance.world, remainder.states());
         let request =
             Request { remainder: &remainder, finder: &finder, budget, incumbent: &self.incumbent, aim: Aim::Optimum };
         solve(&request, solver)?;
+        if objective == Objective::Safest {
+            make_safest(&request, solver)?;
+        }
         self.is_proven.store(true, Ordering::SeqCst);
         if self.incumbent.has_plan() {
             return Ok(());

@@ -84,14 +84,14 @@ impl Scene {
         }))
     }
 
-    /// When the robot passes each waypoint of one of the plan's legs.
+    /// When the robot passes each waypoint of one of the plan's legs. The leg's overhead is spent before its first move.
     pub fn times(&self, leg: &Leg) -> Vec<Time> {
         let moves = Moves::new(&self.instance);
         let mut seconds = 0.0;
         let mut times = vec![leg.depart];
         for pair in leg.path.windows(2) {
             seconds += moves.seconds_between(&pair[0], &pair[1]).unwrap_or(0.0);
-            times.push((leg.depart + Time::from_seconds(seconds)).min(leg.arrive));
+            times.push((leg.depart + self.instance.pace.of_leg(Time::from_seconds(seconds))).min(leg.arrive));
         }
         times
     }

@@ -36,6 +36,11 @@ pub fn timetable(answer: &Answer) -> String {
     let mut text = headline(answer) + "\n";
     if let Some(plan) = answer.plan() {
         text += &plan_text(plan);
+        if let Some(factor) = plan.tolerated_slowdown {
+            // Rounded down, so that it promises no more than is true.
+            let factor = (factor * 100.0).floor() / 100.0;
+            text += &format!("Tolerated slowdown: every leg may take {factor} times as long\n");
+        }
         for sub_tpo in &answer.sub_tpos {
             text += &sub_tpo_line(sub_tpo);
         }

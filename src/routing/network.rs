@@ -7,6 +7,7 @@ use crate::budget::{Budget, Halt};
 use crate::routing::direction::Direction;
 use crate::routing::problem::{LegStops, Problem};
 use crate::routing::reach::least_times;
+use crate::routing::route::Traversal;
 use crate::routing::time_matrix::TimeMatrix;
 use crate::routing::timing::Window;
 use crate::sets::Set;
@@ -115,6 +116,13 @@ impl Network {
 
     pub fn remove_arc(&mut self, from: usize, to: usize) {
         self.travel[from][to] = Time::NEVER;
+    }
+
+    /// Whether the arc is left, and this way along it fits between the windows at its ends.
+    pub fn allows(&self, traversal: Traversal) -> bool {
+        let Traversal { from, to, .. } = traversal;
+        self.travel[from][to] < Time::NEVER
+            && self.earliest_departure[from] + self.problem.travel_time(traversal) <= self.latest_arrival[to]
     }
 
     /// The nodes, the depot among them, that an arc leads to from `from`.

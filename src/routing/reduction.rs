@@ -54,7 +54,7 @@ pub(crate) fn reduce(
         nogoods: remainder.nogoods.iter().filter_map(if_possible).collect(),
         required: Regions::NONE,
         tracked: Polarity::default(),
-        legs: Arc::new(find_legs(&stops.states)?),
+        legs: Arc::new(find_legs(&stops.states)?.at_pace(remainder.pace)),
         direction: Direction::Forwards,
         jobs,
         nodes,

@@ -11,6 +11,7 @@ use crate::task::rule::{Bound, Moment, RuleKind};
 use crate::task::spec::Spec;
 use crate::time::Time;
 use crate::world::instance::Instance;
+use crate::world::pace::Pace;
 use crate::world::state::{ANYWHERE, State};
 
 /// The time now is rounded, which must not cost a plan that meets a bound exactly.
@@ -32,6 +33,7 @@ pub(crate) struct Remainder {
     pub start: State,
     /// Home, or [`ANYWHERE`].
     pub finish: State,
+    pub pace: Pace,
     pub pending: Vec<Pending>,
     pub before: Vec<Set>,
     pub groups: Vec<Set>,
@@ -86,6 +88,11 @@ impl Remainder {
         fewer
     }
 
+    /// The index of one of the task's events among the pending ones, which are in the task's order.
+    pub fn point_of(&self, event: usize) -> Option<usize> {
+        self.pending.binary_search_by_key(&event, |pending| pending.event.unwrap_or(usize::MAX)).ok()
+    }
+
     /// How regions bear on what a plan must do.
     pub fn polarity(&self) -> Polarity {
         let of_events = self.pending.iter().map(|pending| &pending.when);
@@ -137,6 +144,7 @@ impl<'a> Draft<'a> {
         let remainder = Remainder {
             start: instance.start,
             finish: ANYWHERE,
+            pace: instance.pace,
             pending,
             before: Vec::new(),
             groups: Vec::new(),

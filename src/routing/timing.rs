@@ -13,6 +13,17 @@ pub(crate) struct PointBound {
     pub when: Formula,
 }
 
+impl PointBound {
+    /// False for a deadline, which no wait ever helps to meet. An upper limit on a lag counts as one too: where nothing
+    /// else makes the robot wait, a wait can only lengthen the stretch between two events.
+    pub fn may_call_for_a_wait(&self) -> bool {
+        let Comparison { terms, low, high } = &self.comparison;
+        let allows_no_time = low.is_none_or(|low| low <= Time::ZERO) && high.is_none_or(|high| high >= Time::ZERO);
+        let is_window_or_lag = terms.len() == 1 || terms.len() == 2 && terms[0].weight == -terms[1].weight;
+        !(allows_no_time && is_window_or_lag)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Window {
     pub earliest: Time,

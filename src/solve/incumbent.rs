@@ -57,6 +57,15 @@ impl Incumbent {
         }
     }
 
+    /// Keeps the plan in place of the best, even if it is longer.
+    pub fn replace(&self, itinerary: Itinerary) {
+        let mut snapshot = lock(&self.0);
+        if let Some(replaced) = snapshot.best.replace(itinerary) {
+            snapshot.lower_bound = snapshot.lower_bound.min(replaced.makespan);
+        }
+        snapshot.sub_tpos.clear();
+    }
+
     pub fn raise_lower_bound(&self, lower_bound: Time) {
         let mut snapshot = lock(&self.0);
         snapshot.lower_bound = snapshot.lower_bound.max(lower_bound);

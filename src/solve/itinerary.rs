@@ -7,11 +7,11 @@ use crate::budget::{Budget, Halt};
 use crate::routing::problem::Problem;
 use crate::routing::remainder::Remainder;
 use crate::routing::route::Route;
-use crate::routing::timing::{ChainEntry, Timing};
 use crate::sets::{Regions, Set};
-use crate::solve::schedule;
+use crate::solve::fixed_order::order::{Approach, FixedOrder};
 use crate::task::formula::Formula;
 use crate::time::Time;
+use crate::world::pace::Pace;
 use crate::world::state::State;
 use crate::world::way::Way;
 
@@ -37,6 +37,8 @@ pub(crate) struct Itinerary {
 #[derive(Clone, Debug)]
 pub(crate) struct ItineraryLeg {
     pub hops: Vec<Hop>,
+    /// At the robot's pace.
+    pub travel: Time,
     /// The event's index in the task.
     pub event: Option<usize>,
     /// When that event, or the route, ends.
@@ -51,11 +53,26 @@ pub(crate) struct Judgement<'a> {
     pub itinerary: Option<Itinerary>,
 }
 
-/// The travel to an event of the task, or to the end of the route.
-#[derive(Clone, Copy)]
-pub(crate) struct Approach {
-    pub event: Option<usize>,
-    pub travel: Time,
+impl Itinerary {
+    /// Its route, with the times left open.
+    pub fn order(&self, remainder: &Remainder) -> FixedOrder {
+        let touched = self.legs.iter().flat_map(|leg| &leg.hops).map(|hop| hop.way.regions).collect();
+        let legs: Vec<Approach> =
+            self.legs.iter().map(|leg| Approach { event: leg.event, travel: leg.travel }).collect();
+        FixedOrder::new(remainder, &legs, touched)
+    }
+
+    /// `ends` has a time for each leg.
+    pub fn set_ends(&mut self, ends: &[Time]) {
+        for (leg, &end) in self.legs.iter_mut().zip(ends) {
+            leg.end = end;
+            self.makespan = end;
+        }
+    }
+
+    pub fn into_hops(self) -> Vec<Hop> {
+        self.legs.into_iter().flat_map(|leg| leg.hops).collect()
+    }
 }
 
 pub(crate) fn hops(problem: &Problem, route: &Route) -> Vec<Hop> {
@@ -87,13 +104,11 @@ pub(crate) fn judge<'a>(remainder: &'a Remainder, hops: Vec<Hop>, budget: &Budge
 /// Events that are not due are passed over: the route stays as it is, and loses their work and their bounds.
 fn timed(remainder: &Remainder, hops: Vec<Hop>, touched: Regions, budget: &Budget) -> Result<Option<Itinerary>, Halt> {
     let mut legs = Vec::new();
-    let mut chain = Vec::new();
     let mut hops_so_far: Vec<Hop> = Vec::new();
     let mut has_needless_stop = false;
     for hop in hops {
-        let point = hop.pending;
+        let pending = hop.pending.map(|index| &remainder.pending[index]);
         hops_so_far.push(hop);
-        let pending = point.map(|index| &remainder.pending[index]);
         if let Some(pending) = pending {
             let is_due = pending.when.holds(touched);
             has_needless_stop |= !is_due;
@@ -101,43 +116,18 @@ fn timed(remainder: &Remainder, hops: Vec<Hop>, touched: Regions, budget: &Budge
                 continue;
             }
         }
-        let travel: Time = hops_so_far.iter().map(|hop| hop.way.time).sum();
-        chain.push(ChainEntry { point, gap: travel + pending.map_or(Time::ZERO, |pending| pending.duration) });
+        let travel = travel_of(&hops_so_far, remainder.pace);
         let event = pending.and_then(|pending| pending.event);
-        legs.push(ItineraryLeg { hops: std::mem::take(&mut hops_so_far), event, end: Time::ZERO });
+        legs.push(ItineraryLeg { hops: std::mem::take(&mut hops_so_far), travel, event, end: Time::ZERO });
     }
-    let Some(ends) = best_times(remainder, &chain, touched, budget)? else { return Ok(None) };
-    for (leg, &end) in legs.iter_mut().zip(&ends) {
-        leg.end = end;
-    }
-    Ok(Some(Itinerary { legs, makespan: ends[ends.len() - 1], has_needless_stop }))
+    let mut itinerary = Itinerary { legs, makespan: Time::ZERO, has_needless_stop };
+    let Some(ends) = itinerary.order(remainder).earliest(budget)? else { return Ok(None) };
+    itinerary.set_ends(&ends);
+    Ok(Some(itinerary))
 }
 
-/// The best end time, from now, for each of some legs in a fixed order; and last the end of the route.
-pub(crate) fn retime(remainder: &Remainder, legs: &[Approach], touched: Regions) -> Option<Vec<Time>> {
-    let mut chain = Vec::new();
-    for leg in legs {
-        let point =
-            leg.event.and_then(|event| remainder.pending.iter().position(|pending| pending.event == Some(event)));
-        let duration = point.map_or(Time::ZERO, |point| remainder.pending[point].duration);
-        chain.push(ChainEntry { point, gap: leg.travel + duration });
-    }
-    chain.push(ChainEntry { point: None, gap: Time::ZERO });
-    best_times(remainder, &chain, touched, &Budget::unlimited()).ok()?
-}
-
-fn best_times(
-    remainder: &Remainder,
-    chain: &[ChainEntry],
-    touched: Regions,
-    budget: &Budget,
-) -> Result<Option<Vec<Time>>, Halt> {
-    let in_chain = Set::of(remainder.pending.len(), chain.iter().filter_map(|entry| entry.point));
-    let mut timing = Timing::open(remainder.pending.len());
-    for bound in &remainder.bounds {
-        if bound.when.holds(touched) && bound.comparison.variables().all(|point| in_chain.has(point)) {
-            timing.add(&bound.comparison, Formula::ALWAYS, |point| &remainder.pending[point].when);
-        }
-    }
-    schedule::earliest(&timing, chain, touched, budget)
+/// The robot does not stop between the hops of one leg, so it pays the overhead once.
+fn travel_of(hops: &[Hop], pace: Pace) -> Time {
+    let overhead = if hops.iter().any(|hop| hop.way.moves()) { pace.overhead } else { Time::ZERO };
+    overhead + hops.iter().map(|hop| pace.of_moves(hop.way.time)).sum()
 }

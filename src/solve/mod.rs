@@ -13,15 +13,19 @@
 //! [`auto`] combines them as the chosen [`solver`] says, and is the way in. It is given a [`request`]. Each route that a
 //! method finds is timed exactly by [`schedule`], judged by the regions that it really touches to give an [`itinerary`],
 //! and offered to the [`incumbent`]. Whatever is decided by effort counts [`work`], and never reads a clock.
+//!
+//! [`fixed_order`] gives a route its final times and its tolerated slowdown, and [`safest`] makes that slowdown greatest.
 
 pub(crate) mod auto;
 pub(crate) mod decompose;
+pub(crate) mod fixed_order;
 pub(crate) mod heuristics;
 pub(crate) mod incumbent;
 pub(crate) mod itinerary;
 pub(crate) mod lp;
 pub(crate) mod milp;
 pub(crate) mod request;
+pub(crate) mod safest;
 pub(crate) mod schedule;
 pub(crate) mod search;
 pub(crate) mod solver;

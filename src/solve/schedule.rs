@@ -49,6 +49,43 @@ pub(crate) fn earliest(
     if scheduler.sums().all(is_met) { Ok(Some(times)) } else { scheduler.linear_program(&times, budget) }
 }
 
+/// By linear programming, the greatest factor by which the `travels` within the chain's gaps may grow. `None` if there
+/// is no limit, and 0 if no factor will do. Every bound of the timing binds.
+pub(crate) fn greatest_slowdown(
+    timing: &Timing,
+    chain: &[ChainEntry],
+    travels: &[Time],
+    budget: &Budget,
+) -> Result<Option<f64>, Halt> {
+    /// It keeps the program bounded. A route that tolerates this much is taken to have no limit.
+    const MOST_SLOWDOWN: f64 = 1e7;
+    let scheduler = Scheduler::new(timing, chain, Regions::NONE);
+    let mut program = Program::default();
+    for entry in chain {
+        let Window { earliest, latest } = scheduler.window(entry);
+        program.add_column(0.0, earliest.seconds(), latest.finite().map_or(f64::INFINITY, Time::seconds));
+    }
+    let factor = program.add_column(-1.0, 0.0, MOST_SLOWDOWN);
+    for (index, (entry, &travel)) in chain.iter().zip(travels).enumerate() {
+        let gap = if index == 0 { Linear::column(0) } else { difference(index - 1, index) };
+        program.at_least(gap.plus_scaled(-travel.seconds(), &Linear::column(factor)), (entry.gap - travel).seconds());
+    }
+    scheduler.add_lags_and_sums(&mut program);
+    let greatest = program.solve_linear(budget)?.map_or(0.0, |optimum| optimum.columns[factor]);
+    Ok((greatest.ceil() < MOST_SLOWDOWN).then_some(greatest))
+}
+
+/// For each point, its position in the chain; 0 if it is not there.
+pub(crate) fn positions(timing: &Timing, chain: &[ChainEntry]) -> Vec<usize> {
+    let mut positions = vec![0; timing.windows.len()];
+    for (index, entry) in chain.iter().enumerate() {
+        if let Some(point) = entry.point {
+            positions[point] = index;
+        }
+    }
+    positions
+}
+
 /// Between two positions in the chain.
 struct Separation {
     from: usize,
@@ -67,12 +104,7 @@ struct Scheduler<'a> {
 
 impl<'a> Scheduler<'a> {
     fn new(timing: &'a Timing, chain: &'a [ChainEntry], touched: Regions) -> Scheduler<'a> {
-        let mut position = vec![0; timing.windows.len()];
-        for (index, entry) in chain.iter().enumerate() {
-            if let Some(point) = entry.point {
-                position[point] = index;
-            }
-        }
+        let position = positions(timing, chain);
         let binding = timing.lags.iter().filter(|lag| lag.when.holds(touched));
         let lags = binding
             .map(|lag| Separation { from: position[lag.from], to: position[lag.to], least: lag.least })
@@ -115,7 +147,7 @@ impl<'a> Scheduler<'a> {
         None
     }
 
-    /// For when the `earliest` times break a general sum. Each entry's column has its index.
+    /// For when the `earliest` times break a general sum.
     fn linear_program(&self, earliest: &[Time], budget: &Budget) -> Result<Option<Vec<Time>>, Halt> {
         let mut program = Program::default();
         for (index, entry) in self.chain.iter().enumerate() {
@@ -123,10 +155,16 @@ impl<'a> Scheduler<'a> {
             let latest = self.window(entry).latest.seconds().min(limits::PLAN_SECONDS);
             program.add_column(cost, earliest[index].seconds(), latest);
         }
-        let difference = |from: usize, to: usize| Linear::column(to).minus(&Linear::column(from));
         for (index, entry) in self.chain.iter().enumerate().skip(1) {
             program.at_least(difference(index - 1, index), entry.gap.seconds());
         }
+        self.add_lags_and_sums(&mut program);
+        let optimum = program.solve_linear(budget)?;
+        Ok(optimum.map(|optimum| optimum.columns.into_iter().map(Time::from_seconds).collect()))
+    }
+
+    /// Each entry's column has its index.
+    fn add_lags_and_sums(&self, program: &mut Program) {
         for lag in &self.lags {
             program.at_least(difference(lag.from, lag.to), lag.least.seconds());
         }
@@ -138,7 +176,9 @@ impl<'a> Scheduler<'a> {
                 sum.high.map_or(f64::INFINITY, Time::seconds),
             );
         }
-        let optimum = program.solve_linear(budget)?;
-        Ok(optimum.map(|optimum| optimum.columns.into_iter().map(Time::from_seconds).collect()))
     }
+}
+
+fn difference(from: usize, to: usize) -> Linear {
+    Linear::column(to).minus(&Linear::column(from))
 }

@@ -1,7 +1,7 @@
 //! The robot: a disc that moves between cells at a set speed.
 
 use crate::error::{Error, Line, Result, Within};
-use crate::task::quantity::{check_non_negative, check_positive};
+use crate::task::quantity::{check_non_negative, check_positive, check_seconds};
 use crate::task::stated::Stated;
 
 /// The robot, wherever a task's `robot` key is silent.
@@ -20,11 +20,21 @@ pub struct Robot {
     pub tolerance: f64,
     /// The distance to keep from regions that the plan avoids, in metres.
     pub region_margin: f64,
+    /// Seconds added to every leg that moves at all, for turning, speeding up and stopping.
+    pub leg_overhead: f64,
 }
 
 impl Default for Robot {
     fn default() -> Robot {
-        Robot { speed: 1.0, radius: 0.0, moves: 8, allow_unknown: false, tolerance: 0.25, region_margin: 0.0 }
+        Robot {
+            speed: 1.0,
+            radius: 0.0,
+            moves: 8,
+            allow_unknown: false,
+            tolerance: 0.25,
+            region_margin: 0.0,
+            leg_overhead: 0.0,
+        }
     }
 }
 
@@ -42,6 +52,7 @@ impl Robot {
                 return Err(Error::input(format!("robot.{name} is {length}; it must be finite and not negative")));
             }
         }
+        check_seconds(self.leg_overhead).map_err(|problem| Error::input(format!("robot.leg_overhead: {problem}")))?;
         Ok(())
     }
 
@@ -61,6 +72,7 @@ pub(crate) struct RobotOverrides {
     pub allow_unknown: Option<Stated<bool>>,
     pub tolerance: Option<Stated<f64>>,
     pub region_margin: Option<Stated<f64>>,
+    pub leg_overhead: Option<Stated<f64>>,
 }
 
 impl RobotOverrides {
@@ -72,6 +84,9 @@ impl RobotOverrides {
             && !matches!(moves.value, 4 | 8)
         {
             return Err(moves.error(format!("moves: expected 4 or 8, found '{}'", moves.value)));
+        }
+        if let Some(overhead) = &self.leg_overhead {
+            overhead.check(|&seconds| check_seconds(seconds)).within("leg_overhead")?;
         }
         let lengths =
             [("radius", &self.radius), ("tolerance", &self.tolerance), ("region_margin", &self.region_margin)];
@@ -94,6 +109,7 @@ impl RobotOverrides {
             allow_unknown: or(self.allow_unknown.as_ref(), robot.allow_unknown),
             tolerance: or(self.tolerance.as_ref(), robot.tolerance),
             region_margin: or(self.region_margin.as_ref(), robot.region_margin),
+            leg_overhead: or(self.leg_overhead.as_ref(), robot.leg_overhead),
         }
     }
 }

@@ -6,12 +6,14 @@ use crate::error::Diagnostic;
 use crate::task::handle::Task;
 use crate::task::spec::Spec;
 use crate::world::dts::World;
+use crate::world::pace::Pace;
 use crate::world::state::State;
 
 #[derive(Clone)]
 pub(crate) struct Instance {
     pub task: Task,
     pub world: Arc<World>,
+    pub pace: Pace,
     /// Where `return_to_start` leads.
     pub home: State,
     /// Where the robot is now.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::sets::Regions;
 use crate::time::Time;
+use crate::world::pace::Pace;
 use crate::world::state::{ANYWHERE, State};
 use crate::world::way::{Travel, Way};
 
@@ -11,7 +12,11 @@ use crate::world::way::{Travel, Way};
 #[derive(Debug)]
 pub(crate) struct Legs {
     pub stops: Vec<State>,
+    pace: Pace,
+    /// At that pace, as are all the times that it gives.
     quickest: Vec<Time>,
+    /// The given times as they were before a pace was set; else empty.
+    given: Vec<Time>,
     /// Empty where the times were given, and not found.
     ways: Vec<Arc<[Way]>>,
     /// Going through a third stop is never quicker.
@@ -22,7 +27,7 @@ impl Legs {
     /// From the ways of each pair of stops, row by row.
     pub(super) fn found(stops: &[State], ways: Vec<Arc<[Way]>>) -> Legs {
         let quickest = ways.iter().map(|ways| ways.first().map_or(Time::NEVER, |way| way.time)).collect();
-        Legs { stops: stops.to_vec(), quickest, ways, is_metric: true }
+        Legs { stops: stops.to_vec(), pace: Pace::PLAIN, quickest, given: Vec::new(), ways, is_metric: true }
     }
 
     /// With one way for each pair, which touches no region.
@@ -40,7 +45,35 @@ impl Legs {
         for &from in stops {
             quickest.extend(stops.iter().map(|&to| between(from, to)));
         }
-        Legs { stops: stops.to_vec(), quickest, ways: Vec::new(), is_metric: false }
+        Legs {
+            stops: stops.to_vec(),
+            pace: Pace::PLAIN,
+            quickest,
+            given: Vec::new(),
+            ways: Vec::new(),
+            is_metric: false,
+        }
+    }
+
+    /// For legs whose pace is still plain. The ways of a leg stay in their order, as the one that does not move is first.
+    pub fn at_pace(mut self, pace: Pace) -> Legs {
+        if pace == Pace::PLAIN {
+            return self;
+        }
+        self.pace = pace;
+        if self.ways.is_empty() {
+            self.given = self.quickest.clone();
+        }
+        for (from, &here) in self.stops.iter().enumerate() {
+            for (to, &there) in self.stops.iter().enumerate() {
+                let index = self.index(from, to);
+                // The quickest way to where the robot is already, or to anywhere, is to stay.
+                if here != there && there != ANYWHERE && self.quickest[index].is_finite() {
+                    self.quickest[index] = pace.of_leg(self.quickest[index]);
+                }
+            }
+        }
+        self
     }
 
     fn index(&self, from: usize, to: usize) -> usize {
@@ -58,27 +91,32 @@ impl Legs {
             Some(found) => (&found[..], None),
             None => (&[][..], self.quickest(from, to).finite()),
         };
-        found.iter().map(Way::travel).chain(given.map(|time| Travel { time, regions: Regions::NONE }))
+        found
+            .iter()
+            .map(|way| way.travel_at(self.pace))
+            .chain(given.map(|time| Travel { time, regions: Regions::NONE }))
     }
 
     pub fn time(&self, from: usize, to: usize, way: usize) -> Time {
-        if way == 0 { self.quickest(from, to) } else { self.ways[self.index(from, to)][way].time }
+        if way == 0 { self.quickest(from, to) } else { self.ways[self.index(from, to)][way].travel_at(self.pace).time }
     }
 
     pub fn way(&self, from: usize, to: usize, way: usize) -> Way {
-        match self.ways.get(self.index(from, to)) {
-            Some(ways) => ways[way].clone(),
-            None => Way::direct(self.quickest(from, to), self.stops[from], self.stops[to]),
+        let index = self.index(from, to);
+        if let Some(ways) = self.ways.get(index) {
+            return ways[way].clone();
         }
+        let time = self.given.get(index).unwrap_or(&self.quickest[index]);
+        Way::direct(*time, self.stops[from], self.stops[to])
     }
 
     /// The time of every way of every leg.
     pub fn times(&self) -> impl Iterator<Item = Time> + '_ {
-        let slower = self.ways.iter().flat_map(|ways| ways.iter().skip(1)).map(|way| way.time);
+        let slower = self.ways.iter().flat_map(|ways| ways.iter().skip(1)).map(|way| way.travel_at(self.pace).time);
         self.quickest.iter().copied().filter(|time| time.is_finite()).chain(slower)
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.quickest[..]) + size_of_val(&self.ways[..])
+        size_of_val(&self.quickest[..]) + size_of_val(&self.given[..]) + size_of_val(&self.ways[..])
     }
 }

@@ -7,6 +7,7 @@ use crate::map::cell::Cell;
 use crate::sync::lock;
 use crate::task::handle::Task;
 use crate::task::spec::{Spec, WorldSpec};
+use crate::time::Time;
 use crate::world::dts::{Dts, World};
 use crate::world::environment::Environment;
 use crate::world::grid::cells::Grid;
@@ -14,6 +15,7 @@ use crate::world::grid::free_space::FreeSpace;
 use crate::world::grid::rules::MoveRules;
 use crate::world::instance::Instance;
 use crate::world::locate::{Locator, Whereabouts};
+use crate::world::pace::Pace;
 
 /// The last of each that was built.
 #[derive(Default)]
@@ -32,6 +34,7 @@ impl MapCache {
         }
 
         let robot = environment.robot_for(spec);
+        let pace = Pace { factor: 1.0, overhead: Time::from_seconds(robot.leg_overhead) };
         let mut locator = Locator { spec, free_space: free_space.as_deref(), robot, warnings: &mut warnings };
         let current = whereabouts.current.map(|position| locator.robot_at(position)).transpose()?;
         let home = locator.home(whereabouts, current)?;
@@ -51,7 +54,7 @@ impl MapCache {
             }
             (WorldSpec::Map(_) | WorldSpec::Grid(_), None) => return Err(Error::internal("a grid without cells")),
         };
-        Ok(Instance { task: task.clone(), world, home, start, places, warnings })
+        Ok(Instance { task: task.clone(), world, pace, home, start, places, warnings })
     }
 
     /// `None` in a world without geometry.

@@ -5,7 +5,7 @@
 //!
 //! The solvers see only [`legs`]: for each pair of stops, each [`way`] that no other beats. The [`leg_finder`] gets them
 //! from the [`way_cache`] or else by a [`way_search`] over a [`roadmap`], which is a graph world's own graph or a grid's
-//! subgoal graph.
+//! subgoal graph. A way knows only the time of its moves, and the robot's [`pace`] makes that the time of a leg.
 
 pub(crate) mod cost;
 pub(crate) mod dts;
@@ -16,6 +16,7 @@ pub(crate) mod leg_finder;
 pub(crate) mod legs;
 pub(crate) mod locate;
 pub(crate) mod map_cache;
+pub(crate) mod pace;
 pub(crate) mod roadmap;
 pub(crate) mod state;
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::sets::Regions;
 use crate::task::formula::Polarity;
 use crate::time::Time;
+use crate::world::pace::Pace;
 use crate::world::state::{ANYWHERE, State};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +31,7 @@ pub(crate) struct TreeEntry {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Way {
+    /// Of its moves alone.
     pub time: Time,
     pub regions: Regions,
     pub(super) tree: Arc<Vec<TreeEntry>>,
@@ -47,8 +49,14 @@ impl Way {
         Way { time, regions: Regions::NONE, leaf: tree.len() as u32 - 1, tree: Arc::new(tree) }
     }
 
-    pub fn travel(&self) -> Travel {
-        Travel { time: self.time, regions: self.regions }
+    /// False if it stays in place. One that comes back to where it began does move, even if that takes no time.
+    pub fn moves(&self) -> bool {
+        self.tree[self.leaf as usize].parent.is_some()
+    }
+
+    pub(super) fn travel_at(&self, pace: Pace) -> Travel {
+        let time = if pace != Pace::PLAIN && self.moves() { pace.of_leg(self.time) } else { self.time };
+        Travel { time, regions: self.regions }
     }
 
     /// The states of the roadmap that it passes. On a grid one way serves both directions, so this is told the start.

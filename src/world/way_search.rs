@@ -163,7 +163,8 @@ impl WaySearch<'_> {
                     {
                         continue;
                     }
-                    front.retain(|other| !self.dominates(&next, &paths[*other as usize]));
+                    // Staying in place is never dropped, as it alone pays no overhead.
+                    front.retain(|other| *other == 0 || !self.dominates(&next, &paths[*other as usize]));
                     front.push(paths.len() as u32);
                     queue.push(Reverse((next.cost, paths.len() as u32)));
                     paths.push(next);

@@ -17,6 +17,8 @@ struct Enumeration<'a> {
     order: Vec<usize>,
     travel: Vec<f64>,
     best: f64,
+    /// Only routes count that still meet every bound with legs this many times as long.
+    slowdown: f64,
     /// For each order, travel times with which the LP found no schedule. Longer ones have none either.
     refuted: HashMap<Vec<usize>, Vec<Vec<f64>>>,
 }
@@ -24,6 +26,50 @@ struct Enumeration<'a> {
 impl Case {
     /// Tries every set of regions, order, place and way. `None` if there is no valid plan.
     pub fn optimum(&self) -> Option<f64> {
+        self.optimum_tolerating(1.0)
+    }
+
+    /// The least makespan of the plans that tolerate this slowdown.
+    pub fn optimum_tolerating(&self, slowdown: f64) -> Option<f64> {
+        let mut all = Enumeration { slowdown, ..self.enumeration() };
+        for goal in 0..1u32 << self.regions {
+            let holds =
+                |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| ((goal >> region) & 1 == 1) == value);
+            all.active = (0..self.events.len())
+                .filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds))
+                .collect();
+            all.goal = goal;
+            all.extend(self.start, 0, all.active.iter().map(|&event| self.events[event].duration).sum());
+        }
+        Some(all.best).filter(|best| best.is_finite())
+    }
+
+    /// The earliest end of the last of these events, each after its travel, with `room` left on each limit that a delay
+    /// can break. `None` if no times meet the bounds.
+    pub fn last_end_of(&self, order: &[usize], travel: &[f64], room: f64) -> Option<f64> {
+        let mut one = Enumeration { order: order.to_vec(), travel: travel.to_vec(), ..self.enumeration() };
+        let mut rows = one.rows();
+        for row in &mut rows[order.len()..] {
+            match last_weight(&row.0) {
+                Some(weight) if weight > 0.0 => row.2 -= room,
+                Some(_) => row.1 += room,
+                None => {}
+            }
+        }
+        one.last_end_under(&rows)
+    }
+
+    /// The least room that these end times leave on a limit that a delay can break.
+    pub fn least_room(&self, order: &[usize], ends: &[f64]) -> f64 {
+        let one = Enumeration { order: order.to_vec(), travel: vec![0.0; order.len()], ..self.enumeration() };
+        let room = |(terms, low, high): &Row| {
+            let value: f64 = terms.iter().map(|&(spot, sign)| sign * ends[spot]).sum();
+            Some(if last_weight(terms)? > 0.0 { high - value } else { value - low })
+        };
+        one.rows()[order.len()..].iter().filter_map(room).fold(f64::INFINITY, f64::min)
+    }
+
+    fn enumeration(&self) -> Enumeration<'_> {
         let count = self.events.len();
         let mut before = vec![vec![false; count]; count];
         for _ in 0..count {
@@ -38,7 +84,7 @@ impl Case {
         let used = |state: usize| state == self.start || self.events.iter().any(|event| event.places.contains(&state));
         let ways =
             (0..self.names.len()).map(|state| if used(state) { self.ways_from(state) } else { Vec::new() }).collect();
-        let mut all = Enumeration {
+        Enumeration {
             case: self,
             ways,
             before,
@@ -47,18 +93,9 @@ impl Case {
             order: Vec::new(),
             travel: Vec::new(),
             best: f64::INFINITY,
+            slowdown: 1.0,
             refuted: HashMap::new(),
-        };
-        for goal in 0..1u32 << self.regions {
-            let holds =
-                |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| ((goal >> region) & 1 == 1) == value);
-            all.active = (0..count)
-                .filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds))
-                .collect();
-            all.goal = goal;
-            all.extend(self.start, 0, all.active.iter().map(|&event| self.events[event].duration).sum());
         }
-        Some(all.best).filter(|best| best.is_finite())
     }
 
     fn ways_from(&self, source: usize) -> Vec<Vec<f64>> {
@@ -67,7 +104,8 @@ impl Case {
         let mut pending = std::collections::VecDeque::from([(source, self.masks[source] as usize)]);
         while let Some((state, mask)) = pending.pop_front() {
             for &(next, step) in &self.moves[state] {
-                let time = times[state][mask] + step;
+                let sets_off = (state, mask) == (source, self.masks[source] as usize);
+                let time = times[state][mask] + step + if sets_off { self.leg_overhead } else { 0.0 };
                 let touched = mask | self.masks[next] as usize;
                 if time < times[next][touched] - 1e-9 {
                     times[next][touched] = time;
@@ -77,6 +115,12 @@ impl Case {
         }
         times
     }
+}
+
+/// The weight of the last event of the order that does not cancel out.
+fn last_weight(terms: &[(usize, f64)]) -> Option<f64> {
+    let weight = |spot: usize| terms.iter().filter(|term| term.0 == spot).map(|term| term.1).sum::<f64>();
+    terms.iter().map(|term| term.0).filter(|&spot| weight(spot) != 0.0).max().map(weight)
 }
 
 impl Enumeration<'_> {
@@ -96,7 +140,7 @@ impl Enumeration<'_> {
                 within.clone().filter(|mask| mask | touched == goal).map(|mask| times[mask as usize])
             });
             let last = ways.fold(f64::INFINITY, f64::min);
-            if least + last < self.best && self.groups_hold() {
+            if least + last < self.best && self.groups_hold() && self.tolerates_the_slowdown() {
                 self.best = self.last_end().map_or(f64::INFINITY, |end| end + last).min(self.best);
             }
             return;
@@ -115,6 +159,17 @@ impl Enumeration<'_> {
                 self.travel.pop();
             }
         }
+    }
+
+    fn tolerates_the_slowdown(&mut self) -> bool {
+        if self.slowdown == 1.0 {
+            return true;
+        }
+        let slowed = self.travel.iter().map(|time| time * self.slowdown).collect();
+        let travel = std::mem::replace(&mut self.travel, slowed);
+        let has_times = self.last_end().is_some();
+        self.travel = travel;
+        has_times
     }
 
     fn groups_hold(&self) -> bool {
@@ -158,9 +213,12 @@ impl Enumeration<'_> {
         (0..self.order.len()).map(leg).chain(self.case.rules.iter().filter_map(row)).collect()
     }
 
-    /// The earliest that the last event can end: by raising times until the differences hold, then by LP for any sums.
     fn last_end(&mut self) -> Option<f64> {
-        let rows = self.rows();
+        self.last_end_under(&self.rows())
+    }
+
+    /// The earliest that the last event can end: by raising times until the differences hold, then by LP for any sums.
+    fn last_end_under(&mut self, rows: &[Row]) -> Option<f64> {
         let mut times = vec![0.0; self.order.len()];
         let value =
             |terms: &[(usize, f64)], times: &[f64]| terms.iter().map(|&(spot, sign)| sign * times[spot]).sum::<f64>();
@@ -184,7 +242,7 @@ impl Enumeration<'_> {
         let mut program = RowProblem::default();
         let columns: Vec<_> =
             (1..=times.len()).map(|count| program.add_column(f64::from(count == times.len()), 0.0..)).collect();
-        for (terms, low, high) in &rows {
+        for (terms, low, high) in rows {
             let weight = |spot: usize| terms.iter().filter(|term| term.0 == spot).map(|term| term.1).sum::<f64>();
             program.add_row(
                 *low..=*high,

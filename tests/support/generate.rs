@@ -105,6 +105,12 @@ impl Case {
         self
     }
 
+    /// With an overhead on each leg that moves, of half a second to two and a half.
+    pub fn with_overhead(mut self) -> Case {
+        self.leg_overhead = 0.5 + (self.start % 3) as f64;
+        self
+    }
+
     fn free_state(&self, random: &mut SmallRng) -> usize {
         (0..).map(|_| random.random_range(0..self.names.len())).find(|&state| !self.moves[state].is_empty()).unwrap()
     }
@@ -162,6 +168,8 @@ impl Case {
             masks,
             regions,
             is_matrix: false,
+            neighbours: None,
+            leg_overhead: 0.0,
             start: 0,
             events: Vec::new(),
             rules: Vec::new(),
@@ -216,8 +224,7 @@ impl Case {
             .rev()
             .map(|row| row.iter().map(|&free| if free { '.' } else { '#' }).collect())
             .collect();
-        let mut world =
-            format!("grid: {{rows: {rows:?}}}\nrobot: {{moves: {}}}\nregions:\n", if diagonals { 8 } else { 4 });
+        let mut world = format!("grid: {{rows: {rows:?}}}\nregions:\n");
         let mut masks = vec![0u32; cells.len()];
         for region in 0..regions {
             let (right, top) = *cells.choose(random).unwrap();
@@ -242,6 +249,7 @@ impl Case {
             .map(|&cell| directions.iter().filter_map(|&direction| step(cell, direction)).collect())
             .collect();
         let names = cells.iter().map(|(x, y)| format!("[{x}.5, {y}.5]")).collect();
-        Case::world(random, world, names, moves, masks, regions)
+        let neighbours = Some(if diagonals { 8 } else { 4 });
+        Case { neighbours, ..Case::world(random, world, names, moves, masks, regions) }
     }
 }

@@ -16,6 +16,9 @@ pub struct Case {
     masks: Vec<u32>,
     regions: usize,
     is_matrix: bool,
+    /// `robot.moves`, on a grid.
+    neighbours: Option<u8>,
+    leg_overhead: f64,
     start: usize,
     events: Vec<Event>,
     pub rules: Vec<Rule>,
@@ -59,7 +62,8 @@ impl Case {
 
     /// The task's YAML, and the line of each rule.
     pub fn text_and_lines(&self) -> (String, Vec<u32>) {
-        let mut text = format!("{}start: {}\nevents:\n", self.world, self.names[self.start]);
+        let robot = format!("{{moves: {}, leg_overhead: {}}}", self.neighbours.unwrap_or(8), self.leg_overhead);
+        let mut text = format!("{}robot: {robot}\nstart: {}\nevents:\n", self.world, self.names[self.start]);
         let mut lines = vec![0; self.rules.len()];
         let mut section = |text: &mut String, heading: &str, write: &dyn Fn(&Rule) -> Option<String>| {
             for (count, (index, line)) in

@@ -18,7 +18,8 @@ use crate::task::shape::Shape;
 use crate::task::stated::Stated;
 use crate::wording::quoted;
 
-const ROBOT_KEYS: &[&str] = &["speed", "radius", "moves", "allow_unknown", "tolerance", "region_margin"];
+const ROBOT_KEYS: &[&str] =
+    &["speed", "radius", "moves", "allow_unknown", "tolerance", "region_margin", "leg_overhead"];
 
 pub(super) fn read_world(fields: &Fields<'_>, map_folder: Option<&Path>, task: &mut TaskBuilder) -> Result<()> {
     task.map = read_at_key(fields, "map", |file| read_map(file, map_folder))?;
@@ -107,6 +108,7 @@ pub(super) fn read_robot(element: &Element) -> Result<RobotOverrides> {
         allow_unknown: fields.optional("allow_unknown", read_flag)?,
         tolerance: fields.optional("tolerance", read_number)?,
         region_margin: fields.optional("region_margin", read_number)?,
+        leg_overhead: fields.optional("leg_overhead", read_seconds)?,
     })
 }
 

@@ -80,7 +80,7 @@ fn matrix_row(row: &MatrixRow) -> String {
 }
 
 fn robot_keys(robot: &RobotOverrides) -> Option<String> {
-    let RobotOverrides { line: _, speed, radius, moves, allow_unknown, tolerance, region_margin } = robot;
+    let RobotOverrides { line: _, speed, radius, moves, allow_unknown, tolerance, region_margin, leg_overhead } = robot;
     let mut keys = Mapping::default();
     keys.add("speed", value(speed.as_ref()));
     keys.add("radius", value(radius.as_ref()));
@@ -88,6 +88,7 @@ fn robot_keys(robot: &RobotOverrides) -> Option<String> {
     keys.add("allow_unknown", value(allow_unknown.as_ref()));
     keys.add("tolerance", value(tolerance.as_ref()));
     keys.add("region_margin", value(region_margin.as_ref()));
+    keys.add("leg_overhead", value(leg_overhead.as_ref()));
     (!keys.lines.is_empty()).then(|| keys.on_one_line())
 }
 

@@ -44,12 +44,38 @@ pub(crate) fn solve_milp(
     budget: &Budget,
     report: &mut dyn FnMut(Report),
 ) -> Result<Option<Solution>, Halt> {
-    let mut model = Model::new(network, budget)?;
+    let model = model_of(network, None, budget)?;
+    let improvement = least_improvement(grain(&network.problem));
+    BranchAndCut { model, aim, improvement, budget, accept: &mut |_| Ok(true), report, iterations: 0 }.run()
+}
+
+/// Puts ever better routes to `accept`, until none is left that beats the best that it has accepted. Only routes that
+/// are valid in `slowed` too are tried, which differs from `network` only in how long the legs take.
+pub(crate) fn solve_milp_for_two_paces(
+    network: &Network,
+    slowed: &Network,
+    accept: Accept<'_>,
+    budget: &Budget,
+    report: &mut dyn FnMut(Report),
+) -> Result<(), Halt> {
+    let mut model = model_of(network, Some(slowed), budget)?;
+    let slowed_makespan = model.program.add_column(0.0, slowed.earliest_finish().seconds(), slowed.horizon.seconds());
+    add_time_rows(&mut model, slowed, slowed_makespan);
+    let improvement = least_improvement(grain(&network.problem));
+    BranchAndCut { model, aim: Aim::Optimum, improvement, budget, accept, report, iterations: 0 }.run()?;
+    Ok(())
+}
+
+/// Says whether a route that is valid in the network counts as a solution.
+pub(crate) type Accept<'a> = &'a mut dyn FnMut(&Route) -> Result<bool, Halt>;
+
+fn model_of<'a>(network: &'a Network, slowed: Option<&Network>, budget: &Budget) -> Result<Model<'a>, Halt> {
+    let mut model = Model::new(network, slowed, budget)?;
     add_routing_rows(&mut model);
     add_rank_rows(&mut model);
-    add_time_rows(&mut model);
-    let improvement = least_improvement(grain(&network.problem));
-    BranchAndCut { model, aim, improvement, budget, report, iterations: 0 }.run()
+    let makespan = model.makespan;
+    add_time_rows(&mut model, network, makespan);
+    Ok(model)
 }
 
 struct BranchAndCut<'a> {
@@ -58,6 +84,7 @@ struct BranchAndCut<'a> {
     /// By how much a route must beat another.
     improvement: Time,
     budget: &'a Budget,
+    accept: Accept<'a>,
     report: &'a mut dyn FnMut(Report),
     /// Of the branchings that have ended.
     iterations: u64,
@@ -147,12 +174,14 @@ impl BranchAndCut<'_> {
     }
 
     /// The route that the columns hold, with its exact makespan, if it is valid and within the horizon.
-    fn timed(&self, columns: &[f64]) -> Result<Option<Solution>, Halt> {
+    fn timed(&mut self, columns: &[f64]) -> Result<Option<Solution>, Halt> {
         let route = self.model.route(columns);
-        let makespan = schedule::makespan(self.model.problem, &route, self.budget)?;
-        Ok(makespan
-            .filter(|&makespan| makespan <= self.model.network.horizon)
-            .map(|makespan| Solution { route, makespan }))
+        match schedule::makespan(self.model.problem, &route, self.budget)? {
+            Some(makespan) if makespan <= self.model.network.horizon && (self.accept)(&route)? => {
+                Ok(Some(Solution { route, makespan }))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn is_as_good_as_claimed(&self, solution: &Solution, optimum: &Optimum) -> bool {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, Halt};
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
-use crate::routing::route::{Route, Step};
+use crate::routing::route::{Route, Step, Traversal};
 use crate::solve::lp::cut::{Cut, JobPair};
 use crate::solve::lp::linear::Linear;
 use crate::solve::lp::program::Program;
@@ -24,6 +24,12 @@ pub(super) struct ArcVariable {
     way: usize,
     pub travel: Travel,
     pub column: usize,
+}
+
+impl ArcVariable {
+    pub fn traversal(&self) -> Traversal {
+        Traversal { from: self.from, to: self.to, way: self.way }
+    }
 }
 
 pub(super) struct Model<'a> {
@@ -47,8 +53,8 @@ fn is_one(value: f64) -> bool {
 }
 
 impl<'a> Model<'a> {
-    /// With its binaries, and no rows yet but those that define formulas.
-    pub fn new(network: &'a Network, budget: &Budget) -> Result<Model<'a>, Halt> {
+    /// With its binaries, and no rows yet but those that define formulas. It has only the ways that `slowed` allows too.
+    pub fn new(network: &'a Network, slowed: Option<&Network>, budget: &Budget) -> Result<Model<'a>, Halt> {
         let problem = &*network.problem;
         let mut program = Program::default();
         let makespan = program.add_column(1.0, network.earliest_finish().seconds(), network.horizon.seconds());
@@ -65,16 +71,17 @@ impl<'a> Model<'a> {
         };
         for arc in network.arcs() {
             budget.check_room(model.arcs.len() * BYTES_PER_ARC)?;
-            model.add_ways(arc.from, arc.to);
+            model.add_ways(arc.from, arc.to, slowed);
         }
         model.active = problem.jobs.iter().map(|job| model.truth(&job.when)).collect();
         model.add_modes();
         Ok(model)
     }
 
-    fn add_ways(&mut self, from: usize, to: usize) {
+    fn add_ways(&mut self, from: usize, to: usize, slowed: Option<&Network>) {
         for (way, travel) in self.problem.travels(from, to).enumerate() {
-            if self.network.earliest_departure[from] + travel.time <= self.network.latest_arrival[to] {
+            let allows = |network: &Network| network.allows(Traversal { from, to, way });
+            if allows(self.network) && slowed.is_none_or(allows) {
                 self.arcs_between.entry(JobPair::of_nodes(self.problem, from, to)).or_default().push(self.arcs.len());
                 self.arcs.push(ArcVariable { from, to, way, travel, column: self.program.add_binary() });
             }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::routing::job::Mode;
+use crate::routing::network::Network;
 use crate::solve::lp::cut::JobPair;
 use crate::solve::lp::linear::Linear;
 use crate::solve::milp::model::Model;
@@ -45,17 +46,19 @@ struct Stay {
     end: TimeExpression,
 }
 
-pub(super) fn add_time_rows(model: &mut Model<'_>) {
+/// The times of the model's route in `network`, with `makespan` as the column of its end. That network is the model's
+/// own, or differs from it only in how long the legs take.
+pub(super) fn add_time_rows<'a>(model: &mut Model<'a>, network: &'a Network, makespan: usize) {
     let problem = model.problem;
     if problem.timing.is_empty() {
         return;
     }
     let makespan = TimeExpression {
-        linear: Linear::column(model.makespan),
-        low: model.network.earliest_finish().seconds(),
-        high: model.network.horizon.seconds(),
+        linear: Linear::column(makespan),
+        low: network.earliest_finish().seconds(),
+        high: network.horizon.seconds(),
     };
-    let mut rows = TimeRows { model, points: BTreeMap::new() };
+    let mut rows = TimeRows { model, network, points: BTreeMap::new() };
     let mut stays: Vec<Stay> = (0..problem.jobs.len()).map(|job| rows.add_job(job)).collect();
     // The depot is reached at the makespan, and left at time 0.
     stays.push(Stay { start: makespan, end: TimeExpression::default() });
@@ -66,12 +69,13 @@ pub(super) fn add_time_rows(model: &mut Model<'_>) {
 
 struct TimeRows<'m, 'a> {
     model: &'m mut Model<'a>,
+    network: &'a Network,
     points: BTreeMap<usize, TimeExpression>,
 }
 
 impl TimeRows<'_, '_> {
     fn new_time(&mut self, low: Time, high: Time) -> TimeExpression {
-        let high = high.clamp(Time::ZERO, self.model.network.horizon);
+        let high = high.clamp(Time::ZERO, self.network.horizon);
         let low = low.clamp(Time::ZERO, high);
         let column = self.model.program.add_column(0.0, low.seconds(), high.seconds());
         TimeExpression { linear: Linear::column(column), low: low.seconds(), high: high.seconds() }
@@ -137,7 +141,7 @@ impl TimeRows<'_, '_> {
     }
 
     fn add_stay(&mut self, job: usize, may_wait_inside: bool) -> Stay {
-        let network = self.model.network;
+        let network = self.network;
         let problem = self.model.problem;
         let usable = || problem.nodes_of(job).filter(|&node| network.earliest_departure[node].is_finite());
         let longest_stay = |node: usize| problem.nodes[node].modes.last().map_or(Time::ZERO, |mode| mode.duration);
@@ -156,7 +160,7 @@ impl TimeRows<'_, '_> {
 
     /// A time that is at least `lead` into the job's stay, and leaves room for the rest of it.
     fn add_time_inside(&mut self, job: usize, stay: &Stay, lead: &TimeExpression) -> TimeExpression {
-        let time = self.new_time(Time::ZERO, self.model.network.horizon);
+        let time = self.new_time(Time::ZERO, self.network.horizon);
         let rest = self.by_mode(job, Mode::time_without_waiting).minus(lead);
         self.separate(&stay.start, &time, lead);
         self.separate(&time, &stay.end, &rest);
@@ -164,7 +168,7 @@ impl TimeRows<'_, '_> {
     }
 
     fn add_window(&mut self, job: usize, point: usize, time: &TimeExpression) {
-        let network = self.model.network;
+        let network = self.network;
         let idle = self.model.active[job].complement();
         self.at_least_unless(time, network.windows[point].earliest.min(network.horizon + OUT_OF_RANGE), &idle);
         self.at_most_unless(time, network.windows[point].latest.max(-OUT_OF_RANGE), &idle);
@@ -176,7 +180,7 @@ impl TimeRows<'_, '_> {
             let is_in_order = mode.position_of(first)? < mode.position_of(second)?;
             is_in_order.then_some(mode.time_to(second)? - mode.time_to(first)?)
         };
-        let least = self.by_mode(job, |mode| gap(mode).unwrap_or(-self.model.network.horizon));
+        let least = self.by_mode(job, |mode| gap(mode).unwrap_or(-self.network.horizon));
         self.separate(&self.points[&first].clone(), &self.points[&second].clone(), &least);
     }
 
@@ -188,8 +192,9 @@ impl TimeRows<'_, '_> {
             let mut travel = Linear::default();
             for arc in indices.iter().map(|&index| &model.arcs[index]) {
                 let used = Linear::column(arc.column);
-                travel.add_scaled(arc.travel.time.seconds(), &used);
-                let arrival = model.network.earliest_departure[arc.from] + arc.travel.time;
+                let time = self.network.problem.travel_time(arc.traversal());
+                travel.add_scaled(time.seconds(), &used);
+                let arrival = self.network.earliest_departure[arc.from] + time;
                 earliest_arrivals[pair.to].add_scaled(arrival.seconds(), &used);
             }
             let gap = stays[pair.to].start.minus(&stays[pair.from].end);
@@ -204,7 +209,7 @@ impl TimeRows<'_, '_> {
 
     /// Ordered jobs, and each job and the end of the route, are at least the way between them apart.
     fn add_order(&mut self, stays: &[Stay]) {
-        let network = self.model.network;
+        let network = self.network;
         let problem = self.model.problem;
         let to_the_depot = (0..problem.jobs.len()).map(|from| JobPair { from, to: problem.depot_job() });
         for pair in self.model.ordered_pairs().into_iter().chain(to_the_depot) {

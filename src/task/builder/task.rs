@@ -190,4 +190,10 @@ impl TaskBuilder {
         self.robot.region_margin = Some(Stated::new(metres));
         self
     }
+
+    /// `robot.leg_overhead`.
+    pub fn leg_overhead(mut self, seconds: f64) -> TaskBuilder {
+        self.robot.leg_overhead = Some(Stated::new(seconds));
+        self
+    }
 }
