@@ -5,7 +5,7 @@ COMMON := source scripts/common.sh;
 ROS := scripts/loopback scripts/ros
 EXAMPLE ?= hospital
 
-.PHONY: build demo test test-rust test-ros lint bench bench-ros
+.PHONY: build demo test test-rust test-ros test-nav2 lint bench bench-ros
 
 build:
 	@scripts/build
@@ -21,6 +21,10 @@ test-rust:
 
 test-ros: build
 	$(ROS) python3 -m pytest -q -p no:cacheprovider tests/ros
+
+# Not part of `make test`: it needs an installed Nav2, and runs in real time.   make test-nav2 [ARGS="-k doors"]
+test-nav2: build
+	$(ROS) python3 -m pytest -q -rP --show-capture=stdout -p no:cacheprovider tests/nav2 $(ARGS)
 
 lint: build
 	@scripts/setup linters

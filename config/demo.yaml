@@ -2,6 +2,7 @@
 /**:
   ros__parameters:
     use_sim_time: true
+    transform_timeout: 60.0
     mission:
       when_late: continue
     controller:

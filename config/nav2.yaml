@@ -2,8 +2,13 @@
 /**:
   ros__parameters:
     robot:
-      speed: 0.35               # the average that the robot really makes, not its top speed of 0.5
+      # Fitted to timed legs with Nav2's default controller, MPPI. docs/nav2.md has those for pure pursuit.
+      speed: 0.467
+      leg_overhead: 3.5
       radius: 0.35              # its 0.22, and room for the controller to follow in
       region_margin: 0.4        # controllers cut corners
     mission:
       drive: true
+      top_speed: 0.5
+    controller:
+      progress_checker_id: progress_checker

@@ -4,6 +4,7 @@
   ros__parameters:
     robot:                      # wherever a task's own `robot` is silent
       speed: 1.0
+      leg_overhead: 0.0         # added to every leg that moves, for turning, speeding up and stopping
       radius: 0.0
       moves: 8                  # 4 for no diagonal moves
       allow_unknown: false
@@ -11,14 +12,17 @@
       region_margin: 0.0        # the distance to keep from regions that the plan avoids
 
     solver: auto                # auto, search, decomposed or milp
+    objective: quickest         # or safest: the plan that tolerates the greatest slowdown
     time_limit: 30.0
     threads: 0                  # 0 for all cores
     memory_limit: 1024          # MiB, for each solve
 
     map_frame: map              # used until a map's header names its frame
     base_frame: base_link
+    transform_timeout: 2.0      # the robot halts while a transform from map to base is older than this
     occupied_threshold: 65
-    map_is_costmap: false       # block at 99, and do not inflate again
+    map_is_costmap: false       # block at 99, and inflate only the lethal cells
+    map_subscribe_transient_local: true   # * false for a map whose publisher is volatile
 
     task_file: ""               # * a task to load at start
     keepout_file: ""            # * masks as Nav2 map files; one on a topic replaces its file
@@ -29,21 +33,24 @@
       absolute: false           # metres a second, not percent
 
     mission:
-      drive: false              # * send goals to the controller; otherwise only watch the robot
+      drive: false              # send goals to the controller, or only watch the robot; a change pauses the mission
       autostart: false          # start each task as soon as it is planned, without a call to ~/start
       when_late: stop           # when a bound can no longer be met: stop, or continue with the least lateness
+      top_speed: 0.0            # a bound is given up only if it is out of reach at this speed; 0 for twice robot.speed
       state_file: ""            # where the mission is saved; a restart resumes it
       replan_time_limit: 5.0
       replan_delay: 10.0        # falling this far behind is worth a new plan, if the task has time bounds
-      retries: 2                # of a failed goal, before replanning and again after
-      patience: 30.0            # how long to wait for the map to clear when there is no way on
+      retries: 2                # of a failed goal, before a way round is looked for
+      patience: 30.0            # how long to wait for the map to clear, or to keep trying a goal that fails
+      clearance: 0.35           # the room that goals keep beyond robot.radius and region_margin where they can; up to 2
       off_route: 1.0            # this far from its path, the robot gets a new plan
       overshoot: 0.4            # how far to drive into a region that must be entered; more than the goal tolerance
       arrival_radius: 0.3       # without `drive`: the robot has arrived once it is this near
       allow_rotated_map: false
 
-    controller:                 # *
-      action: follow_path
-      controller_id: ""         # may be empty if Nav2 has loaded only one
+    controller:
+      action: follow_path       # *
+      controller_id: ""         # each may be empty if Nav2 has loaded only one
       goal_checker_id: ""
+      progress_checker_id: ""
       timeout: 5.0              # a controller that is silent this long has failed

@@ -15,3 +15,6 @@ string[] regions          # those that the route touches
 SkippedEvent[] skipped
 Conflict[] conflict       # with "infeasible"
 string[] warnings
+
+# The factor by which every leg could take longer with every bound still met. It may be infinite, and is 0 without a route.
+float64 tolerated_slowdown

@@ -15,3 +15,11 @@ string[] regions          # really entered so far
 string[] unneeded         # done, but no longer active
 Miss[] missed             # bounds that were, or will be, missed
 uint32 replans
+string[] skipped          # left out through ~/skip_event
+
+# The robot's pace as learnt from `timed_legs` legs, to copy into robot.speed and robot.leg_overhead. 0 without a mission.
+float64 learnt_speed
+float64 learnt_leg_overhead
+uint32 timed_legs
+
+bool may_be_moving        # the controller has not ended a goal that was cancelled

@@ -6,3 +6,4 @@ uint8[<=1] moves          # 4 or 8
 bool[<=1] allow_unknown
 float64[<=1] tolerance
 float64[<=1] region_margin
+float64[<=1] leg_overhead

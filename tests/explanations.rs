@@ -111,9 +111,9 @@ fn slack_is_the_delay_that_the_rest_of_the_plan_can_take() {
     );
     let events = &answer.plan().unwrap().events;
     let slacks: Vec<Option<f64>> = events.iter().map(|event| event.slack.map(Time::seconds)).collect();
-    assert_eq!(slacks, [Some(4.0), Some(0.0), Some(3.0), None]);
+    assert_eq!(slacks, [Some(3.0), Some(1.0), Some(3.0), None]);
     let binding: Vec<&str> = events[1].binding.iter().map(|bound| &*bound.text).collect();
-    assert_eq!(binding, ["drop: {earliest: 10}", "drop - pick <= 4"]);
+    assert_eq!(binding, ["drop: {earliest: 10}"]);
 }
 
 #[test]

@@ -176,13 +176,14 @@ fn masks_have_their_own_origin_and_resolution() {
 }
 
 #[test]
-fn a_costmap_blocks_at_99_and_is_not_inflated_again() {
+fn a_costmap_blocks_at_99_and_keeps_the_radius_from_its_lethal_cells_alone() {
     let mut planner = Planner::new();
-    let costs =
-        Map::new(9, 2, 1.0, [0.0; 3], [[0, 0, 98, 98, 98, 98, 98, 0, 0], [0, 0, 99, 100, 100, 100, 99, 0, 0]].concat())
-            .unwrap();
+    let rows =
+        [[0, 0, 98, 98, 98, 98, 98, 0, 0], [0, 0, 99, 99, 99, 99, 99, 0, 0], [0, 0, 99, 100, 100, 100, 99, 0, 0]];
+    let costs = Map::new(9, 3, 1.0, [0.0; 3], rows.concat()).unwrap();
     planner.set_costmap(costs.clone());
     assert_eq!(makespan(&planner, ACROSS), Some(8.0));
+    assert_eq!(makespan(&planner, &ACROSS.replace("radius: 1", "radius: 2")), None);
     planner.set_map(costs);
     assert_eq!(makespan(&planner, ACROSS), None);
 }

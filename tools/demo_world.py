@@ -6,6 +6,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import math
+import signal
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,9 @@ from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from rclpy.utilities import remove_ros_args
 from rosgraph_msgs.msg import Clock
@@ -118,10 +119,12 @@ def main() -> None:
     parser.add_argument("task", type=Path, help="one of the example tasks")
     parser.add_argument("--speedup", type=float, default=10, help="simulated seconds to a real one (default 10)")
     arguments = parser.parse_args(remove_ros_args()[1:])
-    rclpy.init()
+    # rclpy's own handlers would shut ROS down under a callback that is publishing.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     node = rclpy.create_node("demo_world")
     World(node, arguments.task, arguments.speedup)
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    with contextlib.suppress(KeyboardInterrupt):
         rclpy.spin(node)
     rclpy.try_shutdown()
 

@@ -2,30 +2,38 @@
 """Sends a task file to the planner node and prints the answer.
 
 Exit status: 0 a plan (with --start, a completed mission), 2 refused, 3 infeasible (or not completed), 4 no answer.
+With --start, ending this program cancels the mission.
 """
 
 from __future__ import annotations
 
 import argparse
 import codecs
+import contextlib
 import math
+import os
 import signal
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import rclpy
 from ctpo_planner.msg import Plan, Progress, Status
-from rclpy.executors import ExternalShutdownException
+from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 ENDINGS = {"completed", "missed", "failed", "cancelled"}
+STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT
+# In seconds. During a mission the node reports twice a second, and it answers a cancel within three.
+LONGEST_SILENCE, LONGEST_CANCEL = 10, 10
 
 
 def decode(data: bytes) -> str:
@@ -51,6 +59,9 @@ def timetable(plan: Plan) -> list[str]:
         times = f"{leg.arrive:9.1f}{event.start:9.1f}{event.end:9.1f}{slack:>9}"
         lines.append(f"{number:4}  {event.name:{width}}{times}" + (f"  due: {event.reason}" if event.reason else ""))
     lines.append(f"\nRegions touched: {', '.join(plan.regions) or 'none'}")
+    if math.isfinite(plan.tolerated_slowdown):
+        factor = math.floor(plan.tolerated_slowdown * 100) / 100
+        lines.append(f"Tolerated slowdown: every leg may take {factor:g} times as long")
     return lines + [f"Skipped: {event.name} ({event.reason})" for event in plan.skipped]
 
 
@@ -64,12 +75,29 @@ class Client:
         node.create_subscription(Plan, f"{planner}/plan", self.plans.append, LATCHED)
         node.create_subscription(Progress, f"{planner}/progress", self.progress.append, LATCHED)
         self.tasks = node.create_publisher(String, f"{planner}/task_yaml", 1)
+        self.parameters = node.create_client(GetParameters, f"{planner}/get_parameters")
+        self.starts = node.create_client(Trigger, f"{planner}/start")
+        self.cancels = node.create_client(Trigger, f"{planner}/cancel")
+        self.has_sent, self.is_interrupted = False, False
+
+    def interrupt(self, *_: object) -> None:
+        self.is_interrupted = True
 
     def wait(self, what: str, done: Callable[[], object]) -> None:
         while not done():
+            if self.is_interrupted:
+                raise KeyboardInterrupt
             if time.monotonic() > self.deadline:
                 raise TimeoutError(f"timed out waiting for {what}")
+            if self.has_sent and not self.tasks.get_subscription_count():
+                raise TimeoutError(f"the node {self.planner} has gone")
             rclpy.spin_once(self.node, timeout_sec=0.05)
+
+    def call(self, client: Any, request: Any) -> Any:
+        self.wait(f"the service {client.srv_name}", client.service_is_ready)
+        reply = client.call_async(request)
+        self.wait(f"a reply from {client.srv_name}", reply.done)
+        return reply.result()
 
     def plan(self, text: str) -> int:
         self.wait(f"the node {self.planner}", lambda: self.statuses and self.tasks.get_subscription_count())
@@ -78,7 +106,9 @@ class Client:
         self.wait("the node to settle", lambda: time.monotonic() > settled)
         self.statuses.clear()
         self.plans.clear()
+        self.progress.clear()
         self.tasks.publish(String(data=text))
+        self.has_sent = True
         while True:
             self.wait("an answer", lambda: self.statuses)
             status = self.statuses.pop(0)
@@ -93,23 +123,72 @@ class Client:
         return 0
 
     def carry_out(self) -> int:
-        start = self.node.create_client(Trigger, f"{self.planner}/start")
-        self.wait("the start service", start.service_is_ready)
-        self.progress.clear()
-        reply = start.call_async(Trigger.Request())
-        self.wait("the mission to start", reply.done)
-        show(f"\n{reply.result().message}")
+        # Under autostart the mission is under way already, or even over, and a start might then run it again.
+        (autostart,) = self.call(self.parameters, GetParameters.Request(names=["mission.autostart"])).values
+        if not autostart.bool_value:
+            reply = self.call(self.starts, Trigger.Request())
+            show(f"\n{reply.message}")
+            if not reply.success and not any(now.state not in {*ENDINGS, "idle"} for now in self.own_progress()):
+                return 2
+        self.progress[:] = self.own_progress()
+        return self.follow()
+
+    def own_progress(self) -> list[Progress]:
+        """A new task makes the progress idle, and what came before that is of the last task."""
+        resets = [index for index, now in enumerate(self.progress) if now.state == "idle"]
+        return self.progress[resets[-1] + 1 :] if resets else self.progress[-1:]
+
+    def follow(self) -> int:
         self.deadline, last = math.inf, ""
-        while reply.result().success:
-            self.wait("progress", lambda: self.progress)
+        while True:
+            self.wait("news of the mission; the node may have died", lambda: self.progress or self.statuses)
+            if self.statuses:
+                status = self.statuses.pop(0)
+                if status.state == Status.WAITING:
+                    show(status.message)
+                continue
             now = self.progress.pop(0)
-            line = f"{now.state:10}{now.message if now.state in ENDINGS else now.current_event}"
+            if now.state == "idle":
+                continue
+            line = f"{now.state:10}{': '.join(filter(None, [now.current_event, now.message]))}"
             if line != last:
                 show(f"{now.time:8.1f} s  {line}")
             if now.state in ENDINGS:
                 return 0 if now.state == "completed" else 3
-            last = line
-        return 2
+            # Only a mission that is running has a pace, and keeps reporting.
+            self.deadline, last = time.monotonic() + LONGEST_SILENCE if now.learnt_speed else math.inf, line
+
+    def cancel(self) -> bool:
+        """Whether the node has confirmed that nothing is running any more."""
+        self.deadline, self.is_interrupted = time.monotonic() + LONGEST_CANCEL, False
+        with contextlib.suppress(TimeoutError, KeyboardInterrupt):
+            reply = self.call(self.cancels, Trigger.Request())
+            return bool(reply.success or "nothing to cancel" in reply.message)
+        return False
+
+
+def complain(text: str) -> None:
+    with contextlib.suppress(OSError):  # the terminal may have gone
+        print(f"send_task: {text}", file=sys.stderr)
+
+
+def run(client: Client, text: str, start: bool) -> int:
+    try:
+        return client.plan(text) or (client.carry_out() if start else 0)
+    except TimeoutError as error:
+        complain(str(error))
+    except KeyboardInterrupt:
+        complain("interrupted")
+    except OSError:
+        # Nobody reads the output any more, as after `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if not (start and client.has_sent):
+        return 4
+    if client.cancel():
+        complain("the mission is cancelled")
+        return 3
+    complain("the mission could not be cancelled, so the robot may still be moving")
+    return 4
 
 
 def main() -> int:
@@ -124,21 +203,18 @@ def main() -> int:
         if "\0" in text:
             raise UnicodeError("a NUL byte: this is not a text file")
     except (OSError, UnicodeError) as error:
-        print(f"send_task: {arguments.task}: {error}", file=sys.stderr)
+        complain(f"{arguments.task}: {error}")
         return 2
-    rclpy.init()
+    # rclpy's own handlers would shut ROS down before a cancel could be sent.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         client = Client(rclpy.create_node("send_task"), arguments.node, arguments.timeout)
-        return client.plan(text) or (client.carry_out() if arguments.start else 0)
-    except TimeoutError as error:
-        print(f"send_task: {error}", file=sys.stderr)
-    except (KeyboardInterrupt, ExternalShutdownException):
-        print("send_task: interrupted; the node goes on until its ~/cancel is called", file=sys.stderr)
+        for stop in STOP_SIGNALS:
+            signal.signal(stop, client.interrupt)
+        return run(client, text, arguments.start)
     finally:
         rclpy.try_shutdown()
-    return 4
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly when piped into `head`
     sys.exit(main())

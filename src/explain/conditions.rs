@@ -15,7 +15,8 @@ pub(crate) fn explain_conditions(spec: &Spec, past: &Past, leg_regions: &[Region
         if let Some(planned) = plan.events.iter_mut().find(|planned| planned.name == event.name) {
             planned.trigger = Some(route.trigger(&event.when));
         } else if !past.has_done(index) {
-            plan.skipped.push(SkippedEvent { name: event.name.clone(), reason: route.why_false(&event.when) });
+            let reason = if event.is_skipped { "an operator left it out".into() } else { route.why_false(&event.when) };
+            plan.skipped.push(SkippedEvent { name: event.name.clone(), reason });
         }
     }
 }

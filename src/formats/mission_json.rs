@@ -9,7 +9,7 @@ use crate::formats::files::{read_file, replace_file};
 use crate::formats::task::api::rebuild;
 use crate::limits;
 use crate::mission::outlook::Phase;
-use crate::mission::saved::SavedMission;
+use crate::mission::saved::{Memory, SavedMission};
 use crate::plan::past::Past;
 use crate::plan::state::MissionState;
 use crate::task::handle::Task;
@@ -28,6 +28,8 @@ struct StateFile {
     phase: Phase,
     state: MissionState,
     replans: u32,
+    #[serde(default)]
+    memory: Memory,
 }
 
 /// # The state file
@@ -41,7 +43,8 @@ impl SavedMission {
         let file = parse_state_file(&read_file(path, limits::PLAN_BYTES)?)
             .map_err(|problem| Error::input(format!("{problem}; move the file away to start afresh")).in_file(path))?;
         let task = task_of(&file).within("the saved mission cannot be read")?;
-        Ok(Some(SavedMission { task, began: file.began, phase: file.phase, state: file.state, replans: file.replans }))
+        let StateFile { began, phase, state, replans, memory, .. } = file;
+        Ok(Some(SavedMission { task, began, phase, state, replans, memory }))
     }
 
     /// Writes it as JSON, whole or not at all.
@@ -54,6 +57,7 @@ impl SavedMission {
             phase: self.phase,
             state: self.state.clone(),
             replans: self.replans,
+            memory: self.memory.clone(),
         };
         replace_file(path, serde_json::to_vec_pretty(&file).map_err(Error::internal)?)
     }
@@ -83,8 +87,9 @@ fn parse_state_file(bytes: &[u8]) -> Result<StateFile, String> {
 
 fn task_of(file: &StateFile) -> Result<Task> {
     let task = if file.from_message { rebuild(&file.task)? } else { Task::from_text(&file.task)? };
-    // The state of a mission that is over is never used.
+    // The state of a mission that is over is checked only if that is reopened.
     if !file.phase.is_over() {
+        task.skipping(&file.state.skipped)?;
         Past::of(&file.state, task.spec())?;
     }
     Ok(task)

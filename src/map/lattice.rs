@@ -42,6 +42,12 @@ impl Lattice {
         inside.then_some(Cell::new(x as i32, y as i32))
     }
 
+    /// The cell at a point, or at the edge if the point is beyond that.
+    pub fn nearest_cell(&self, point: Point) -> Cell {
+        let [x, y] = self.to_grid(point).map(|value| (value + EPSILON).floor() as i32);
+        Cell::new(x.clamp(0, self.width as i32 - 1), y.clamp(0, self.height as i32 - 1))
+    }
+
     /// Rounded to a nanometre, so that 1.025 prints as such. Adding zero turns -0 into 0.
     pub fn centre(&self, cell: Cell) -> Point {
         let exact = self.to_map([f64::from(cell.x) + 0.5, f64::from(cell.y) + 0.5]);

@@ -12,6 +12,7 @@ use crate::sets::Regions;
 use crate::solve::fixed_order::order::{Approach, FixedOrder};
 use crate::time::Time;
 use crate::world::instance::Instance;
+use crate::world::pace::Pace;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Expected {
@@ -32,10 +33,10 @@ pub(super) struct Forecast {
 }
 
 /// `conceded` are the rules that are already known to be missed.
-pub(super) fn forecast(instance: &Instance, past: &Past, course: &Course, conceded: &[usize]) -> Forecast {
+pub(super) fn forecast(instance: &Instance, past: &Past, course: &Course, pace: Pace, conceded: &[usize]) -> Forecast {
     let spec = instance.spec();
     let touched = past.touched | course.regions_ahead();
-    let legs = course.approaches();
+    let legs = course.approaches(pace, past.now);
     let ends = end_times(instance, past, &legs, touched, conceded);
 
     let mut occurrences = past.done_and_due(spec, touched);
@@ -63,7 +64,7 @@ pub(super) fn forecast(instance: &Instance, past: &Past, course: &Course, conced
             .collect(),
         makespan: past.now + ends.last().copied().unwrap_or_default(),
         missed: misses(spec, &occurrences),
-        arrival: past.now + course.time_to_end_of_leg(),
+        arrival: past.now + course.time_to_end_of_leg(pace, past.now),
         has_the_due_events: due.eq(on_the_course),
     }
 }

@@ -1,12 +1,17 @@
 //! What a controller is asked to drive in one go.
 
 use crate::geometry::{Point, distance, heading, part_way};
+use crate::mission::easing::band::{Line, ease};
 use crate::plan::waypoint::Waypoint;
+use crate::sets::Regions;
+use crate::world::grid::cells::Grid;
 
 /// The distance between poses that Nav2's controllers expect, in metres.
 const POSE_SPACING: f64 = 0.05;
 /// A length that is this small a part of the spacing too long is so by rounding.
 const ROUNDING: f64 = 1e-6;
+/// A controller heads straight for the last pose from about this far, in metres. Any other last heading costs it a turn.
+const LAST_APPROACH: f64 = 0.5;
 
 /// A piece of a leg that neither crosses nor retraces itself, as controllers skip such loops and check only the last pose.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +20,8 @@ pub struct Goal {
     /// A point further into a region that must be entered, as a controller stops short of its last pose.
     pub(super) beyond: Option<Point>,
     pub(super) heading: Option<f64>,
+    /// What a controller is given in place of the path, if that was eased.
+    pub(super) line: Option<Line>,
 }
 
 impl Goal {
@@ -27,7 +34,7 @@ impl Goal {
     /// The headings are tangents, and at the end the one that the place asks for.
     pub fn poses(&self, position: [f64; 2]) -> Vec<[f64; 3]> {
         let mut points = vec![position];
-        for corner in self.ahead().iter().filter_map(Waypoint::point).chain(self.beyond) {
+        for corner in self.corners() {
             let from = points[points.len() - 1];
             let pieces = (distance(from, corner) / POSE_SPACING - ROUNDING).ceil();
             points.extend((1..=pieces as u32).map(|piece| part_way(from, corner, f64::from(piece), pieces)));
@@ -44,8 +51,33 @@ impl Goal {
             poses.push([x, y, tangent]);
         }
         let [x, y] = points[points.len() - 1];
+        if self.line.is_some() {
+            let approach = points.iter().rfind(|&&point| distance(point, [x, y]) >= LAST_APPROACH).unwrap_or(&position);
+            tangent = heading(*approach, [x, y]);
+        }
         poses.push([x, y, self.heading.unwrap_or(tangent)]);
         poses
+    }
+
+    /// The points to go straight between, after the robot's own.
+    fn corners(&self) -> Vec<Point> {
+        match &self.line {
+            Some(line) => line.points[1..].to_vec(),
+            None => self.ahead().iter().filter_map(Waypoint::point).chain(self.beyond).collect(),
+        }
+    }
+
+    /// For a robot at `position`, which has been in the `touched` regions.
+    pub(super) fn ease(&mut self, grid: &Grid, position: Point, touched: Regions, clearance: f64) {
+        let route: Vec<Point> = self.path.iter().filter_map(Waypoint::point).chain(self.beyond).collect();
+        if !route.is_empty() {
+            self.line = Some(ease(grid, position, &route, touched, clearance));
+        }
+    }
+
+    /// For a robot that is near enough to the goal, and only has to take its heading.
+    pub(super) fn turn_at(&mut self, position: Point) {
+        self.line = Some(Line { points: vec![position], origins: vec![0], way_out: 1, leeway: 0.0 });
     }
 
     /// Where to go. The first waypoint only says where the robot is, unless it is the goal itself.

@@ -9,9 +9,12 @@
 //! [crate's front page](crate) has an example.
 
 // Inside: `machine` is the state machine. It keeps a `course`, the part of the plan that is still ahead, which
-// `splitting` cuts into goals; and a `forecast` of when the rest will happen, from which it decides when to replan.
+// `splitting` cuts into goals and `easing` smooths; and a `forecast` of when the rest will happen, at the pace of the
+// `timed_legs`, from which it decides when to replan. `trouble` decides what to do about a controller that fails.
 
 pub(crate) mod course;
+pub(crate) mod course_leg;
+pub(crate) mod easing;
 pub(crate) mod forecast;
 pub(crate) mod goal;
 pub(crate) mod machine;
@@ -24,10 +27,12 @@ pub(crate) mod simulator;
 pub(crate) mod splitting;
 #[cfg(test)]
 mod tests;
+pub(crate) mod timed_legs;
+pub(crate) mod trouble;
 
 pub use goal::Goal;
 pub use machine::core::Mission;
-pub use outlook::{Estimate, Outlook, Phase};
+pub use outlook::{Estimate, LearntPace, Outlook, Phase};
 pub use protocol::{Command, Input};
 pub use rehearsal::{Rehearsal, rehearse};
 pub use saved::SavedMission;

@@ -16,7 +16,7 @@ pub enum Phase {
     Planning,
     /// It has a goal.
     Driving,
-    /// It stands until an event may start, a goal is tried again, or the map clears.
+    /// It stands until an event may start, a goal is tried again, the map clears or its pose is known again.
     Waiting,
     /// An event is in progress.
     Working,
@@ -63,6 +63,20 @@ pub struct Outlook {
     pub unneeded: Vec<String>,
     /// The constraints that were, or will be, missed.
     pub missed: Vec<Miss>,
+    /// What the estimates and new plans assume.
+    pub pace: LearntPace,
+}
+
+/// The robot's pace, as learnt from the legs that it has driven. It begins as the one that was stated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LearntPace {
+    /// For `robot.speed`, in metres a second.
+    pub speed: f64,
+    /// For `robot.leg_overhead`.
+    pub leg_overhead: Time,
+    /// How many legs it rests on. One that was paused, blocked or tried again does not count.
+    pub legs: usize,
 }
 
 /// When an event will happen if the robot keeps to its course.

@@ -15,7 +15,7 @@ pub enum Input {
     Planned(Box<Result<Answer, Error>>),
     /// The controller has reached the goal of the last [`Command::Drive`].
     Arrived,
-    /// The controller has given that goal up, for this reason.
+    /// The controller has given that goal up, for this reason. If that keeps happening, something may be in the way.
     DriveFailed(String),
     /// The application has done the [awaited event](crate::mission::Mission::awaited_event).
     EventDone,
@@ -29,6 +29,17 @@ pub enum Input {
     Resume,
     /// Stops the robot, and ends the mission.
     Cancel,
+    /// Like [`Input::DriveFailed`], for a reason that no other route would mend: the controller is down, say.
+    ControllerFailed(String),
+    /// Like [`Input::Pause`], with a reason to tell.
+    PauseFor(String),
+    /// The robot's position is no longer known, for this reason. It stands until [`Input::PoseFound`].
+    PoseLost(String),
+    /// The position that comes with this is known to be true.
+    PoseFound,
+    /// Leaves this event out, even if it is in progress. It counts as not due: its bounds do not bind, and what comes
+    /// after it does not wait for it.
+    Skip(String),
 }
 
 /// What a mission asks of its owner.

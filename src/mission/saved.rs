@@ -1,6 +1,10 @@
-//! All that is needed to go on with a mission after a restart.
+//! All that is needed to go on with a mission after a restart, or after it has stopped early.
 
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
 use crate::mission::outlook::Phase;
+use crate::mission::timed_legs::TimedLegs;
 use crate::plan::state::MissionState;
 use crate::task::handle::Task;
 
@@ -19,4 +23,45 @@ pub struct SavedMission {
     pub state: MissionState,
     /// How often it had replanned.
     pub replans: u32,
+    pub(crate) memory: Memory,
+}
+
+/// What else a mission keeps across a restart. A state file may lack any of it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Memory {
+    /// It ended with work left to do.
+    pub stopped_early: bool,
+    /// It was reopened after a miss, and so does not stop for one again.
+    pub accepts_lateness: bool,
+    #[serde(skip_serializing_if = "TimedLegs::is_empty")]
+    pub timed_legs: TimedLegs,
+}
+
+impl SavedMission {
+    /// Whether it has failed, or has stopped for a missed bound with work left to do.
+    pub fn can_be_reopened(&self) -> bool {
+        self.phase == Phase::Failed || self.phase == Phase::Missed && self.memory.stopped_early
+    }
+
+    /// Lets such a mission be resumed. What is done stays done, and an event that failed is tried again. After a miss, it
+    /// goes on with the least lateness.
+    pub fn reopen(&mut self) -> Result<()> {
+        if !self.can_be_reopened() {
+            return Err(Error::input(format!("the mission is {}, and cannot be reopened", self.phase)));
+        }
+        if self.phase == Phase::Missed {
+            self.memory.accepts_lateness = true;
+        } else {
+            self.state.in_progress = None;
+        }
+        self.memory.stopped_early = false;
+        self.phase = Phase::Planning;
+        Ok(())
+    }
+
+    /// Leaves an event out, as [`Input::Skip`](crate::mission::Input::Skip) does, or says why it cannot be.
+    pub fn skip(&mut self, event: &str) -> Result<()> {
+        self.state.skip(&self.task, event)
+    }
 }

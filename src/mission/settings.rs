@@ -10,9 +10,9 @@ pub struct Settings {
     pub continue_when_late: bool,
     /// A delay of this much since the last plan is worth a new one. 10 s by default.
     pub replan_delay: Time,
-    /// How often a failed goal is sent again before the route is replanned, and again after that. 2 by default.
+    /// How often a failed goal is sent again before a way round is looked for. 2 by default.
     pub retries: u32,
-    /// How long to wait for the map to clear when there is no way on. 30 s by default.
+    /// How long to wait for the map to clear, or to keep trying a goal that fails, before giving up. 30 s by default.
     pub patience: Time,
     /// For a robot with no controller to send [`Input::Arrived`](crate::mission::Input::Arrived): it has arrived once it
     /// is this near, in metres. `None` by default.
@@ -21,6 +21,21 @@ pub struct Settings {
     pub off_route: f64,
     /// How far to drive into a region that must be entered, in metres, as controllers stop short. 0 by default.
     pub overshoot: f64,
+    /// In metres a second. A late mission stops only for a bound that is out of reach at this speed. By default it is
+    /// `None`, for twice the robot's speed.
+    pub top_speed: Option<f64>,
+    /// With this, [`Goal::poses`](crate::mission::Goal::poses) are eased: they join the route ahead of the robot, turn
+    /// smoothly, and keep this many metres more from obstacles and regions where there is room. The mission then
+    /// watches that they stay clear, and not the route itself. `None` by default.
+    pub clearance: Option<f64>,
+    /// A robot that is at a place already gets a goal all the same if the place has a heading. The path of that goal has
+    /// one state. False by default.
+    pub turns_on_the_spot: bool,
+}
+
+impl Settings {
+    /// The greatest [`Settings::clearance`], in metres. The work of easing grows with its square.
+    pub const MOST_CLEARANCE: f64 = 2.0;
 }
 
 impl Default for Settings {
@@ -33,6 +48,9 @@ impl Default for Settings {
             arrival_radius: None,
             off_route: 1.0,
             overshoot: 0.0,
+            top_speed: None,
+            clearance: None,
+            turns_on_the_spot: false,
         }
     }
 }

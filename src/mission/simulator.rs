@@ -93,10 +93,12 @@ impl<'a> Simulator<'a> {
     /// Makes one move, and says whether the world has such a move.
     pub fn move_to(&mut self, next: Waypoint) -> bool {
         let Some(seconds) = Moves::new(&self.instance).seconds_between(&self.position(), &next) else { return false };
-        self.seconds_driven += seconds * self.slowdown;
-        self.now = self.goal_begun + Time::of_travel(self.seconds_driven);
         let state = self.mission.state();
         let events_begun = state.done.len() + state.in_progress.iter().len();
+        let is_first_of_leg = self.track.len() == 1 || self.track[self.track.len() - 1].events_begun < events_begun;
+        let overhead = if is_first_of_leg { self.instance.pace.overhead.seconds() } else { 0.0 };
+        self.seconds_driven += (overhead + seconds) * self.slowdown;
+        self.now = self.goal_begun + Time::of_travel(self.seconds_driven);
         self.track.push(Footprint { waypoint: next, time: self.now, events_begun });
         true
     }

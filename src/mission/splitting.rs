@@ -40,6 +40,7 @@ impl<'a> Splitter<'a> {
             path: path[..=end].to_vec(),
             beyond: if must_enter { self.deeper_in(&path[end]) } else { None },
             heading: if is_whole { heading } else { None },
+            line: None,
         }
     }
 

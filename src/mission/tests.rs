@@ -34,9 +34,14 @@ fn cases(count: u64) -> impl Iterator<Item = Case> {
     seeds(count).flat_map(|seed| [Case::tiny(seed), Case::structured(seed, seed as usize % 3)])
 }
 
+/// A robot in mid-leg has paid its overhead, which a new plan charges again. So not every test holds with one.
+fn cases_with_overheads(count: u64) -> impl Iterator<Item = Case> {
+    cases(count).chain(cases(count / 3).map(Case::with_overhead))
+}
+
 #[test]
 fn an_undisturbed_mission_completes_in_the_planned_makespan_without_replanning() {
-    for (task, plan) in cases(300).filter_map(|case| planned(&case.text())) {
+    for (task, plan) in cases_with_overheads(300).filter_map(|case| planned(&case.text())) {
         let run = rehearse(&Planner::new(), &task, &plan, &Options::default(), 1.0).unwrap();
         let as_planned =
             run.is_completed() && run.replans == 0 && (run.run.makespan - plan.makespan).abs() <= Time::TOLERANCE;
@@ -120,7 +125,7 @@ fn stray(simulator: &mut Simulator<'_>, points: [[f64; 2]; 2]) {
 fn a_disturbed_mission_ends_and_is_called_completed_only_if_its_run_is_valid() {
     let options = Options::default();
     let mut counts = [0; 3];
-    for (seed, case) in cases(400).map(Case::with_confirmations).enumerate() {
+    for (seed, case) in cases_with_overheads(400).map(Case::with_confirmations).enumerate() {
         let random = &mut SmallRng::seed_from_u64(seed as u64);
         let (text, map) = on_a_map(&case).map_or((case.text(), None), |(text, map)| (text, Some(map)));
         let planner = planner_on(map.as_ref());
@@ -211,7 +216,7 @@ fn a_miss_is_announced_before_it_happens_and_the_setting_decides_what_follows() 
     for (continue_when_late, phase) in [(false, Phase::Missed), (true, Phase::Driving)] {
         let mut walk = Walk::new(
             "events: {a: {at: [10.5, 0.5], deadline: 12}}",
-            Settings { continue_when_late, ..Settings::default() },
+            Settings { continue_when_late, top_speed: Some(1.0), ..Settings::default() },
         );
         assert_eq!(walk.step(2.5, [1.5, 0.5], Input::Tick).remaining[0].slack, Some(Time::from_seconds(0.5)));
         let outlook = walk.step(6.0, [2.5, 0.5], Input::Tick);
@@ -242,15 +247,16 @@ fn a_delay_does_not_swap_the_plan_for_an_equal_one() {
 }
 
 #[test]
-fn a_failed_goal_is_retried_then_replanned_then_reported() {
-    let mut walk = Walk::new("events: {a: {at: [10.5, 0.5]}}", Settings { retries: 1, ..Settings::default() });
+fn a_failed_goal_is_retried_then_gone_round_and_reported_once_patience_has_run_out() {
+    let settings = Settings { retries: 1, patience: Time::SECOND * 4, ..Settings::default() };
+    let mut walk = Walk::new("events: {a: {at: [10.5, 0.5]}}", settings);
     let mut history = Vec::new();
     for attempt in 1..=4 {
         walk.step(f64::from(attempt) * 2.0, [1.5, 0.5], Input::DriveFailed("no".into()));
         let phase = walk.step(f64::from(attempt) * 2.0 + 1.0, [1.5, 0.5], Input::Tick).phase;
         history.push((phase, walk.mission.replans()));
     }
-    assert_eq!(history, [(Phase::Driving, 0), (Phase::Driving, 1), (Phase::Driving, 1), (Phase::Failed, 1)]);
+    assert_eq!(history, [(Phase::Driving, 0), (Phase::Driving, 1), (Phase::Driving, 2), (Phase::Failed, 2)]);
     assert!(walk.goals[1..].iter().all(|goal| goal.path[0] == Waypoint::Point([1.5, 0.5])));
 }
 
@@ -304,8 +310,8 @@ fn a_plan_for_a_world_that_has_since_become_unusable_is_not_driven() {
     let [Command::Replan(state)] = &mission.step(Time::ZERO, start.clone(), Input::Tick)[..] else { panic!() };
     let stale = Planner::new().replan(&task, state, &Options::default());
     let mut walk = Walk { planner: Planner::new(), task, mission, goals: Vec::new() };
-    let place_is_blocked = walk.block(8..12);
-    walk.step(1.0, [0.5, 0.5], place_is_blocked);
+    let way_and_place_are_blocked = walk.block(3..12);
+    walk.step(1.0, [0.5, 0.5], way_and_place_are_blocked);
     let outlook = walk.step(2.0, [0.5, 0.5], Input::Planned(Box::new(stale)));
     assert!(
         outlook.phase == Phase::Waiting && outlook.message.contains("keepout") && walk.goals.is_empty(),

@@ -62,6 +62,8 @@ pub enum Stop {
     Cancelled,
     /// The solver failed; a warning says how.
     Fault,
+    /// The map has changed since the order was found, and only the ways were found anew.
+    MapChanged,
 }
 
 impl std::fmt::Display for Stop {
@@ -69,6 +71,7 @@ impl std::fmt::Display for Stop {
         f.write_str(match self {
             Stop::TimeLimit => "stopped by the time limit",
             Stop::MemoryLimit => "stopped by the memory limit",
+            Stop::MapChanged => "rerouted on a newer map",
             Stop::Cancelled => "cancelled",
             Stop::Fault => "stopped by a fault in the solver",
         })

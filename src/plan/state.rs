@@ -2,8 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
 use crate::plan::waypoint::Waypoint;
+use crate::task::handle::Task;
 use crate::time::Time;
+use crate::wording::quoted;
+use crate::world::amendments::Amendments;
+use crate::world::pace::Pace;
 
 /// A mission under way. Times count from its start.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,6 +26,19 @@ pub struct MissionState {
     pub in_progress: Option<StartedEvent>,
     /// The regions that the robot has touched.
     pub regions: Vec<String>,
+    /// The events that an operator has left out. They count as not due.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skipped: Vec<String>,
+    #[serde(skip)]
+    pub(crate) assumptions: Assumptions,
+}
+
+/// What a mission asks the planner to take for true in one request.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Assumptions {
+    /// `None` for the robot's own.
+    pub pace: Option<Pace>,
+    pub amendments: Amendments,
 }
 
 /// An event that is over.
@@ -62,6 +80,35 @@ impl StartedEvent {
 impl MissionState {
     /// A mission that is about to begin, with the robot at `position`.
     pub fn at(position: Waypoint) -> MissionState {
-        MissionState { now: Time::ZERO, position, home: None, done: Vec::new(), in_progress: None, regions: Vec::new() }
+        MissionState {
+            now: Time::ZERO,
+            position,
+            home: None,
+            done: Vec::new(),
+            in_progress: None,
+            regions: Vec::new(),
+            skipped: Vec::new(),
+            assumptions: Assumptions::default(),
+        }
+    }
+
+    /// Whether the event is done, or in progress.
+    pub(crate) fn has_begun(&self, event: &str) -> bool {
+        self.done.iter().any(|done| done.name == event) || self.in_progress.iter().any(|started| started.name == event)
+    }
+
+    /// Leaves out an event that is not done, even if it is in progress. If it fails, nothing has changed.
+    pub(crate) fn skip(&mut self, task: &Task, event: &str) -> Result<()> {
+        if self.done.iter().any(|done| done.name == event) {
+            return Err(Error::input(format!("event {} is done already", quoted(event))));
+        }
+        let mut skipped = self.skipped.clone();
+        if !skipped.iter().any(|name| name == event) {
+            skipped.push(event.to_owned());
+        }
+        task.skipping(&skipped)?;
+        self.skipped = skipped;
+        self.in_progress.take_if(|started| started.name == event);
+        Ok(())
     }
 }

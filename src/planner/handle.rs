@@ -7,7 +7,7 @@ use crate::error::{Diagnostic, Result};
 use crate::explain::lint::lint;
 use crate::map::occupancy::{Map, OCCUPIED};
 use crate::map::speed_mask::SpeedMask;
-use crate::plan::answer::Answer;
+use crate::plan::answer::{Answer, Outcome, Stop};
 use crate::plan::miss::Miss;
 use crate::plan::past::Past;
 use crate::plan::state::MissionState;
@@ -24,7 +24,7 @@ use crate::task::formula::Formula;
 use crate::task::handle::Task;
 use crate::task::robot::Robot;
 use crate::task::rule::RuleKind;
-use crate::task::spec::{Spec, WorldSpec};
+use crate::task::spec::{Event, Spec, WorldSpec};
 use crate::world::environment::Environment;
 use crate::world::instance::Instance;
 use crate::world::leg_finder::LegFinder;
@@ -64,7 +64,8 @@ impl Planner {
         self.environment.map_is_costmap = false;
     }
 
-    /// Like [`Planner::set_map`], for a Nav2 costmap: cells are blocked from 99 up, and not inflated again.
+    /// Like [`Planner::set_map`], for a Nav2 costmap: cells are blocked from 99 up, and within the robot's radius of a
+    /// lethal one. The costmap's own inflation is not inflated again.
     pub fn set_costmap(&mut self, costmap: Map) {
         self.environment.map = Some(costmap);
         self.environment.map_is_costmap = true;
@@ -88,6 +89,11 @@ impl Planner {
     /// The robot, wherever a task does not describe it.
     pub fn set_robot(&mut self, robot: Robot) {
         self.environment.robot = robot;
+    }
+
+    /// The robot that it would plan a task for: its own, but for what the task says.
+    pub fn robot_for(&self, task: &Task) -> Robot {
+        self.environment.robot_for(task.spec())
     }
 
     /// The map or grid that it would plan a task on; `None` for a task on a graph or matrix.
@@ -115,14 +121,37 @@ impl Planner {
 impl Planner {
     /// Plans a task from its `start`.
     pub fn plan(&self, task: &Task, options: &Options) -> Result<Answer> {
-        supervise::answer(self.worker_input(task, Past::default(), Whereabouts::default()), options)
+        supervise::answer(self.worker_input(task, None)?, options)
     }
 
     /// Plans the rest of a mission. The plan holds only what is still to do, and its times count from the mission's start.
     /// If no valid continuation is left, the conflict has the one that is least late.
     pub fn replan(&self, task: &Task, state: &MissionState, options: &Options) -> Result<Answer> {
-        let past = Past::of(state, task.spec())?;
-        supervise::answer(self.worker_input(task, past, whereabouts(state, task.spec())?), options)
+        supervise::answer(self.worker_input(task, Some(state))?, options)
+    }
+
+    /// Finds the ways and times anew for a plan that was made on an earlier map, and keeps its order. That is far quicker
+    /// than planning, but proves nothing. `state` is the one that the plan was asked with, if any. `None` if it finds none.
+    pub fn reroute(&self, task: &Task, state: Option<&MissionState>, plan: &Plan, options: &Options) -> Option<Answer> {
+        let order = plan.events.iter().filter_map(|event| task.spec().event_index(&event.name)).collect();
+        let input = WorkerInput { kept_order: Some(order), ..self.worker_input(task, state).ok()? };
+        let lower_bound = input.past.now;
+        let answer = supervise::answer(input, options).ok()?;
+        let outcome = Outcome::Feasible { plan: answer.plan()?.clone(), lower_bound, stop: Stop::MapChanged };
+        Some(Answer { outcome, ..answer })
+    }
+
+    /// False if the map alone rules out every plan: the start, or an event that is always due, has no place in reach.
+    /// It takes about as long as inflating the map.
+    pub fn has_way_to_events(&self, task: &Task, state: Option<&MissionState>) -> bool {
+        let Ok(instance) = self.instance(task, state) else { return false };
+        let Some(grid) = instance.world.grid() else { return true };
+        let reachable = grid.free_space.reachable_from(grid.cell(instance.start));
+        let is_done = |event: &Event| state.is_some_and(|state| state.has_begun(&event.name));
+        let mut events = instance.spec().events.iter().zip(&instance.places);
+        events.all(|(event, places)| {
+            !event.when.is_always() || is_done(event) || places.iter().any(|&place| reachable.get(grid.cell(place)))
+        })
     }
 
     /// Checks a task against its map without solving it, and gives its likely mistakes.
@@ -161,8 +190,8 @@ impl Planner {
 impl Planner {
     /// The task in this planner's world, from its start or else from `state`.
     pub(crate) fn instance(&self, task: &Task, state: Option<&MissionState>) -> Result<Instance> {
-        let whereabouts = state.map(|state| whereabouts(state, task.spec())).transpose()?;
-        self.cache.instance(task, &self.environment, whereabouts.unwrap_or_default())
+        let WorkerInput { task, environment, whereabouts, .. } = self.worker_input(task, state)?;
+        self.cache.instance(&task, &environment, whereabouts)
     }
 
     /// The events of each sub-TPO. Without a map, only the groups are known.
@@ -178,14 +207,27 @@ impl Planner {
         Ok(spec.rules.iter().filter_map(|rule| members(&rule.kind)).collect())
     }
 
-    fn worker_input(&self, task: &Task, past: Past, whereabouts: Whereabouts) -> WorkerInput {
-        WorkerInput {
+    fn worker_input(&self, task: &Task, state: Option<&MissionState>) -> Result<WorkerInput> {
+        let mut input = WorkerInput {
             task: task.clone(),
-            past,
-            whereabouts,
+            past: Past::default(),
+            whereabouts: Whereabouts::default(),
+            kept_order: None,
             environment: self.environment.clone(),
             cache: self.cache.clone(),
+        };
+        if let Some(state) = state {
+            input.task = task.skipping(&state.skipped)?;
+            input.past = Past::of(state, task.spec())?;
+            input.whereabouts = Whereabouts {
+                home: state.home.as_ref().map(|home| home.position(task.spec())).transpose()?,
+                current: Some(state.position.position(task.spec())?),
+                is_under_way: input.past.is_under_way(),
+            };
+            input.environment.pace = state.assumptions.pace;
+            input.environment.amendments = state.assumptions.amendments.clone();
         }
+        Ok(input)
     }
 
     fn has_no_map_for(&self, spec: &Spec) -> bool {
@@ -200,11 +242,6 @@ impl Planner {
         }
         self.cache.instance(task, &self.environment, whereabouts)
     }
-}
-
-fn whereabouts(state: &MissionState, spec: &Spec) -> Result<Whereabouts> {
-    let home = state.home.as_ref().map(|home| home.position(spec)).transpose()?;
-    Ok(Whereabouts { home, current: Some(state.position.position(spec)?) })
 }
 
 /// With nothing done yet, each pending event has its index in the task.

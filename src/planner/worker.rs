@@ -20,7 +20,7 @@ use crate::solve::safest::make_safest;
 use crate::solve::solver::Solver;
 use crate::task::handle::Task;
 use crate::world::environment::Environment;
-use crate::world::instance::Instance;
+use crate::world::instance::{Instance, Obstruction};
 use crate::world::leg_finder::LegFinder;
 use crate::world::locate::Whereabouts;
 use crate::world::map_cache::MapCache;
@@ -30,6 +30,8 @@ pub(super) struct WorkerInput {
     pub task: Task,
     pub past: Past,
     pub whereabouts: Whereabouts,
+    /// Events that must keep this order. There being no plan is then not explained.
+    pub kept_order: Option<Vec<usize>>,
     pub environment: Environment,
     pub cache: Arc<MapCache>,
 }
@@ -73,23 +75,34 @@ impl Worker {
             Ok(instance) => self.instance.get_or_init(|| instance),
             Err(error) => return Ending::Refused(error),
         };
-        match self.solve_and_explain(instance, solver, objective, budget) {
-            Ok(()) => Ending::Finished,
+        let past = &self.input.past;
+        let hindrances: Vec<&Obstruction> = instance.hindrances(|event| !past.has_done(event)).collect();
+        let is_certain = |event: usize| instance.spec().events[event].when.is_always();
+        if let Some(hindrance) = hindrances.iter().find(|hindrance| hindrance.event.is_none_or(is_certain)) {
+            return Ending::Refused(hindrance.error.clone());
+        }
+        match self.solve_and_explain(instance, solver, objective, budget, hindrances.first().copied()) {
+            Ok(ending) => ending,
             Err(Halt::Cancelled) => Ending::Stopped(Stop::Cancelled),
             Err(Halt::Memory) => Ending::Stopped(Stop::MemoryLimit),
             Err(Halt::Fault(fault)) => Ending::Fault(fault),
         }
     }
 
+    /// `hindrance` is a blocked place that the route may turn out to need.
     fn solve_and_explain(
         &self,
         instance: &Instance,
         solver: Solver,
         objective: Objective,
         budget: &Budget,
-    ) -> Result<(), Halt> {
+        hindrance: Option<&Obstruction>,
+    ) -> Result<Ending, Halt> {
         let past = &self.input.past;
-        let remainder = Remainder::as_written(instance, past);
+        let mut remainder = Remainder::as_written(instance, past);
+        if let Some(order) = &self.input.kept_order {
+            remainder.keep_order(order);
+        }
         let finder = LegFinder::new(&instance.world, remainder.states());
         let request =
             Request { remainder: &remainder, finder: &finder, budget, incumbent: &self.incumbent, aim: Aim::Optimum };
@@ -98,13 +111,17 @@ impl Worker {
             make_safest(&request, solver)?;
         }
         self.is_proven.store(true, Ordering::SeqCst);
-        if self.incumbent.has_plan() {
-            return Ok(());
+        if self.incumbent.has_plan() || self.input.kept_order.is_some() {
+            return Ok(Ending::Finished);
         }
         let prober = Prober { instance, past, finder: &finder, budget, findings: &self.findings };
         if past.is_under_way() && find_least_late(&prober)? {
-            return Ok(());
+            return Ok(Ending::Finished);
         }
-        find_conflict(&prober)
+        if let Some(hindrance) = hindrance {
+            return Ok(Ending::Refused(hindrance.error.clone()));
+        }
+        find_conflict(&prober)?;
+        Ok(Ending::Finished)
     }
 }

@@ -5,6 +5,7 @@ use std::panic::AssertUnwindSafe;
 use std::time::Duration;
 
 use futures::FutureExt;
+use futures::future::select_all;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::time::interval;
 
@@ -14,14 +15,17 @@ use crate::inputs::inbox::Inbox;
 /// How often a mission looks at the clock and the robot's pose.
 const TICK: Duration = Duration::from_millis(50);
 
-pub struct StopSignals {
-    interrupt: Signal,
-    terminate: Signal,
-}
+/// The signals that a user or a terminal ends a program with. Left to themselves, they would leave the goal running.
+pub struct StopSignals(Vec<Signal>);
 
 impl StopSignals {
     pub fn listen() -> io::Result<StopSignals> {
-        Ok(StopSignals { interrupt: signal(SignalKind::interrupt())?, terminate: signal(SignalKind::terminate())? })
+        let kinds = [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup(), SignalKind::quit()];
+        kinds.into_iter().map(signal).collect::<io::Result<_>>().map(StopSignals)
+    }
+
+    async fn any(&mut self) {
+        select_all(self.0.iter_mut().map(|signal| signal.recv().boxed())).await;
     }
 }
 
@@ -38,8 +42,7 @@ async fn handle_events(app: &mut App, mut inbox: Inbox, mut signals: StopSignals
         // In this order, so that no flood of events holds up a signal or a mission.
         tokio::select! {
             biased;
-            _ = signals.interrupt.recv() => return,
-            _ = signals.terminate.recv() => return,
+            () = signals.any() => return,
             _ = ticks.tick() => {
                 app.tick();
                 // Counting from its end leaves time for events, however long a tick takes.

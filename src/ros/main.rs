@@ -25,6 +25,7 @@ use std::error::Error;
 use crate::app::state::App;
 use crate::event_loop::StopSignals;
 use crate::inputs::inbox::Inbox;
+use crate::inputs::ports::Ports;
 use crate::spinner::Spinner;
 
 const EXIT_FAILURE: i32 = 2;
@@ -45,10 +46,10 @@ async fn main() {
 
 async fn run() -> Result<(), Box<dyn Error>> {
     let signals = StopSignals::listen()?;
-    let mut node = r2r::Node::create(start_ros()?, "ctpo_planner", "")?;
+    let mut ports = Ports::new(r2r::Node::create(start_ros()?, "ctpo_planner", "")?);
     let (events, inbox) = Inbox::new();
-    let app = App::new(&mut node, events)?;
-    let spinner = Spinner::start(node);
+    let app = App::new(&mut ports, events)?;
+    let spinner = Spinner::start(ports);
     let ending = event_loop::run(app, inbox, signals).await;
     spinner.stop().await?;
     Ok(ending?)

@@ -29,17 +29,26 @@ pub struct Maps {
     map: Option<Map>,
     /// The map's own, if it gave one.
     frame: Option<String>,
-    keepout_mask: Option<Map>,
-    speed_mask: Option<Map>,
+    keepout_mask: Option<Mask>,
+    speed_mask: Option<Mask>,
     /// From Nav2's filter info, in place of the parameters.
     speed_scale: Option<SpeedScale>,
     /// Its clones share what has been worked out about the map.
     planner: Planner,
 }
 
+#[derive(Clone)]
+struct Mask {
+    cells: Map,
+    /// Empty if it names none.
+    frame: String,
+}
+
 impl Maps {
     pub fn from_files(parameters: &Parameters) -> Result<Maps, Error> {
-        let read = |file: Option<&Path>| file.map(Map::from_file).transpose();
+        let read = |file: Option<&Path>| {
+            file.map(|file| Ok(Mask { cells: Map::from_file(file)?, frame: String::new() })).transpose()
+        };
         Ok(Maps {
             keepout_mask: read(parameters.keepout_file.as_deref())?,
             speed_mask: read(parameters.speed_mask_file.as_deref())?,
@@ -64,8 +73,9 @@ impl Maps {
         }
         let scale = self.speed_scale.unwrap_or(parameters.speed_scale);
         let with_limits = if scale.absolute { SpeedMask::absolute } else { SpeedMask::percent };
-        planner.set_speed_mask(self.speed_mask.clone().map(|mask| with_limits(mask, scale.base, scale.multiplier)));
-        planner.set_keepout_mask(self.keepout_mask.clone());
+        planner
+            .set_speed_mask(self.speed_mask.clone().map(|mask| with_limits(mask.cells, scale.base, scale.multiplier)));
+        planner.set_keepout_mask(self.keepout_mask.clone().map(|mask| mask.cells));
         planner.set_occupied_threshold(parameters.occupied_threshold);
         planner.set_robot(parameters.robot.clone());
         planner
@@ -94,11 +104,28 @@ impl Maps {
         Ok(())
     }
 
-    fn to_mask(&self, grid: OccupancyGrid, parameters: &Parameters) -> Result<Map, String> {
+    /// Before there is a map, the mask's frame cannot be judged.
+    fn to_mask(&self, grid: OccupancyGrid, parameters: &Parameters) -> Result<Mask, String> {
+        let frame = grid.header.frame_id.clone();
         if self.has_map() {
-            check_frame("a mask", &grid.header, self.frame(parameters))?;
+            check_frame("a mask", &frame, self.frame(parameters))?;
         }
-        to_map(grid).map_err(|error| format!("a mask: {error}"))
+        Ok(Mask { cells: to_map(grid).map_err(|error| format!("a mask: {error}"))?, frame })
+    }
+
+    /// For masks that came before the map did. It fails if it drops any.
+    pub fn drop_masks_in_other_frames(&mut self, parameters: &Parameters) -> Result<(), String> {
+        let mut verdict = Ok(());
+        if self.has_map() {
+            let map_frame = self.frame(parameters).to_owned();
+            for mask in [&mut self.keepout_mask, &mut self.speed_mask] {
+                if let Some(Err(problem)) = mask.as_ref().map(|mask| check_frame("a mask", &mask.frame, &map_frame)) {
+                    *mask = None;
+                    verdict = Err(problem);
+                }
+            }
+        }
+        verdict
     }
 }
 

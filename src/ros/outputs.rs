@@ -22,16 +22,23 @@ pub const SOLVING: &str = "solving";
 pub const DONE: &str = "done";
 pub const FAILED: &str = "failed";
 
+pub const MAY_BE_MOVING: &str = "the controller has not ended its goal, so the robot may still be moving";
+
 pub struct Outputs {
     clock: Clock,
     logger: String,
     path: Publisher<Path>,
+    eased_path: Publisher<Path>,
     waypoints: Publisher<PoseArray>,
     plan: Publisher<msg::Plan>,
     markers: Publisher<MarkerArray>,
     status: Publisher<msg::Status>,
     progress: Publisher<msg::Progress>,
     last_status: msg::Status,
+    last_progress: msg::Progress,
+    may_be_moving: bool,
+    /// The node's own, which go out with each answer to the current task.
+    task_warnings: Vec<String>,
     /// An answer is latched, which a new task must withdraw.
     is_showing: bool,
 }
@@ -42,12 +49,16 @@ impl Outputs {
             clock,
             logger: node.logger().to_owned(),
             path: node.create_publisher("~/path", latched())?,
+            eased_path: node.create_publisher("~/eased_path", latched())?,
             waypoints: node.create_publisher("~/waypoints", latched())?,
             plan: node.create_publisher("~/plan", latched())?,
             markers: node.create_publisher("~/markers", latched())?,
             status: node.create_publisher("~/status", latched())?,
             progress: node.create_publisher("~/progress", latched())?,
             last_status: msg::Status::default(),
+            last_progress: msg::Progress::default(),
+            may_be_moving: false,
+            task_warnings: Vec::new(),
             is_showing: false,
         })
     }
@@ -60,14 +71,45 @@ impl Outputs {
         r2r::log_warn!(&self.logger, "{}", ros_text(text));
     }
 
-    pub fn progress(&self, progress: &msg::Progress) {
-        self.send(&self.progress, progress);
-    }
-
     fn send<T: WrappedTypesupport + 'static>(&self, publisher: &Publisher<T>, message: &T) {
         if let Err(error) = publisher.publish(message) {
             self.warn(&format!("a message could not be published: {error}"));
         }
+    }
+}
+
+/// # The mission
+impl Outputs {
+    pub fn progress(&mut self, progress: msg::Progress) {
+        self.last_progress = progress;
+        self.publish_progress();
+    }
+
+    /// It outlasts a mission, and so is added to whatever the progress says.
+    pub fn set_may_be_moving(&mut self, may_be_moving: bool) {
+        if may_be_moving == self.may_be_moving {
+            return;
+        }
+        self.may_be_moving = may_be_moving;
+        if may_be_moving {
+            self.warn(MAY_BE_MOVING);
+        } else {
+            self.inform("the controller has ended its goal");
+        }
+        self.publish_progress();
+    }
+
+    pub fn eased_path(&self, path: &Path) {
+        self.send(&self.eased_path, path);
+    }
+
+    fn publish_progress(&self) {
+        let mut progress = msg::Progress { may_be_moving: self.may_be_moving, ..self.last_progress.clone() };
+        if self.may_be_moving {
+            let separator = if progress.message.is_empty() { "" } else { "; " };
+            progress.message += &format!("{separator}{MAY_BE_MOVING}");
+        }
+        self.send(&self.progress, &progress);
     }
 }
 
@@ -84,6 +126,13 @@ impl Outputs {
             elapsed: progress.elapsed.as_secs_f64(),
             ..plain_status(SOLVING, task_name, "solving")
         });
+    }
+
+    /// Says this in place of a wait that is over.
+    pub fn end_wait(&mut self, task_name: &str, message: &str) {
+        if self.is_waiting() {
+            self.status(DONE, task_name, message);
+        }
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -114,7 +163,8 @@ impl Outputs {
 impl Outputs {
     /// Publishes an answer, and then its status.
     pub fn show(&mut self, answer: &Answer, scene: Option<&Scene>, origin: Origin<'_>, solve_time: Duration) {
-        let message = plan::of_answer(answer, scene, origin);
+        let mut message = plan::of_answer(answer, scene, origin);
+        message.warnings.extend_from_slice(&self.task_warnings);
         match scene {
             Some(scene) => {
                 let waypoints = message.events.iter().map(|event| event.pose.clone()).collect();
@@ -134,6 +184,13 @@ impl Outputs {
             conflict: message.conflict,
             ..plain_status(state, &answer.task, &summary)
         });
+    }
+
+    pub fn set_task_warnings(&mut self, warnings: Vec<String>) {
+        for warning in &warnings {
+            self.warn(warning);
+        }
+        self.task_warnings = warnings;
     }
 
     /// Answers a task with no route, and then says so in the status.

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use ctpo_planner::Cancel;
-use r2r::Node;
 use tokio::task::{JoinError, JoinHandle, spawn_blocking};
+
+use crate::inputs::ports::Ports;
 
 /// A message ends the wait at once, so this only limits how long stopping takes.
 const LONGEST_WAIT: Duration = Duration::from_millis(100);
@@ -15,12 +16,12 @@ pub struct Spinner {
 }
 
 impl Spinner {
-    pub fn start(mut node: Node) -> Spinner {
+    pub fn start(mut ports: Ports) -> Spinner {
         let stop = Cancel::new();
         let stopped = stop.clone();
         let thread = spawn_blocking(move || {
             while !stopped.is_cancelled() {
-                node.spin_once(LONGEST_WAIT);
+                ports.spin_once(LONGEST_WAIT);
             }
         });
         Spinner { stop, thread }

@@ -3,7 +3,7 @@
 use crate::plan::past::{Past, Sequence};
 use crate::routing::relaxation::Relaxation;
 use crate::routing::timing::PointBound;
-use crate::sets::{Regions, Set};
+use crate::sets::{Regions, Set, close_transitively};
 use crate::task::comparison::Comparison;
 use crate::task::formula::{Assignment, Formula, Polarity};
 use crate::task::order;
@@ -88,6 +88,15 @@ impl Remainder {
         fewer
     }
 
+    /// Adds to the order that these events of the task come one after the other.
+    pub fn keep_order(&mut self, events: &[usize]) {
+        let points: Vec<usize> = events.iter().filter_map(|&event| self.point_of(event)).collect();
+        for pair in points.windows(2) {
+            self.before[pair[1]].insert(pair[0]);
+        }
+        close_transitively(&mut self.before, |_| true);
+    }
+
     /// The index of one of the task's events among the pending ones, which are in the task's order.
     pub fn point_of(&self, event: usize) -> Option<usize> {
         self.pending.binary_search_by_key(&event, |pending| pending.event.unwrap_or(usize::MAX)).ok()
@@ -129,16 +138,18 @@ impl<'a> Draft<'a> {
             untouched: instance.world.grid().map_or(Regions::NONE, |grid| grid.vacant),
         };
         let mut pending = Vec::new();
+        let mut nogoods = Vec::new();
         let mut index_of = vec![None; spec.events.len()];
         for (index, event) in spec.events.iter().enumerate().filter(|(index, _)| !done.has(*index)) {
             index_of[index] = Some(pending.len());
-            let states = instance.places[index].clone();
-            pending.push(Pending {
-                event: Some(index),
-                states,
-                duration: event.duration,
-                when: event.when.given(known),
-            });
+            let mut states: Vec<State> = instance.free_places(index).collect();
+            let mut when = event.when.given(known);
+            // An event that has no place left must not fall due.
+            if states.is_empty() {
+                states.push(instance.start);
+                nogoods.push(std::mem::replace(&mut when, Formula::NEVER));
+            }
+            pending.push(Pending { event: Some(index), states, duration: event.duration, when });
         }
         let stand_in = pending.len();
         let remainder = Remainder {
@@ -149,7 +160,7 @@ impl<'a> Draft<'a> {
             before: Vec::new(),
             groups: Vec::new(),
             bounds: Vec::new(),
-            nogoods: Vec::new(),
+            nogoods,
         };
         Draft { remainder, spec, done, now: past.now, known, index_of, stand_in }
     }

@@ -43,6 +43,11 @@ impl Task {
         Task { spec: Arc::new(spec), stated: Arc::new(stated) }
     }
 
+    /// It is still written back as it was stated.
+    pub(super) fn with_spec(&self, spec: Spec) -> Task {
+        Task { spec: Arc::new(spec), stated: self.stated.clone() }
+    }
+
     pub(crate) fn spec(&self) -> &Spec {
         &self.spec
     }

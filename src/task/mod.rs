@@ -22,6 +22,7 @@ pub(crate) mod quantity;
 pub(crate) mod robot;
 pub(crate) mod rule;
 pub(crate) mod shape;
+pub(crate) mod skipping;
 pub(crate) mod source;
 pub(crate) mod spec;
 pub(crate) mod stated;

@@ -6,7 +6,7 @@ use crate::task::formula::Formula;
 use crate::time::Time;
 
 /// One constraint as written: the unit of which conflicts are made.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub kind: RuleKind,
     pub line: Line,
@@ -15,7 +15,7 @@ pub(crate) struct Rule {
     pub notation: Notation,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum RuleKind {
     Earliest {
         event: usize,
@@ -56,7 +56,7 @@ impl Moment {
 }
 
 /// A comparison over event times that binds if `when` holds.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Bound {
     /// The index of the rule that it comes from.
     pub rule: usize,

@@ -14,7 +14,7 @@ use crate::task::shape::Shape;
 use crate::task::source::Source;
 use crate::time::Time;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Spec {
     pub name: String,
     pub source: Source,
@@ -33,7 +33,7 @@ pub(crate) struct Spec {
     pub warnings: Vec<Diagnostic>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Event {
     pub name: String,
     pub line: Line,
@@ -47,10 +47,12 @@ pub(crate) struct Event {
     pub resets: Vec<usize>,
     /// It ends when the application says so.
     pub confirm: bool,
+    /// An operator has left it out of a mission, so its `when` never holds.
+    pub is_skipped: bool,
 }
 
 /// It has shapes on a map or grid, and states in a graph.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Region {
     pub name: String,
     pub line: Line,
@@ -58,7 +60,7 @@ pub(crate) struct Region {
     pub states: Vec<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum WorldSpec {
     /// `None` if the task names no map, or may not open it.
     Map(Option<LazyMap>),

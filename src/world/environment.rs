@@ -2,12 +2,14 @@
 
 use crate::error::Result;
 use crate::limits;
-use crate::map::occupancy::Map;
+use crate::map::occupancy::{Map, OCCUPIED};
 use crate::map::speed_mask::SpeedMask;
 use crate::task::robot::Robot;
 use crate::task::spec::{Spec, WorldSpec};
+use crate::world::amendments::Amendments;
 use crate::world::grid::free_space::Obstacles;
 use crate::world::grid::rules::MoveRules;
+use crate::world::pace::Pace;
 
 /// As in Nav2's map files, whose usual `occupied_thresh` is 0.65.
 const OCCUPIED_FROM: i8 = 65;
@@ -24,6 +26,9 @@ pub(crate) struct Environment {
     pub speed_mask: Option<SpeedMask>,
     pub robot: Robot,
     pub occupied_from: i8,
+    /// What a mission assumes: a pace in place of the robot's own, and differences from the map.
+    pub pace: Option<Pace>,
+    pub amendments: Amendments,
 }
 
 impl Default for Environment {
@@ -35,6 +40,8 @@ impl Default for Environment {
             speed_mask: None,
             robot: Robot::default(),
             occupied_from: OCCUPIED_FROM,
+            pace: None,
+            amendments: Amendments::default(),
         }
     }
 }
@@ -74,7 +81,9 @@ impl Environment {
             map,
             keepout: self.keepout.clone(),
             occupied_from: if on_costmap { INSCRIBED_COST } else { self.occupied_from },
-            radius: if on_costmap { 0.0 } else { robot.radius },
+            inflated_from: if on_costmap { OCCUPIED } else { self.occupied_from },
+            radius: robot.radius,
+            amendments: self.amendments.clone(),
             allow_unknown: robot.allow_unknown,
         }))
     }

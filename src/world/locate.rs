@@ -7,6 +7,7 @@ use crate::task::robot::Robot;
 use crate::task::spec::Spec;
 use crate::wording::quoted;
 use crate::world::grid::free_space::FreeSpace;
+use crate::world::instance::Obstruction;
 use crate::world::state::State;
 
 /// Where a mission under way puts the robot, in place of the task's `start`.
@@ -15,6 +16,8 @@ pub(crate) struct Whereabouts {
     /// Where it was when the mission began.
     pub home: Option<Position>,
     pub current: Option<Position>,
+    /// A blocked place is then no error in itself, as the mission may not need it, or not yet.
+    pub is_under_way: bool,
 }
 
 pub(super) struct Locator<'a> {
@@ -24,6 +27,8 @@ pub(super) struct Locator<'a> {
     pub robot: Robot,
     /// It adds one for each place that it moves.
     pub warnings: &'a mut Vec<Diagnostic>,
+    pub whereabouts: Whereabouts,
+    pub obstructions: Vec<Obstruction>,
 }
 
 struct Located {
@@ -34,18 +39,18 @@ struct Located {
 
 impl Locator<'_> {
     /// Where `return_to_start` leads, given the state that the robot is in now, if that is known.
-    pub fn home(&mut self, whereabouts: Whereabouts, current: Option<State>) -> Result<State> {
+    pub fn home(&mut self, current: Option<State>) -> Result<State> {
         // A home that the route does not return to must not be refused for having become blocked.
         if let Some(current) = current
             && !self.spec.returns_to_start()
         {
             return Ok(current);
         }
-        if let Some(home) = whereabouts.home {
-            return self.robot_at(home);
+        if let Some(home) = self.whereabouts.home {
+            return self.robot_at(home).or_else(|error| self.note_obstruction(None, home, error));
         }
         if let Some(start) = &self.spec.start {
-            return self.place("the start", start);
+            return self.place("the start", start).or_else(|error| self.note_obstruction(None, start.position, error));
         }
         let message = "the key 'start' is missing, and the robot's pose is not known";
         current.ok_or_else(|| self.spec.source.error(self.spec.source.first_line(), message))
@@ -54,11 +59,28 @@ impl Locator<'_> {
     /// For each event, the state of each of its places.
     pub fn event_places(&mut self) -> Result<Vec<Vec<State>>> {
         let mut places = Vec::with_capacity(self.spec.events.len());
-        for event in &self.spec.events {
+        for (index, event) in self.spec.events.iter().enumerate() {
             let owner = format!("event {}", quoted(&event.name));
-            places.push(event.at.iter().map(|place| self.place(&owner, place)).collect::<Result<_>>()?);
+            let mut states = Vec::new();
+            for place in &event.at {
+                let located = self.place(&owner, place);
+                states.push(located.or_else(|error| self.note_obstruction(Some(index), place.position, error))?);
+            }
+            places.push(states);
         }
         Ok(places)
+    }
+
+    /// Under way, a place that has no free cell keeps the blocked one that is nearest to it.
+    fn note_obstruction(&mut self, event: Option<usize>, position: Position, error: Error) -> Result<State> {
+        let (Position::Point(point), Some(free_space), true) =
+            (position, self.free_space, self.whereabouts.is_under_way)
+        else {
+            return Err(error);
+        };
+        let state = free_space.lattice.index(free_space.lattice.nearest_cell(point)) as State;
+        self.obstructions.push(Obstruction { event, state, error });
+        Ok(state)
     }
 
     /// A real robot often stands a little inside the inflation, so its own position is given that much more room.

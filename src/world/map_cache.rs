@@ -34,12 +34,20 @@ impl MapCache {
         }
 
         let robot = environment.robot_for(spec);
-        let pace = Pace { factor: 1.0, overhead: Time::from_seconds(robot.leg_overhead) };
-        let mut locator = Locator { spec, free_space: free_space.as_deref(), robot, warnings: &mut warnings };
+        let pace = environment.pace.unwrap_or(Pace { factor: 1.0, overhead: Time::from_seconds(robot.leg_overhead) });
+        let mut locator = Locator {
+            spec,
+            free_space: free_space.as_deref(),
+            robot,
+            warnings: &mut warnings,
+            whereabouts,
+            obstructions: Vec::new(),
+        };
         let current = whereabouts.current.map(|position| locator.robot_at(position)).transpose()?;
-        let home = locator.home(whereabouts, current)?;
+        let home = locator.home(current)?;
         let start = current.unwrap_or(home);
         let places = locator.event_places()?;
+        let obstructions = locator.obstructions;
 
         let world = match (&spec.world, free_space) {
             (WorldSpec::Graph { states, arcs }, _) => {
@@ -54,7 +62,7 @@ impl MapCache {
             }
             (WorldSpec::Map(_) | WorldSpec::Grid(_), None) => return Err(Error::internal("a grid without cells")),
         };
-        Ok(Instance { task: task.clone(), world, pace, home, start, places, warnings })
+        Ok(Instance { task: task.clone(), world, pace, home, start, places, obstructions, warnings })
     }
 
     /// `None` in a world without geometry.

@@ -1,12 +1,13 @@
 //! The deterministic transition system (DTS) that the robot moves in, and the ways between its places.
 //!
 //! [`map_cache`] puts a task in its [`environment`], which gives an [`instance`]: a [`dts`], with the state of each of
-//! the task's places as [`locate`] finds it. [`grid`] makes a map into such a DTS.
+//! the task's places as [`locate`] finds it. [`grid`] makes a map into such a DTS, with any [`amendments`] of a mission.
 //!
 //! The solvers see only [`legs`]: for each pair of stops, each [`way`] that no other beats. The [`leg_finder`] gets them
 //! from the [`way_cache`] or else by a [`way_search`] over a [`roadmap`], which is a graph world's own graph or a grid's
 //! subgoal graph. A way knows only the time of its moves, and the robot's [`pace`] makes that the time of a leg.
 
+pub(crate) mod amendments;
 pub(crate) mod cost;
 pub(crate) mod dts;
 pub(crate) mod environment;

@@ -151,7 +151,9 @@ fn inflation_blocks_exactly_the_cells_within_the_radius() {
             map: map.clone(),
             keepout: None,
             occupied_from: 65,
+            inflated_from: 65,
             radius,
+            amendments: Default::default(),
             allow_unknown: false,
         });
         let cells = || (0..map.cells.len()).map(|index| (map.lattice.cell(index), map.cells[index]));

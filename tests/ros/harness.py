@@ -11,9 +11,11 @@ from pathlib import Path as File
 
 import rclpy
 from ctpo_planner.msg import Plan, Progress, Status
-from ctpo_planner.srv import FinishEvent, PlanTask
+from ctpo_planner.srv import FinishEvent, PlanTask, SkipEvent
 from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
@@ -26,6 +28,7 @@ OUTPUTS = {
     "status": Status,
     "plan": Plan,
     "path": Path,
+    "eased_path": Path,
     "waypoints": PoseArray,
     "markers": MarkerArray,
     "progress": Progress,
@@ -84,8 +87,8 @@ def points(path):
 class Planner:
     """One node, in a namespace of its own, and all that it has published."""
 
-    def __init__(self):
-        self.namespace = f"/robot_{os.getpid()}_{next(NUMBERS)}"
+    def __init__(self, namespace=None):
+        self.namespace = namespace or f"/robot_{os.getpid()}_{next(NUMBERS)}"
         self.node = rclpy.create_node("client", namespace=self.namespace, start_parameter_services=False)
         rclpy.get_global_executor().add_node(self.node)
         self.process, self.heard = None, defaultdict(list)
@@ -156,10 +159,16 @@ class Planner:
         return until(match, lambda: f"{topic} {fields}; the last was {str(self.heard[topic][-1:])[:900]}")[0]
 
     def call(self, name, request=None):
-        kind = {"plan_task": PlanTask, "finish_event": FinishEvent}.get(name, Trigger)
+        kind = {"plan_task": PlanTask, "finish_event": FinishEvent, "skip_event": SkipEvent}.get(name, Trigger)
         reply = self.call_async(kind, name, request or kind.Request())
         until(reply.done, f"a reply from {name}")
         return reply.result()
+
+    def set(self, name, value):
+        request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
+        reply = self.call_async(SetParameters, "set_parameters", request)
+        until(reply.done, f"{name} to be set")
+        assert reply.result().results[0].successful
 
     def call_async(self, kind, name, request):
         if name not in self.clients:

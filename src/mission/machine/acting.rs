@@ -1,32 +1,30 @@
 //! Driving, waiting and working, each when it is due.
 
-use crate::mission::course::Course;
 use crate::mission::machine::core::{Activity, Mission};
 use crate::mission::outlook::Phase;
-use crate::mission::protocol::Command;
-use crate::mission::splitting::Splitter;
 use crate::plan::miss::misses;
-use crate::plan::moves::Moves;
 use crate::plan::state::{DoneEvent, StartedEvent};
 use crate::time::Time;
-
-const RETRY_AFTER: Time = Time::SECOND;
+use crate::wording::quoted;
 
 impl Mission {
     /// Does the next thing that is due. False if there is none.
     pub(super) fn act(&mut self) -> bool {
         self.end_event_if_its_time_is_up();
+        // Before the next request, as on a live map there may always be a reason for one.
+        if self.has_run_out_of_patience() {
+            self.give_up(Phase::Failed, format!("there is no way on: {}", self.message));
+            return true;
+        }
         self.replan_if_needed();
-        if self.is_paused {
+        if self.is_held() {
             return false;
         }
         let now = self.state.now;
-        let is_free = self.course.is_some() && self.asked_at.is_none() && self.state.in_progress.is_none();
+        let is_free = self.course.is_some() && !self.is_waiting_for_a_plan() && self.state.in_progress.is_none();
         match self.activity {
-            Activity::Stuck { since } if now >= since + self.settings.patience && self.asked_at.is_none() => {
-                self.end(Phase::Failed, format!("there is no way on: {}", self.message));
-            }
             Activity::Driving if self.is_within_arrival_radius() => self.arrive(),
+            Activity::Driving if self.is_about_to_be_blocked() => self.halt_for_blockage(),
             Activity::Standing { may_set_off_at } if is_free && now >= may_set_off_at => self.go_on(),
             Activity::AtPlace { since } if is_free => return self.begin_event_if_due(since),
             _ => return false,
@@ -34,68 +32,38 @@ impl Mission {
         true
     }
 
-    /// In metres.
-    fn distance_to_goal(&self) -> Option<f64> {
-        Some(self.course.as_ref()?.distance_to_goal(&self.state.position))
-    }
-
-    fn is_within_arrival_radius(&self) -> bool {
-        self.settings.arrival_radius.is_some_and(|radius| self.distance_to_goal().is_some_and(|left| left <= radius))
+    /// Patience is used up only while the robot would be driving, were there a way.
+    fn has_run_out_of_patience(&mut self) -> bool {
+        if self.activity != Activity::Stuck || self.is_held() {
+            return false;
+        }
+        let is_early = self.course.is_some()
+            && self
+                .forecast
+                .events
+                .first()
+                .is_some_and(|next| next.occurrence.start > self.forecast.arrival + Time::TOLERANCE);
+        if is_early || self.state.in_progress.is_some() {
+            self.stuck_since = Some(self.state.now);
+            return false;
+        }
+        let Some(limit) = self.stuck_since.map(|since| since + self.settings.patience) else { return false };
+        // The map may have cleared in time, and so is looked at once more.
+        let has_had_a_last_look = !self.asking.world_has_changed || self.asking.last_asked_at >= limit;
+        self.state.now >= limit && has_had_a_last_look && self.asking.open.is_none()
     }
 
     /// Sets off for the next goal, unless the leg is at its end.
     fn go_on(&mut self) {
-        let Some(course) = &mut self.course else { return };
-        if !course.is_at_end_of_leg() {
-            let goal = course.next_goal(&Splitter::new(&self.instance, self.touched, self.settings.overshoot));
-            self.commands.extend(goal.map(Command::Drive));
-            self.activity = Activity::Driving;
-            return;
+        if self.has_to_drive() {
+            return self.set_off();
         }
-        let is_at_an_event = course.next_event_place().is_some();
+        self.stuck_since = None;
         self.update_forecast();
-        if is_at_an_event {
+        if self.course.as_ref().is_some_and(|course| course.next_event_place().is_some()) {
             self.activity = Activity::AtPlace { since: self.state.now };
         } else {
             self.finish();
-        }
-    }
-
-    /// For when the controller says that the robot has arrived.
-    pub(super) fn arrive_if_near(&mut self) {
-        match self.distance_to_goal() {
-            Some(left) if left > self.settings.off_route + self.settings.overshoot => {
-                self.retry(&format!("the controller stopped {left:.1} m short of the goal"));
-            }
-            _ => self.arrive(),
-        }
-    }
-
-    fn arrive(&mut self) {
-        self.be_ready_to_set_off();
-        self.drive_failures = 0;
-        if let Some(course) = &mut self.course {
-            course.reach_goal();
-        }
-        // A controller stops a little short, but the robot now counts as being at the event's place.
-        let place = self.course.as_ref().filter(|course| course.is_at_end_of_leg()).and_then(Course::next_event_place);
-        if let Some(place) = place {
-            self.touch(Moves::new(&self.instance).regions_under(place));
-        }
-        self.update_forecast();
-    }
-
-    /// A goal that fails is tried again some times, then replanned and tried as often, and then given up.
-    pub(super) fn retry(&mut self, why: &str) {
-        self.drive_failures += 1;
-        self.activity = Activity::Standing { may_set_off_at: self.state.now + RETRY_AFTER };
-        let tries_per_route = self.settings.retries.saturating_add(1);
-        if self.drive_failures == tries_per_route {
-            self.abandon_course(format!("{why}; replanning"));
-        } else if self.drive_failures >= tries_per_route.saturating_mul(2) {
-            self.end(Phase::Failed, format!("driving failed {} times: {why}", self.drive_failures));
-        } else {
-            self.message = format!("{why}; trying again");
         }
     }
 
@@ -109,9 +77,17 @@ impl Mission {
             course.finish_leg();
         }
         self.state.in_progress = Some(StartedEvent::new(&self.spec().events[next.event].name, next.start.max(arrival)));
-        self.fruitless_replans = 0;
+        // A plan that is on its way would do this event again.
+        if self.asking.open.take().is_some() {
+            self.asking.world_has_changed = true;
+        }
+        self.asking.fruitless = 0;
+        self.leg_is_disturbed = false;
         self.be_ready_to_set_off();
         self.update_forecast();
+        if self.forecast.missed.is_empty() {
+            self.message.clear();
+        }
         true
     }
 
@@ -134,9 +110,11 @@ impl Mission {
     /// Judges the mission by what really happened.
     fn finish(&mut self) {
         self.forecast.missed = misses(self.spec(), &self.past().done_and_due(self.spec(), self.touched));
+        let skipped: Vec<String> = self.state.skipped.iter().map(|name| quoted(name)).collect();
+        let except = if skipped.is_empty() { String::new() } else { format!(" except {}", skipped.join(", ")) };
         match self.forecast.missed.first() {
-            None => self.end(Phase::Completed, "every event is done, and every bound was met".into()),
-            Some(miss) => self.end(Phase::Missed, format!("every event is done, but {miss}")),
+            None => self.end(Phase::Completed, format!("every event is done{except}, and every bound was met")),
+            Some(miss) => self.end(Phase::Missed, format!("every event is done{except}, but {miss}")),
         }
     }
 }

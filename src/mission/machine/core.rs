@@ -1,18 +1,31 @@
 //! A mission's state, what it tells of that, and the smallest changes to it.
 
+use std::f64::consts::SQRT_2;
+
+use crate::error::Result;
 use crate::mission::course::Course;
 use crate::mission::forecast::{Expected, Forecast, forecast};
-use crate::mission::outlook::{Estimate, Outlook, Phase};
+use crate::mission::outlook::{Estimate, LearntPace, Outlook, Phase};
 use crate::mission::protocol::Command;
-use crate::mission::saved::SavedMission;
+use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
+use crate::mission::trouble::Trouble;
 use crate::plan::miss::Miss;
 use crate::plan::past::Past;
-use crate::plan::state::MissionState;
+use crate::plan::state::{Assumptions, MissionState};
+use crate::planner::handle::Planner;
 use crate::sets::Regions;
+use crate::task::handle::Task;
 use crate::task::spec::{Event, Spec};
 use crate::time::Time;
+use crate::world::amendments::{Amendments, Spot};
 use crate::world::instance::Instance;
+use crate::world::pace::Pace;
+
+/// Where the top speed is not given, it is taken to be this many times the robot's speed.
+const USUAL_HEADROOM: f64 = 2.0;
+/// The most by which a route with diagonal moves is longer than a straight line.
+const DETOUR_WITH_DIAGONALS: f64 = 1.083;
 
 /// What the robot is doing about its route. An event in progress, a pause and an open request are kept apart from this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,39 +38,92 @@ pub(super) enum Activity {
     AtPlace {
         since: Time,
     },
-    /// There is no way on.
-    Stuck {
-        since: Time,
-    },
+    /// There is no way on, until the map changes or a plan comes.
+    Stuck,
     Over(Phase),
+}
+
+/// A request for a plan that is still open.
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    pub purpose: Purpose,
+    pub asked_at: Time,
+    /// The robot may set off and begin events meanwhile.
+    pub is_in_background: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// The best plan for the world as it is.
+    Best,
+    /// There is none, so one that counts on the later legs being clear by the time that they are driven.
+    Hopeful,
+    /// One that keeps out of this spot, whose size is that at this index of the obstacle radii.
+    WayRound { spot: Spot, size: usize },
+    /// Whether anything could still meet every bound, at top speed and with the course clear.
+    TopSpeed,
 }
 
 /// One task being carried out. See the [module](crate::mission) for how to use it.
 pub struct Mission {
+    pub(super) planner: Planner,
+    pub(super) task: Task,
+    /// The task without its skipped events, in the world with the spots that are being gone round.
     pub(super) instance: Instance,
     pub(super) settings: Settings,
     pub(super) state: MissionState,
+    pub(super) memory: Memory,
     /// The regions of `state`, by their indices.
     pub(super) touched: Regions,
     pub(super) course: Option<Course>,
+    /// The last course, while there is none.
+    pub(super) abandoned: Option<Course>,
     pub(super) forecast: Forecast,
     pub(super) activity: Activity,
     pub(super) is_paused: bool,
-    /// When the open request for a plan was made, if there is one; and how long the last one took.
-    pub(super) asked_at: Option<Time>,
-    pub(super) last_solve_time: Time,
+    /// Why the robot's position is not known, while it is not.
+    pub(super) pose_problem: Option<String>,
+    pub(super) clock: OwnersClock,
+    pub(super) asking: Asking,
     /// The makespan when the course was last found to be the best.
     pub(super) promised_makespan: Time,
-    /// The constraints that the mission has accepted that it will miss.
+    /// The constraints that the mission knows that it is on course to miss.
     pub(super) conceded: Vec<Miss>,
-    /// Since the robot last arrived.
-    pub(super) drive_failures: u32,
-    /// Since an event last began, and in all.
-    pub(super) fruitless_replans: u32,
+    /// On the present leg.
+    pub(super) trouble: Trouble,
+    /// The present leg has not been driven in one go, so its time says nothing of the robot's pace.
+    pub(super) leg_is_disturbed: bool,
+    /// Since when the robot has needed a way on and had none.
+    pub(super) stuck_since: Option<Time>,
     pub(super) replans: u32,
     pub(super) message: String,
     /// For the step in hand.
     pub(super) commands: Vec<Command>,
+}
+
+/// How the times that the owner gives stand to the mission's own.
+#[derive(Default)]
+pub(super) struct OwnersClock {
+    pub last_reading: Option<Time>,
+    /// By how much it has been set back in all.
+    pub set_back: Time,
+}
+
+/// The mission's dealings with the planner.
+#[derive(Default)]
+pub(super) struct Asking {
+    pub open: Option<Request>,
+    pub last_solve_time: Time,
+    pub last_answer_at: Time,
+    /// When the best plan was last asked for, and whether the world has changed since.
+    pub last_asked_at: Time,
+    pub world_has_changed: bool,
+    /// Why the last request for the best plan got none; empty if it did.
+    pub why_no_plan: String,
+    /// The courses that have been given up since an event last began.
+    pub fruitless: u32,
+    /// The earliest time for the next request at top speed.
+    pub next_top_speed_check: Time,
 }
 
 /// The event that the robot is working on.
@@ -76,8 +142,8 @@ impl Mission {
             _ if self.is_paused => Phase::Paused,
             _ if self.state.in_progress.is_some() => Phase::Working,
             Activity::Driving => Phase::Driving,
-            _ if self.asked_at.is_some() => Phase::Planning,
-            Activity::Standing { .. } | Activity::AtPlace { .. } | Activity::Stuck { .. } => Phase::Waiting,
+            _ if self.is_waiting_for_a_plan() && !self.is_held() && self.stuck_since.is_none() => Phase::Planning,
+            Activity::Standing { .. } | Activity::AtPlace { .. } | Activity::Stuck => Phase::Waiting,
         }
     }
 
@@ -113,6 +179,7 @@ impl Mission {
             None => remaining.first().map(|next| next.name.clone()),
         };
         let touched = self.touched | self.course.as_ref().map_or(Regions::NONE, Course::regions_ahead);
+        let pace = self.pace();
         Outlook {
             phase: self.phase(),
             message: self.message.clone(),
@@ -121,13 +188,24 @@ impl Mission {
             makespan: self.forecast.makespan,
             unneeded: self.past().unneeded(spec, touched),
             missed: self.forecast.missed.clone(),
+            pace: LearntPace {
+                speed: self.planner.robot_for(&self.task).speed / pace.factor,
+                leg_overhead: pace.overhead,
+                legs: self.memory.timed_legs.len(),
+            },
         }
     }
 
     /// All that is needed to resume it. `began` is what the owner's clock read at the mission's time 0, in seconds.
     pub fn saved(&self, began: f64) -> SavedMission {
-        let task = self.instance.task.clone();
-        SavedMission { task, began, phase: self.phase(), state: self.state.clone(), replans: self.replans }
+        SavedMission {
+            task: self.task.clone(),
+            began,
+            phase: self.phase(),
+            state: self.state.clone(),
+            replans: self.replans,
+            memory: self.memory.clone(),
+        }
     }
 }
 
@@ -140,7 +218,7 @@ impl Mission {
         match self.activity {
             Activity::Standing { may_set_off_at } => Some(may_set_off_at),
             Activity::AtPlace { .. } => self.forecast.events.first().map(|next| next.occurrence.start),
-            Activity::Stuck { since } => Some(since + self.settings.patience),
+            Activity::Stuck => self.stuck_since.map(|since| since + self.settings.patience),
             Activity::Driving | Activity::Over(_) => None,
         }
     }
@@ -160,10 +238,40 @@ impl Mission {
         Some(InProgress { event, earliest_end: started.start + event.duration })
     }
 
-    pub(super) fn is_stuck(&self) -> bool {
-        matches!(self.activity, Activity::Stuck { .. })
+    /// Whether the robot must stand, whatever else is so.
+    pub(super) fn is_held(&self) -> bool {
+        self.is_paused || self.pose_problem.is_some()
     }
 
+    pub(super) fn is_waiting_for_a_plan(&self) -> bool {
+        self.asking.open.is_some_and(|request| !request.is_in_background)
+    }
+
+    pub(super) fn goes_on_when_late(&self) -> bool {
+        self.settings.continue_when_late || self.memory.accepts_lateness
+    }
+
+    /// As learnt so far.
+    pub(super) fn pace(&self) -> Pace {
+        self.memory.timed_legs.pace(self.instance.pace)
+    }
+
+    /// One that the robot cannot beat: at top speed from the first moment, and straight where the grid zigzags.
+    pub(super) fn top_pace(&self) -> Pace {
+        let robot = self.planner.robot_for(&self.task);
+        let headroom = self.settings.top_speed.map_or(USUAL_HEADROOM, |top_speed| top_speed / robot.speed);
+        let detour = if robot.moves == 8 { DETOUR_WITH_DIAGONALS } else { SQRT_2 };
+        Pace { factor: (headroom * detour).recip().min(self.pace().factor), overhead: Time::ZERO }
+    }
+
+    /// Whether the course could meet every bound at that pace.
+    pub(super) fn is_in_reach(&self, course: &Course) -> bool {
+        forecast(&self.instance, &self.past(), course, self.top_pace(), &[]).missed.is_empty()
+    }
+}
+
+/// # The smallest changes
+impl Mission {
     pub(super) fn be_ready_to_set_off(&mut self) {
         self.activity = Activity::Standing { may_set_off_at: self.state.now };
     }
@@ -172,17 +280,39 @@ impl Mission {
     pub(super) fn stand(&mut self) {
         if self.activity == Activity::Driving {
             self.commands.push(Command::StopDriving);
+            self.leg_is_disturbed = true;
         }
-        if !self.is_stuck() {
-            self.be_ready_to_set_off();
-        }
+        self.be_ready_to_set_off();
+    }
+
+    /// Stops the robot, and waits for the world to change.
+    pub(super) fn get_stuck(&mut self, why: String) {
+        self.stand();
+        self.activity = Activity::Stuck;
+        self.stuck_since.get_or_insert(self.state.now);
+        self.leg_is_disturbed = true;
+        self.message = why;
+    }
+
+    /// Stops the robot until there is a new plan. One that is on its way was asked for from another state.
+    pub(super) fn abandon_course(&mut self, why: String) {
+        self.stand();
+        self.abandoned = self.course.take().or(self.abandoned.take());
+        self.asking.open = None;
+        self.message = why;
     }
 
     pub(super) fn end(&mut self, phase: Phase, message: String) {
         self.stand();
         self.activity = Activity::Over(phase);
         self.message = message;
-        self.asked_at = None;
+        self.asking.open = None;
+    }
+
+    /// Ends it as failed or missed with work left, so that it can be reopened.
+    pub(super) fn give_up(&mut self, phase: Phase, message: String) {
+        self.memory.stopped_early = true;
+        self.end(phase, message);
     }
 
     /// Notes that the robot has been in these regions.
@@ -194,11 +324,30 @@ impl Mission {
         }
     }
 
+    /// Puts the task in the planner's world afresh. It fails if there is no free cell near the robot.
+    pub(super) fn update_world(&mut self) -> Result<()> {
+        let amendments = Amendments { blocked: self.trouble.spots.clone(), clear: Vec::new() };
+        let state = MissionState { assumptions: Assumptions { pace: None, amendments }, ..self.state.clone() };
+        self.instance = self.planner.instance(&self.task, Some(&state))?;
+        if let Some(course) = &mut self.course {
+            course.survey(&self.instance);
+        }
+        self.update_forecast();
+        Ok(())
+    }
+
+    /// Like that, and the course is given up if it fails.
+    pub(super) fn follow_world(&mut self) {
+        if let Err(error) = self.update_world() {
+            self.abandon_course(error.to_string());
+        }
+    }
+
     /// Without a course, the last forecast stays.
     pub(super) fn update_forecast(&mut self) {
         if let Some(course) = &self.course {
             let conceded: Vec<usize> = self.conceded.iter().filter_map(|miss| miss.rule).collect();
-            self.forecast = forecast(&self.instance, &self.past(), course, &conceded);
+            self.forecast = forecast(&self.instance, &self.past(), course, self.pace(), &conceded);
         }
     }
 }

@@ -3,11 +3,15 @@
 //! | File | What it does |
 //! | --- | --- |
 //! | [`step`] | Makes a mission, and takes in each input |
-//! | [`acting`] | Drives, waits and works, when each is due |
-//! | [`replanning`] | Decides when to ask for a new plan, and whether to take it |
+//! | [`acting`] | Waits and works when each is due, and ends the mission |
+//! | [`driving`] | Gives out goals, and deals with how they end |
+//! | [`answers`] | Decides whether to take a new plan |
+//! | [`requests`] | Decides when to ask for one, and on what assumptions |
 //! | [`core`] | Holds the state, and makes the smallest changes to it |
 
 pub(crate) mod acting;
+pub(crate) mod answers;
 pub(crate) mod core;
-pub(crate) mod replanning;
+pub(crate) mod driving;
+pub(crate) mod requests;
 pub(crate) mod step;

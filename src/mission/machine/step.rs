@@ -3,11 +3,12 @@
 use crate::error::{Error, Result};
 use crate::geometry::part_way;
 use crate::mission::forecast::Forecast;
-use crate::mission::machine::core::{Activity, Mission};
+use crate::mission::machine::core::{Activity, Asking, Mission, OwnersClock};
 use crate::mission::outlook::Phase;
 use crate::mission::protocol::{Command, Input};
-use crate::mission::saved::SavedMission;
+use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
+use crate::mission::trouble::{Cause, Trouble};
 use crate::plan::moves::Moves;
 use crate::plan::past::Past;
 use crate::plan::state::MissionState;
@@ -23,6 +24,8 @@ use crate::wording::quoted;
 const LONGEST_MOVE: f64 = 2.0;
 /// A shorter one is taken to be straight, and is looked at this often to a cell for the regions that it crosses.
 const SAMPLES_PER_CELL: f64 = 2.0;
+/// A clock that goes back by no more than this is only being corrected, and the mission waits for it.
+const CLOCK_JITTER: Time = Time::from_micros(250_000);
 
 /// # Running it
 impl Mission {
@@ -57,16 +60,19 @@ impl Mission {
         let state = MissionState { now: now.max(saved.state.now), position, ..saved.state.clone() };
         let mut mission = Mission::new(planner, &saved.task, settings, state)?;
         mission.replans = saved.replans;
+        mission.memory = saved.memory.clone();
         mission.is_paused = saved.phase == Phase::Paused;
+        mission.leg_is_disturbed = mission.state.in_progress.is_none();
         Ok(mission)
     }
 
     /// Takes in the time since the mission's start, the robot's position and one input, and gives what is to be done
-    /// now, in order.
+    /// now, in order. If the time is earlier than at the last step, the mission pauses, and counts on from where it was.
     #[must_use = "the robot does only what the commands say"]
     pub fn step(&mut self, now: Time, position: Waypoint, input: Input) -> Vec<Command> {
         if !self.phase().is_over() {
-            self.observe(now, position);
+            self.read_clock(now);
+            self.observe(position);
             // Before the input, so that a pause, a cancel or a new plan finds the event done.
             self.end_event_if_its_time_is_up();
             self.handle(input);
@@ -86,16 +92,22 @@ impl Mission {
         let touched = Past::of(&state, task.spec())?.touched | Moves::new(&instance).regions_under(&state.position);
         state.regions = task.spec().region_names(touched);
         Ok(Mission {
+            planner: planner.clone(),
+            task: task.clone(),
             activity: Activity::Standing { may_set_off_at: state.now },
+            memory: Memory::default(),
             course: None,
+            abandoned: None,
             forecast: Forecast::default(),
             is_paused: false,
-            asked_at: None,
-            last_solve_time: Time::ZERO,
+            pose_problem: None,
+            clock: OwnersClock::default(),
+            asking: Asking::default(),
             promised_makespan: Time::ZERO,
             conceded: Vec::new(),
-            drive_failures: 0,
-            fruitless_replans: 0,
+            trouble: Trouble::default(),
+            leg_is_disturbed: false,
+            stuck_since: None,
             replans: 0,
             message: String::new(),
             commands: Vec::new(),
@@ -106,14 +118,27 @@ impl Mission {
         })
     }
 
-    fn observe(&mut self, now: Time, position: Waypoint) {
-        self.state.now = self.state.now.max(now);
+    /// Whatever set the clock back may have moved the robot too, as when a simulation is reset.
+    fn read_clock(&mut self, reading: Time) {
+        if let Some(last) = self.clock.last_reading.filter(|&last| reading < last) {
+            if last - reading <= CLOCK_JITTER {
+                return;
+            }
+            self.clock.set_back += last - reading;
+            self.pause(format!("the clock was set back by {}", last - reading));
+        }
+        self.clock.last_reading = Some(reading);
+        self.state.now = self.state.now.max(reading + self.clock.set_back);
+    }
+
+    fn observe(&mut self, position: Waypoint) {
         let metres_moved = self.state.position.distance_to(&position);
         if metres_moved > 0.0 {
             let crossed = self.regions_on_the_way_to(&position, metres_moved);
             if let Some(course) = &mut self.course {
                 course.track(&position, metres_moved);
             }
+            self.trouble.observe(&position, self.state.now);
             self.state.position = position;
             self.touch(crossed);
         }
@@ -139,38 +164,72 @@ impl Mission {
         match input {
             Input::Planned(answer) => self.take_answer(*answer),
             Input::Arrived if is_driving => self.arrive_if_near(),
-            Input::DriveFailed(why) if is_driving => self.retry(&why),
+            Input::DriveFailed(why) if is_driving => self.deal_with_failure(Cause::MayBeAnObstacle, &why),
+            Input::ControllerFailed(why) if is_driving => self.deal_with_failure(Cause::TheController, &why),
             Input::EventDone if self.awaited_event().is_some() => self.end_event(self.state.now),
             Input::EventFailed(why) => {
                 if let Some(name) = self.awaited_event() {
-                    self.end(Phase::Failed, format!("event {} failed: {why}", quoted(name)));
+                    self.give_up(Phase::Failed, format!("event {} failed: {why}", quoted(name)));
                 }
             }
-            Input::WorldChanged(planner) => self.change_world(&planner),
-            Input::Pause => {
-                self.is_paused = true;
+            Input::Skip(event) => self.skip(&event),
+            Input::WorldChanged(planner) => self.change_world(*planner),
+            Input::PoseLost(why) => {
+                self.pose_problem = Some(why.clone());
                 self.stand();
+                if !self.is_paused {
+                    self.message = why;
+                }
             }
+            Input::PoseFound if self.pose_problem.is_some() => {
+                self.pose_problem = None;
+                self.look_again();
+            }
+            Input::Pause if !self.is_paused => self.pause(String::new()),
+            Input::PauseFor(why) => self.pause(why),
             Input::Resume if self.is_paused => {
                 self.is_paused = false;
-                // Even if it was stuck: the way may have been cleared meanwhile, and a pause uses up no patience.
-                self.be_ready_to_set_off();
+                self.look_again();
             }
             Input::Cancel => self.end(Phase::Cancelled, "cancelled".into()),
-            Input::Tick | Input::Arrived | Input::DriveFailed(_) | Input::EventDone | Input::Resume => {}
+            _ => {}
         }
     }
 
-    fn change_world(&mut self, planner: &Planner) {
-        match planner.instance(&self.instance.task, Some(&self.state)) {
-            Ok(instance) => self.instance = instance,
-            Err(error) => return self.get_stuck(error.to_string()),
+    fn pause(&mut self, why: String) {
+        self.is_paused = true;
+        self.message = why;
+        self.stand();
+    }
+
+    /// After the robot has been held. The way may have been cleared meanwhile, and being held uses up no patience.
+    fn look_again(&mut self) {
+        self.stuck_since = None;
+        self.trouble.forgive();
+        self.asking.world_has_changed = true;
+        self.be_ready_to_set_off();
+        if !self.is_paused {
+            self.message = self.pose_problem.clone().unwrap_or_default();
         }
-        if let Some(course) = &mut self.course {
-            course.survey(&self.instance);
-            self.update_forecast();
-        } else if !self.is_paused {
-            self.ask_for_plan();
+    }
+
+    fn skip(&mut self, event: &str) {
+        if self.state.skip(&self.task, event).is_ok() {
+            self.abandon_course(format!("event {} is skipped", quoted(event)));
+            self.forecast.events.clear();
+            self.stuck_since = None;
+            self.trouble = Trouble::default();
+            self.follow_world();
+        }
+    }
+
+    /// A request that is open stays so: on a live map, none would ever end if each change began it again.
+    fn change_world(&mut self, planner: Planner) {
+        self.planner = planner;
+        self.asking.world_has_changed = true;
+        self.follow_world();
+        if self.activity == Activity::Stuck && self.course.is_some() {
+            self.be_ready_to_set_off();
         }
     }
 }

@@ -2,39 +2,47 @@
 
 use ctpo_planner::Task;
 use ctpo_planner::mission::Input;
-use r2r::ctpo_planner::srv::FinishEvent;
+use r2r::ServiceRequest;
+use r2r::ctpo_planner::srv::{FinishEvent, SkipEvent};
 use r2r::std_srvs::srv::Trigger;
 
 use crate::app::state::App;
-use crate::inputs::event::{NodeEvent, Ticket};
+use crate::driver::handle::Driver;
+use crate::inputs::event::{Control, GoalEnding, NodeEvent, Ticket};
 use crate::messages::common::ros_text;
 use crate::messages::task::to_task;
+use crate::outputs::MAY_BE_MOVING;
 
 impl App {
     pub fn handle(&mut self, event: NodeEvent) {
         match event {
             NodeEvent::Map(update) => self.update_map(update),
             NodeEvent::ParameterChanged => self.reread_parameters(),
-            NodeEvent::Task(message) => self.take_task(to_task(&message, &self.context.frame()), &message.name),
-            NodeEvent::TaskText(text) => self.take_task(Task::from_text(&text).map_err(|error| error.to_string()), ""),
-            NodeEvent::PlanTask(request) => self.serve_plan_task(*request),
-            NodeEvent::Control(control, request) => {
-                let Reply { success, message } = self.control(control).into();
-                request.respond(Trigger::Response { success, message }).ok();
+            NodeEvent::Task(message) => self.take_task(to_task(&message), &message.name, &message.header.frame_id),
+            NodeEvent::TaskText(text) => {
+                self.take_task(Task::from_text(&text).map_err(|error| error.to_string()), "", "")
             }
+            NodeEvent::PlanTask(request) => self.serve_plan_task(*request),
+            NodeEvent::Control(control, request) => self.serve_control(control, request),
             NodeEvent::FinishEvent(request) => {
                 let Reply { success, message } = self.finish_event(&request.message).into();
                 request.respond(FinishEvent::Response { success, message }).ok();
+            }
+            NodeEvent::SkipEvent(request) => {
+                let Reply { success, message } = self.skip_event(&request.message.name).into();
+                request.respond(SkipEvent::Response { success, message }).ok();
             }
             NodeEvent::SolveProgressed(ticket, progress) => self.report_progress(ticket, progress),
             NodeEvent::SolveEnded(ticket, answer) if self.mission_waits_for(ticket) => {
                 self.step_mission(Input::Planned(answer));
             }
             NodeEvent::SolveEnded(ticket, answer) => self.take_answer(ticket, *answer),
-            NodeEvent::GoalEnded(ticket, ending) if self.mission_waits_for(ticket) => match ending {
-                Ok(()) => self.step_mission(Input::Arrived),
-                Err(why) => self.step_mission(Input::DriveFailed(why)),
-            },
+            NodeEvent::GoalEnded(ticket, ending) if self.mission_waits_for(ticket) => self.step_mission(match ending {
+                GoalEnding::Arrived => Input::Arrived,
+                GoalEnding::Obstructed(why) => Input::DriveFailed(why),
+                GoalEnding::Failed(why) => Input::ControllerFailed(why),
+                GoalEnding::Overruled(why) => Input::PauseFor(why),
+            }),
             NodeEvent::GoalEnded(..) => {}
         }
     }
@@ -42,12 +50,34 @@ impl App {
     pub fn tick(&mut self) {
         self.step_mission(Input::Tick);
         self.forget_finished_service_solves();
+        let may_be_moving = self.context.driver.as_ref().is_some_and(Driver::may_be_moving);
+        self.context.outputs.set_may_be_moving(may_be_moving);
+        if self.current.is_none() && self.context.outputs.is_waiting() {
+            self.wait_for_task();
+        }
     }
 
     /// Takes the task to its next stage, if what it waited for has come.
     pub fn go_on_if_ready(&mut self) {
         self.solve_if_ready();
         self.begin_mission_if_ready();
+        self.improve_answer_if_due();
+    }
+
+    /// A pause or a cancel is answered once the controller has ended its goal, and fails if it does not.
+    fn serve_control(&mut self, control: Control, request: ServiceRequest<Trigger::Service>) {
+        let mut reply = self.control(control);
+        let must_halt = reply.is_ok() && matches!(control, Control::Pause | Control::Cancel);
+        let halted = self.context.driver.as_ref().filter(|_| must_halt).map(Driver::halted);
+        tokio::spawn(async move {
+            if let Some(halted) = halted
+                && !halted.await
+            {
+                reply = Err(MAY_BE_MOVING.into());
+            }
+            let Reply { success, message } = reply.into();
+            request.respond(Trigger::Response { success, message }).ok();
+        });
     }
 
     fn mission_waits_for(&self, ticket: Ticket) -> bool {

@@ -3,19 +3,20 @@
 use std::error::Error;
 
 use ctpo_planner::Task;
-use ctpo_planner::mission::SavedMission;
-use r2r::Node;
+use ctpo_planner::mission::{Phase, SavedMission};
 
-use crate::app::state::{App, CurrentTask, Stage};
+use crate::app::state::{App, CurrentTask, Start};
 use crate::context::Context;
 use crate::inputs::inbox::EventSender;
+use crate::inputs::ports::Ports;
 use crate::messages::progress;
+use crate::outputs::MAY_BE_MOVING;
 
 impl App {
-    pub fn new(node: &mut Node, events: EventSender) -> Result<App, Box<dyn Error>> {
-        let context = Context::new(node, events)?;
-        let mut app = App { context, map_was_refused: false, current: None, service_solves: Vec::new() };
-        app.context.outputs.progress(&progress::without_mission("idle", ""));
+    pub fn new(ports: &mut Ports, events: EventSender) -> Result<App, Box<dyn Error>> {
+        let context = Context::new(ports, events)?;
+        let mut app = App { context, map_was_refused: false, waiting: None, current: None, service_solves: Vec::new() };
+        app.context.outputs.progress(progress::without_mission("idle", "", ""));
         app.wait_for_task();
         app.open_files()?;
         Ok(app)
@@ -23,12 +24,14 @@ impl App {
 
     /// Stops the robot. The state file keeps the mission as it stands, so the next start goes on with it.
     pub async fn shut_down(self) {
-        if let Some(driver) = self.context.driver {
-            driver.shut_down().await;
+        if let Some(driver) = self.context.driver
+            && !driver.shut_down().await
+        {
+            self.context.outputs.warn(MAY_BE_MOVING);
         }
     }
 
-    /// Takes up the saved mission if it is not over, and otherwise the task file.
+    /// Takes up the saved mission if it can go on, and otherwise the task file.
     fn open_files(&mut self) -> Result<(), ctpo_planner::Error> {
         let parameters = &self.context.parameters;
         let mut saved = match &parameters.mission.state_file {
@@ -45,18 +48,33 @@ impl App {
             file_was_begun = true;
         }
 
-        if let Some(saved) = saved.filter(|saved| !saved.phase.is_over()) {
-            let task = saved.task.clone();
-            self.current = Some(CurrentTask { task, stage: Stage::Restoring(Box::new(saved)), wants_start: false });
+        // A mission that has stopped early gives way to a task file that has been changed since.
+        let is_kept = |saved: &SavedMission| {
+            !saved.phase.is_over() || saved.can_be_reopened() && (from_file.is_none() || file_was_begun)
+        };
+        if let Some(saved) = saved.filter(is_kept) {
+            self.take_up(saved);
         } else if let Some(task) = from_file {
-            self.take_task(task.map_err(|error| error.to_string()), "");
+            self.take_task(task.map_err(|error| error.to_string()), "", "");
             // A restart must not do again what was finished.
-            if let Some(current) = &mut self.current
-                && file_was_begun
-            {
-                current.wants_start = false;
+            if file_was_begun {
+                self.set_start(Start::NotAsked);
             }
         }
         Ok(())
+    }
+
+    fn take_up(&mut self, saved: SavedMission) {
+        // If the last node crashed, its goal is still running, and nothing is watching where that leads.
+        if let Some(driver) = self.context.active_driver().filter(|_| !saved.phase.is_over()) {
+            driver.cancel_inherited_goals();
+        }
+        let phase = saved.phase;
+        let message = format!("the saved mission is {phase}; ~/resume goes on with it");
+        self.current = Some(CurrentTask::of_saved(saved, message.clone()));
+        if phase.is_over() || phase == Phase::Paused {
+            self.wait_for(&message);
+            self.report_saved_mission();
+        }
     }
 }

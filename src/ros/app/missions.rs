@@ -1,16 +1,16 @@
-//! Begins, steps and ends the mission.
+//! Begins, steps, holds and ends the mission.
 
 use std::time::Duration;
 
 use ctpo_planner::mission::{Input, Phase, SavedMission};
 use ctpo_planner::{Plan, Task};
 
-use crate::app::state::{Answered, App, CurrentTask, Stage};
-use crate::context::Context;
-use crate::execution::Execution;
-use crate::messages::plan::Origin;
+use crate::app::drivable::check_drivable;
+use crate::app::state::{Answered, App, CurrentTask, Saved, Stage, Start};
+use crate::context::{Context, WAITING_FOR_A_MAP};
+use crate::execution::{Execution, save};
 use crate::messages::progress;
-use crate::outputs::{FAILED, WAITING};
+use crate::outputs::FAILED;
 
 /// A robot this near the start of the published plan, in metres, follows that plan; any other gets a new one.
 const NEAR_THE_START: f64 = 0.3;
@@ -25,78 +25,115 @@ enum Hindrance {
 
 impl App {
     pub(super) fn begin_mission_if_ready(&mut self) {
-        let Some(current) = &mut self.current else { return };
-        let attempt = match &current.stage {
-            Stage::Restoring(saved) => resume(saved, &self.context),
-            Stage::Answered(answered) if current.wants_start && answered.answer.plan().is_some() => {
-                start(answered, &mut self.context)
+        let Some(current) = self.current.as_mut().filter(|current| current.start == Start::Asked) else { return };
+        let (attempt, first_input) = match &current.stage {
+            Stage::Saved(saved) if saved.mission.phase == Phase::Paused => {
+                (resume(&saved.mission, &self.context), Input::PauseFor(saved.message.clone()))
+            }
+            Stage::Saved(saved) => (resume(&saved.mission, &self.context), Input::Tick),
+            Stage::Answered(answered) if answered.answer.plan().is_some() => {
+                (start(answered, &mut self.context), Input::Tick)
             }
             _ => return,
         };
         match attempt {
             Ok(execution) => {
-                current.wants_start = false;
+                current.start = Start::NotAsked;
                 current.stage = Stage::Executing(Box::new(execution));
-                self.step_mission(Input::Tick);
+                self.context.outputs.end_wait(&self.task_name(), "the mission is under way");
+                self.step_mission(first_input);
             }
-            Err(Hindrance::Waiting(message)) => self.set_status(WAITING, &message),
+            Err(Hindrance::Waiting(message)) => self.wait_for(&message),
             Err(Hindrance::Refused(problem)) => {
-                current.wants_start = false;
-                let message = format!("the mission cannot start: {problem}");
-                self.context.outputs.progress(&progress::without_mission(&Phase::Failed.to_string(), &message));
+                current.start = Start::NotAsked;
+                let message = self.report_no_start(&problem);
                 self.set_status(FAILED, &message);
             }
         }
     }
 
-    /// Does nothing unless a mission is under way.
+    /// Says so on `~/progress`, and gives what it said.
+    pub(super) fn report_no_start(&mut self, problem: &str) -> String {
+        let message = format!("the mission cannot start: {problem}");
+        self.context.outputs.progress(progress::without_mission(
+            &Phase::Failed.to_string(),
+            &self.task_name(),
+            &message,
+        ));
+        message
+    }
+
+    /// Does nothing unless a mission is under way. One that stops early is kept, so that it can be resumed.
     pub(super) fn step_mission(&mut self, input: Input) {
-        if let Some(CurrentTask { stage: Stage::Executing(execution), .. }) = &mut self.current
-            && !execution.mission.phase().is_over()
-        {
-            execution.step(input, &mut self.context);
+        let Some(CurrentTask { stage: Stage::Executing(execution), .. }) = &mut self.current else { return };
+        if execution.mission.phase().is_over() {
+            return;
+        }
+        execution.step(input, &mut self.context);
+        if execution.mission.phase().is_over() && execution.saved().can_be_reopened() {
+            self.current = Some(CurrentTask::of_saved(execution.saved(), execution.mission.outlook().message));
+        }
+    }
+
+    /// Pauses the mission, and sets it up afresh for the world and the settings as they are now, once they allow that.
+    pub(super) fn suspend_mission(&mut self, why: String) {
+        self.step_mission(Input::PauseFor(why.clone()));
+        if let Some(execution) = self.execution() {
+            self.current = Some(CurrentTask::of_saved(execution.saved(), why));
+        }
+    }
+
+    /// Pauses a mission that has been asked for, but is not under way yet.
+    pub(super) fn hold_pending_mission(&mut self, why: &str) {
+        if self.saved_mission().is_some() {
+            self.change_saved_mission(|saved| {
+                saved.mission.phase = Phase::Paused;
+                saved.message = why.to_owned();
+            });
+        } else {
+            self.set_start(Start::Held);
+            self.context.outputs.progress(progress::without_mission(
+                &Phase::Paused.to_string(),
+                &self.task_name(),
+                why,
+            ));
+        }
+    }
+
+    /// Changes the mission that is saved, if there is one, in the state file and on `~/progress` too.
+    pub(super) fn change_saved_mission(&mut self, change: impl FnOnce(&mut Saved)) {
+        if let Some(CurrentTask { stage: Stage::Saved(saved), .. }) = &mut self.current {
+            change(saved);
+            save(&saved.mission, &self.context);
+            self.report_saved_mission();
+        }
+    }
+
+    pub(super) fn report_saved_mission(&mut self) {
+        if let Some(CurrentTask { stage: Stage::Saved(saved), .. }) = &self.current {
+            self.context.outputs.progress(progress::of_saved(self.context.header(), &saved.mission, &saved.message));
         }
     }
 
     /// Cancels the mission, whether it is under way or only saved, so that no restart takes it up again.
     pub(super) fn end_mission(&mut self) {
         self.step_mission(Input::Cancel);
-        if let Some(CurrentTask { stage: Stage::Restoring(saved), .. }) = &mut self.current
-            && let Some(path) = &self.context.parameters.mission.state_file
-        {
-            saved.phase = Phase::Cancelled;
-            if let Err(error) = saved.save(path) {
-                self.context.outputs.warn(&error.to_string());
-            }
-        }
+        self.change_saved_mission(|saved| {
+            saved.mission.phase = Phase::Cancelled;
+            saved.message = "cancelled".into();
+        });
     }
 }
 
-/// Fails if the task can never be carried out here.
-pub(super) fn check_drivable(task: &Task, context: &Context) -> Result<(), String> {
-    if !task.has_geometry() {
-        return Err("a task on a graph or matrix has no coordinates to follow".into());
-    }
-    let minds_rotation = context.driver.is_some() && !context.parameters.mission.allow_rotated_map;
-    if minds_rotation
-        && let Ok(Some(map)) = context.planner().map_for(task)
-        && map.is_rotated()
-    {
-        let advice = "set mission.allow_rotated_map to drive anyway";
-        return Err(format!("the map's origin is rotated, which Nav2's costmaps ignore; {advice}"));
-    }
-    Ok(())
-}
-
-fn start(Answered { question, answer }: &Answered, context: &mut Context) -> Result<Execution, Hindrance> {
+fn start(Answered { question, answer, .. }: &Answered, context: &mut Context) -> Result<Execution, Hindrance> {
     let position = starting_position(&question.task, context)?;
     let plan = answer.plan().filter(|plan| starts_near(plan, position));
     let execution = Execution::start(&question.task, position, plan, context)
         .map_err(|error| Hindrance::Refused(error.to_string()))?;
     if plan.is_some() {
         // The plan's stamps now count from the mission's real start.
-        let origin = Origin { frame: &context.frame(), began: execution.began };
-        context.outputs.show(answer, question.scene(answer).as_ref(), origin, Duration::ZERO);
+        let frame = context.frame();
+        context.outputs.show(answer, question.scene(answer).as_ref(), execution.origin(&frame), Duration::ZERO);
     }
     Ok(execution)
 }
@@ -117,14 +154,12 @@ fn resume(saved: &SavedMission, context: &Context) -> Result<Execution, Hindranc
 /// Where the robot is, once all else is there that a mission needs.
 fn starting_position(task: &Task, context: &Context) -> Result<[f64; 2], Hindrance> {
     context.check_ready_for(task).map_err(Hindrance::Waiting)?;
-    match context.position() {
-        // Only a task that could use a pose waits for one.
-        Err(waiting_for) if task.has_geometry() => Err(Hindrance::Waiting(waiting_for)),
-        position => {
-            check_drivable(task, context).map_err(Hindrance::Refused)?;
-            position.map_err(Hindrance::Waiting)
-        }
+    check_drivable(task, context).map_err(Hindrance::Refused)?;
+    // A task file's own map is good enough to plan on, but need not be where the robot is.
+    if context.parameters.mission.drive && !context.maps.has_map() {
+        return Err(Hindrance::Waiting(WAITING_FOR_A_MAP.into()));
     }
+    context.mission_position().map_err(Hindrance::Waiting)
 }
 
 fn starts_near(plan: &Plan, [x, y]: [f64; 2]) -> bool {

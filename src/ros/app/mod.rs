@@ -2,12 +2,15 @@
 //!
 //! [`state`] has the `App`, and the stages that its one task goes through. The other files add its methods: [`lifecycle`]
 //! starts and ends it, and [`dispatch`] passes each event on to one of the rest. [`planning`] takes a task to a published
-//! answer, and [`missions`] takes that answer to a running mission, which the services in [`controls`] then steer.
-//! [`world`] follows the map and the parameters. [`plan_service`] answers requests that leave all this alone.
+//! answer, which [`live_answer`] keeps true as the map changes. [`missions`] takes that answer to a running mission if it
+//! is [`drivable`], which the services in [`controls`] then steer. [`world`] follows the map and the parameters.
+//! [`plan_service`] answers requests that leave all this alone.
 
 pub mod controls;
 pub mod dispatch;
+pub mod drivable;
 pub mod lifecycle;
+pub mod live_answer;
 pub mod missions;
 pub mod plan_service;
 pub mod planning;

@@ -5,6 +5,7 @@ use r2r::ServiceRequest;
 use r2r::ctpo_planner::srv::PlanTask;
 
 use crate::app::state::App;
+use crate::messages::common::check_frame;
 use crate::messages::plan::{Origin, of_answer, without_route};
 use crate::messages::task::to_task;
 use crate::solving::{Question, Solve};
@@ -44,7 +45,10 @@ impl App {
 
     fn question_of(&self, request: &PlanTask::Request) -> Result<Question, String> {
         let task = if request.task_yaml.is_empty() {
-            to_task(&request.task, &self.context.frame())?
+            if self.context.maps.has_map() {
+                check_frame("the task", &request.task.header.frame_id, &self.context.frame())?;
+            }
+            to_task(&request.task)?
         } else {
             Task::from_text(&request.task_yaml).map_err(|error| error.to_string())?
         };

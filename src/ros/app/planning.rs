@@ -1,39 +1,55 @@
 //! From a task to a published answer.
 
+use std::time::{Duration, Instant};
+
 use ctpo_planner::{Answer, Error, Progress, Task};
 
-use crate::app::state::{Answered, App, CurrentTask, Stage};
+use crate::app::drivable::robot_warnings;
+use crate::app::state::{Answered, App, CurrentTask, Stage, Start};
 use crate::inputs::event::Ticket;
+use crate::messages::common::check_frame;
 use crate::messages::plan::Origin;
-use crate::outputs::{SOLVING, WAITING};
-use crate::solving::Solve;
+use crate::messages::progress;
+use crate::outputs::SOLVING;
+use crate::solving::{Question, Solve};
 
 impl App {
-    /// A new task ends whatever was going on, even if it could not be read. It is then refused under `name`.
-    pub(super) fn take_task(&mut self, task: Result<Task, String>, name: &str) {
+    /// A new task ends whatever was going on, even if it could not be read. It is then refused under `name`. `frame` is
+    /// the one that its message names, if any.
+    pub(super) fn take_task(&mut self, task: Result<Task, String>, name: &str, frame: &str) {
         self.end_mission();
         self.current = None;
-        let frame = self.context.frame();
+        self.waiting = None;
+        let name = task.as_ref().map_or(name, Task::name);
+        self.context.outputs.progress(progress::without_mission("idle", name, ""));
+        let map_frame = self.context.frame();
         match task {
             Ok(task) => {
-                self.context.outputs.withdraw(&frame, task.name(), "a new task is being planned");
-                let wants_start = self.context.parameters.mission.autostart;
-                self.current = Some(CurrentTask { task, stage: Stage::Pending, wants_start });
+                self.context.outputs.withdraw(&map_frame, task.name(), "a new task is being planned");
+                let start = if self.context.parameters.mission.autostart { Start::Asked } else { Start::NotAsked };
+                self.current = Some(CurrentTask { task, frame: frame.to_owned(), stage: Stage::Pending, start });
             }
-            Err(problem) => self.context.outputs.refuse(&frame, name, &problem),
+            Err(ref problem) => self.context.outputs.refuse(&map_frame, name, problem),
         }
     }
 
     pub(super) fn solve_if_ready(&mut self) {
-        let Some(CurrentTask { task, stage: Stage::Pending, .. }) = &self.current else { return };
+        let Some(CurrentTask { task, frame, stage: Stage::Pending, .. }) = &self.current else { return };
+        if self.context.maps.has_map()
+            && let Err(problem) = check_frame("the task", frame, &self.context.frame())
+        {
+            return self.refuse_task(&problem);
+        }
         match self.context.question(task) {
             Ok(question) => {
+                let warnings = robot_warnings(task, &self.context);
+                self.context.outputs.set_task_warnings(warnings);
                 self.set_status(SOLVING, "solving");
                 let solve = Solve::start(question, &self.context.parameters.options, &self.context.events);
                 self.set_stage(Stage::Solving(Box::new(solve)));
             }
             Err(_) if self.map_was_refused => {}
-            Err(waiting_for) => self.set_status(WAITING, &waiting_for),
+            Err(waiting_for) => self.wait_for(&waiting_for),
         }
     }
 
@@ -44,38 +60,57 @@ impl App {
     }
 
     pub(super) fn report_progress(&mut self, ticket: Ticket, progress: Progress) {
-        if self.current_solve(ticket).is_some() {
+        if matches!(self.stage(), Some(Stage::Solving(solve)) if solve.ticket == ticket) {
             self.context.outputs.solving_status(&self.task_name(), progress);
         }
     }
 
+    /// It ignores the answer to a solve that has been dropped since.
     pub(super) fn take_answer(&mut self, ticket: Ticket, answer: Result<Answer, Error>) {
-        let Some(solve) = self.current_solve(ticket) else { return };
-        let question = solve.question.clone();
-        let solve_time = solve.elapsed();
-        let frame = self.context.frame();
-        match answer {
-            Ok(answer) => {
-                for warning in &answer.warnings {
-                    self.context.outputs.warn(&warning.to_string());
-                }
-                let scene = question.scene(&answer);
-                let origin = Origin { frame: &frame, began: self.context.clock.now() };
-                self.context.outputs.show(&answer, scene.as_ref(), origin, solve_time);
-                self.set_stage(Stage::Answered(Box::new(Answered { question, answer })));
+        match self.stage() {
+            Some(Stage::Solving(solve)) if solve.ticket == ticket => {
+                let question = solve.question.clone();
+                self.take_first_answer(question, answer, solve.elapsed());
             }
-            Err(error) => {
-                self.context.outputs.refuse(&frame, question.task.name(), &error.to_string());
-                self.set_stage(Stage::Refused);
+            Some(Stage::Answered(answered))
+                if answered.improving.as_ref().is_some_and(|solve| solve.ticket == ticket) =>
+            {
+                self.take_later_answer(answer);
             }
+            _ => {}
         }
     }
 
-    /// `None` if the ticket is that of a solve that has been dropped since.
-    fn current_solve(&self, ticket: Ticket) -> Option<&Solve> {
-        match self.stage()? {
-            Stage::Solving(solve) if solve.ticket == ticket => Some(solve),
-            _ => None,
+    pub(super) fn publish_answer(
+        &mut self,
+        question: Question,
+        answer: Answer,
+        is_outdated: bool,
+        solve_time: Duration,
+    ) {
+        let origin = Origin { frame: &self.context.frame(), began: self.context.clock.now() };
+        self.context.outputs.show(&answer, question.scene(&answer).as_ref(), origin, solve_time);
+        let next_solve_at = Instant::now() + solve_time;
+        self.set_stage(Stage::Answered(Box::new(Answered {
+            question,
+            answer,
+            is_outdated,
+            improving: None,
+            next_solve_at,
+        })));
+    }
+
+    pub(super) fn refuse_task(&mut self, problem: &str) {
+        self.context.outputs.refuse(&self.context.frame(), &self.task_name(), problem);
+        self.set_stage(Stage::Refused);
+        self.call_off_start();
+    }
+
+    /// For a task that has turned out to have no plan. A map that gives it one much later must not set the robot off.
+    pub(super) fn call_off_start(&mut self) {
+        if !self.context.parameters.mission.autostart && !self.start_is(Start::NotAsked) {
+            self.set_start(Start::NotAsked);
+            self.report_no_start("the task has no plan");
         }
     }
 }

@@ -1,17 +1,24 @@
 //! All that the node remembers.
 
+use std::time::{Duration, Instant};
+
 use ctpo_planner::mission::SavedMission;
 use ctpo_planner::{Answer, Plan, Task};
 
-use crate::context::Context;
+use crate::context::{Context, WAITING_FOR_A_MAP};
 use crate::execution::Execution;
 use crate::outputs::WAITING;
 use crate::solving::{Question, Solve};
+
+/// A map that has not come after this long may be one that the node cannot hear.
+const MAP_HINT_AFTER: Duration = Duration::from_secs(3);
 
 pub struct App {
     pub(super) context: Context,
     /// The last map was refused, so the status does not speak of the task.
     pub(super) map_was_refused: bool,
+    /// What the status says that the node is waiting for, and since when.
+    pub(super) waiting: Option<(String, Instant)>,
     pub(super) current: Option<CurrentTask>,
     /// The solves for callers of `~/plan_task`.
     pub(super) service_solves: Vec<Solve>,
@@ -19,13 +26,23 @@ pub struct App {
 
 pub(super) struct CurrentTask {
     pub task: Task,
+    /// The one that its message named, if any.
+    pub frame: String,
     pub stage: Stage,
-    /// The mission begins as soon as there is a plan and a pose.
-    pub wants_start: bool,
+    pub start: Start,
 }
 
-/// A task goes from `Pending` through `Solving` and `Answered` to `Executing`, and back to `Pending` if the map changes
-/// before it is executed. One from the state file goes from `Restoring` straight to `Executing`.
+/// Whether the mission begins, or goes on, as soon as all is there that it needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Start {
+    NotAsked,
+    Asked,
+    /// It was asked for, and then paused.
+    Held,
+}
+
+/// A task goes from `Pending` through `Solving` and `Answered` to `Executing`, and back to `Pending` if a change leaves
+/// it without a valid plan before it is executed. A mission goes between `Executing` and `Saved`.
 pub(super) enum Stage {
     /// It waits for a map, a pose or the clock.
     Pending,
@@ -33,15 +50,35 @@ pub(super) enum Stage {
     Answered(Box<Answered>),
     /// The planner could not put the task on this map. Another map may still suit it.
     Refused,
-    /// It waits for a map, a pose or the clock.
-    Restoring(Box<SavedMission>),
-    /// Under way, or over.
+    /// A mission from the state file, one whose settings have changed, or one that has stopped early.
+    Saved(Box<Saved>),
+    /// Under way, or over for good.
     Executing(Box<Execution>),
 }
 
 pub(super) struct Answered {
     pub question: Question,
+    /// If it has a plan, that is valid on the newest map.
     pub answer: Answer,
+    /// The newest map may allow a better one.
+    pub is_outdated: bool,
+    /// The solve that looks for that, and the earliest time for the next.
+    pub improving: Option<Solve>,
+    pub next_solve_at: Instant,
+}
+
+pub(super) struct Saved {
+    pub mission: SavedMission,
+    /// Why it is paused, or has stopped.
+    pub message: String,
+}
+
+impl CurrentTask {
+    pub fn of_saved(mission: SavedMission, message: String) -> CurrentTask {
+        let start = if mission.phase.is_over() { Start::NotAsked } else { Start::Asked };
+        let task = mission.task.clone();
+        CurrentTask { task, frame: String::new(), stage: Stage::Saved(Box::new(Saved { mission, message })), start }
+    }
 }
 
 impl Stage {
@@ -65,6 +102,16 @@ impl App {
         }
     }
 
+    pub(super) fn start_is(&self, start: Start) -> bool {
+        self.current.as_ref().is_some_and(|current| current.start == start)
+    }
+
+    pub(super) fn set_start(&mut self, start: Start) {
+        if let Some(current) = &mut self.current {
+            current.start = start;
+        }
+    }
+
     /// Empty if there is no task.
     pub(super) fn task_name(&self) -> String {
         self.current.as_ref().map(|current| current.task.name().to_owned()).unwrap_or_default()
@@ -78,13 +125,34 @@ impl App {
         }
     }
 
+    pub(super) fn saved_mission(&self) -> Option<&SavedMission> {
+        match self.stage()? {
+            Stage::Saved(saved) => Some(&saved.mission),
+            _ => None,
+        }
+    }
+
     /// Publishes a status about the current task.
     pub(super) fn set_status(&mut self, state: &str, message: &str) {
         self.context.outputs.status(state, &self.task_name(), message);
     }
 
+    /// A wait for a map that goes on for long gets a hint.
+    pub(super) fn wait_for(&mut self, message: &str) {
+        self.waiting.take_if(|(earlier, _)| earlier != message);
+        let (_, since) = self.waiting.get_or_insert_with(|| (message.to_owned(), Instant::now()));
+        if message.contains(WAITING_FOR_A_MAP)
+            && since.elapsed() > MAP_HINT_AFTER
+            && self.context.parameters.map_is_latched
+        {
+            let hint = "if the map's publisher is volatile, set map_subscribe_transient_local to false";
+            self.set_status(WAITING, &format!("{message}; {hint}"));
+        } else {
+            self.set_status(WAITING, message);
+        }
+    }
+
     pub(super) fn wait_for_task(&mut self) {
-        let message = if self.context.maps.has_map() { "waiting for a task" } else { "waiting for a map and a task" };
-        self.set_status(WAITING, message);
+        self.wait_for(if self.context.maps.has_map() { "waiting for a task" } else { "waiting for a map and a task" });
     }
 }

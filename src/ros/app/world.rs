@@ -3,7 +3,8 @@
 use ctpo_planner::mission::Input;
 use ctpo_planner::{Planner, WorldChange};
 
-use crate::app::state::{App, CurrentTask, Stage};
+use crate::app::drivable::check_drivable;
+use crate::app::state::{App, Stage, Start};
 use crate::maps::MapUpdate;
 use crate::outputs::FAILED;
 use crate::parameters::reader::Reader;
@@ -16,67 +17,83 @@ impl App {
         let frame_before = self.context.frame();
         let had_map = self.context.maps.has_map();
         if let Err(problem) = self.context.maps.apply(update, &self.context.parameters) {
-            self.map_was_refused = true;
-            self.set_status(FAILED, &problem);
-            return;
+            return self.report_refused_map(&problem);
         }
+        let stray_mask = self.context.maps.drop_masks_in_other_frames(&self.context.parameters);
         let follows_refusal = std::mem::take(&mut self.map_was_refused);
+        let frame = self.context.frame();
         match self.stage() {
             None if follows_refusal || (!had_map && self.context.outputs.is_waiting()) => self.wait_for_task(),
             Some(Stage::Solving(_) | Stage::Answered(_) | Stage::Refused)
-                if follows_refusal || frame_before != self.context.frame() =>
+                if follows_refusal || frame_before != frame =>
+            {
+                self.solve_again();
+            }
+            Some(Stage::Executing(_)) if frame_before != frame => {
+                self.suspend_mission(format!("the map's frame has changed from '{frame_before}' to '{frame}'"));
+            }
+            _ => self.follow_change_since(&planner_before),
+        }
+        if let Err(problem) = stray_mask {
+            self.report_refused_map(&problem);
+        }
+    }
+
+    fn report_refused_map(&mut self, problem: &str) {
+        self.map_was_refused = true;
+        self.set_status(FAILED, problem);
+    }
+
+    pub(super) fn reread_parameters(&mut self) {
+        let planner_before = self.context.planner();
+        let robot_before = self.context.parameters.robot.clone();
+        let drove = self.context.parameters.mission.drive;
+        let mut reader = Reader::new(&self.context.parameter_store);
+        match Parameters::read(&mut reader) {
+            Ok(parameters) => self.context.parameters = parameters,
+            Err(problem) => {
+                let warning = format!("parameter {problem}; the parameters stay as they were until that is mended");
+                self.context.outputs.warn(&warning);
+                // No mistake in another parameter may keep the robot driving.
+                if reader.flag("mission.drive") != Ok(true) {
+                    self.context.parameters.mission.drive = false;
+                }
+            }
+        }
+        drop(reader);
+
+        let drives = self.context.parameters.mission.drive;
+        if drives != drove {
+            self.suspend_mission(format!("mission.drive has been set to {drives}"));
+        }
+        match self.stage() {
+            Some(Stage::Solving(_) | Stage::Answered(_) | Stage::Refused)
+                if self.context.parameters.robot != robot_before =>
             {
                 self.solve_again();
             }
             _ => self.follow_change_since(&planner_before),
         }
-    }
-
-    pub(super) fn reread_parameters(&mut self) {
-        let read = Parameters::read(&mut Reader::new(&self.context.parameter_store));
-        match read {
-            Ok(parameters) if parameters.mission.drive != self.context.parameters.mission.drive => {
-                let warning =
-                    "mission.drive is read only at start; the parameters stay as they were until it is set back";
-                self.context.outputs.warn(warning);
-            }
-            Ok(parameters) => {
-                let planner_before = self.context.planner();
-                self.context.parameters = parameters;
-                self.follow_change_since(&planner_before);
-            }
-            Err(problem) => {
-                let warning = format!("parameter {problem}; the parameters stay as they were until that is mended");
-                self.context.outputs.warn(&warning);
-            }
+        // A start that was asked of a node that only watches is no leave to drive.
+        if drives && !drove && self.start_is(Start::Asked) {
+            self.hold_pending_mission("mission.drive has been set to true");
         }
     }
 
     /// Comparing worlds costs as much as inflating the map, so it is done only in the stages that depend on one.
     fn follow_change_since(&mut self, before: &Planner) {
         let Some(current) = &self.current else { return };
-        let planner = self.context.planner();
         match current.stage {
-            Stage::Pending | Stage::Restoring(_) => {}
-            Stage::Solving(_) | Stage::Answered(_) | Stage::Refused => {
-                if !answer_still_stands(current, before, &planner) {
-                    self.solve_again();
-                }
-            }
-            Stage::Executing(_) => {
-                if self.execution().is_some() && planner.change_since(before, &current.task) != WorldChange::None {
+            Stage::Solving(_) | Stage::Answered(_) | Stage::Refused => self.keep_answer_true(before),
+            Stage::Executing(_) if self.execution().is_some() => {
+                let planner = self.context.planner();
+                if let Err(problem) = check_drivable(&current.task, &self.context) {
+                    self.suspend_mission(problem);
+                } else if planner.change_since(before, &current.task) != WorldChange::None {
                     self.step_mission(Input::WorldChanged(Box::new(planner)));
                 }
             }
+            Stage::Pending | Stage::Saved(_) | Stage::Executing(_) => {}
         }
-    }
-}
-
-fn answer_still_stands(current: &CurrentTask, before: &Planner, now: &Planner) -> bool {
-    match (now.change_since(before, &current.task), current.stage.plan()) {
-        (WorldChange::None, _) => true,
-        // With fewer free cells no plan gets better, so one that is still valid is as good as it was.
-        (WorldChange::Narrower, Some(plan)) => now.verify(&current.task, plan).is_ok_and(|misses| misses.is_empty()),
-        _ => false,
     }
 }

@@ -2,22 +2,22 @@
 
 use std::error::Error;
 
-use r2r::Node;
 use r2r::nav_msgs::msg::Path;
 
 use crate::inputs::clock::Clock;
 use crate::inputs::event::Ticket;
 use crate::inputs::inbox::EventSender;
+use crate::inputs::ports::Ports;
 use crate::parameters::values::ControllerParameters;
 
 pub enum Driver {}
 
 impl Driver {
-    pub fn new(_: &mut Node, _: &ControllerParameters, _: Clock, _: EventSender) -> Result<Driver, Box<dyn Error>> {
-        Err("mission.drive is set, but this package was built without nav2_msgs; install it and build again".into())
+    pub fn new(_: &mut Ports, _: &str, _: Clock, _: EventSender) -> Result<Option<Driver>, Box<dyn Error>> {
+        Ok(None)
     }
 
-    pub fn follow(&self, _: Path) -> Ticket {
+    pub fn follow(&self, _: Path, _: &ControllerParameters) -> Ticket {
         match *self {}
     }
 
@@ -25,7 +25,19 @@ impl Driver {
         match *self {}
     }
 
-    pub async fn shut_down(self) {
+    pub fn cancel_inherited_goals(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn halted(&self) -> std::future::Ready<bool> {
+        match *self {}
+    }
+
+    pub fn may_be_moving(&self) -> bool {
+        match *self {}
+    }
+
+    pub async fn shut_down(self) -> bool {
         match self {}
     }
 }

@@ -10,9 +10,13 @@ use futures::{FutureExt, StreamExt, TryFutureExt};
 use r2r::nav_msgs::msg::Path;
 use r2r::nav2_msgs::action::FollowPath;
 use r2r::{ActionClient, ActionClientGoal, GoalStatus, Node};
+use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
+use crate::driver::failures::ending_of_abort;
+use crate::driver::ledger::{GoalId, Ledger};
 use crate::inputs::clock::Clock;
+use crate::inputs::event::GoalEnding;
 use crate::parameters::values::ControllerParameters;
 
 /// How long the controller is given to end a goal that is no longer wanted.
@@ -21,128 +25,167 @@ const GRACE: Duration = Duration::from_secs(2);
 const TIMEOUTS_FOR_A_LATE_ANSWER: u32 = 20;
 /// How often a silent controller is compared with its time-out.
 const SILENCE_CHECK_PERIOD: Duration = Duration::from_millis(100);
+/// The status of a goal that has replaced the node's own may come this long after the node's result.
+const STATUS_DELAY: Duration = Duration::from_millis(250);
 
-pub enum Ending {
-    Arrived,
-    Failed(String),
-    /// The node no longer wanted the goal.
-    Withdrawn,
+#[derive(Clone)]
+pub struct Errand {
+    pub path: Path,
+    pub parameters: ControllerParameters,
 }
 
 pub struct Controller {
     client: ActionClient<FollowPath::Action>,
-    parameters: ControllerParameters,
+    /// As messages call it.
+    name: String,
     clock: Clock,
+    ledger: watch::Sender<Ledger>,
 }
 
 /// A goal that the controller has accepted.
 struct ActiveGoal {
     handle: ActionClientGoal<FollowPath::Action>,
-    result: BoxFuture<'static, r2r::Result<GoalStatus>>,
+    result: BoxFuture<'static, r2r::Result<(GoalStatus, FollowPath::Result)>>,
     feedback: BoxStream<'static, FollowPath::Feedback>,
 }
 
 type Acceptance = BoxFuture<'static, r2r::Result<ActiveGoal>>;
 
 impl Controller {
-    pub fn new(node: &mut Node, parameters: &ControllerParameters, clock: Clock) -> r2r::Result<Controller> {
-        Ok(Controller { client: node.create_action_client(&parameters.action)?, parameters: parameters.clone(), clock })
+    pub fn new(node: &mut Node, action: &str, clock: Clock, ledger: watch::Sender<Ledger>) -> r2r::Result<Controller> {
+        Ok(Controller {
+            client: node.create_action_client(action)?,
+            name: format!("the controller ({action})"),
+            clock,
+            ledger,
+        })
     }
 
-    /// Has the controller follow the path until it ends the goal, or until `withdrawn` is ready.
-    pub async fn follow(&self, path: Path, withdrawn: impl Future<Output = ()>) -> Ending {
+    /// Has the controller follow the path until it ends the goal. `None` if `withdrawn` is ready before that.
+    pub async fn follow(&self, errand: Errand, withdrawn: impl Future<Output = ()>) -> Option<GoalEnding> {
         let mut withdrawn = pin!(withdrawn);
+        let patience = errand.parameters.timeout;
         tokio::select! {
             biased;
-            () = &mut withdrawn => return Ending::Withdrawn,
-            found = self.find() => if let Err(ending) = found { return ending },
+            () = &mut withdrawn => return None,
+            found = self.find(patience) => if let Err(ending) = found { return Some(ending) },
         }
-        match self.send(path, withdrawn.as_mut()).await {
-            Ok(goal) => self.watch(goal, withdrawn).await,
+        match self.send(errand, withdrawn.as_mut()).await {
+            Ok(goal) => self.watch(goal, patience, withdrawn).await,
             Err(ending) => ending,
         }
     }
 
-    async fn find(&self) -> Result<(), Ending> {
+    /// It also gives goals that are being cancelled the time to end, for the reason that [`ActiveGoal::cancel`] does.
+    async fn find(&self, patience: Duration) -> Result<(), GoalEnding> {
         let available = Node::is_available(&self.client).map_err(|_| self.failure("cannot be reached"))?;
-        match timeout(self.parameters.timeout, available).await {
-            Ok(_) => Ok(()),
-            Err(_) => Err(self.failure("is not running")),
-        }
+        timeout(patience, available).await.map_err(|_| self.failure("is not running"))?.ok();
+        timeout(GRACE, self.ledger.subscribe().wait_for(|ledger| !ledger.may_be_moving())).await.ok();
+        Ok(())
     }
 
-    async fn send(&self, path: Path, withdrawn: Pin<&mut impl Future<Output = ()>>) -> Result<ActiveGoal, Ending> {
-        let mut acceptance = self.request(path).map_err(|_| self.failure("cannot be reached"))?;
+    async fn send(
+        &self,
+        errand: Errand,
+        withdrawn: Pin<&mut impl Future<Output = ()>>,
+    ) -> Result<ActiveGoal, Option<GoalEnding>> {
+        let patience = errand.parameters.timeout;
+        self.ledger.send_modify(Ledger::forget_inherited);
+        let mut acceptance = self.request(errand).map_err(|_| self.failure("cannot be reached"))?;
         let ending = tokio::select! {
-            answer = &mut acceptance => return answer.map_err(|_| self.failure("rejected the goal")),
-            () = sleep(self.parameters.timeout) => self.failure("did not answer"),
-            () = withdrawn => Ending::Withdrawn,
+            answer = &mut acceptance => return answer.map_err(|_| Some(self.failure("rejected the goal, as it does while it is not active"))),
+            () = sleep(patience) => Some(self.failure("did not answer")),
+            () = withdrawn => None,
         };
         // The controller may yet accept it, and would then drive with nobody watching.
+        let ledger = self.ledger.clone();
         let cancel_if_accepted = async move {
-            if let Ok(goal) = acceptance.await {
-                goal.cancel().await;
+            if let Ok(Ok(goal)) = timeout(patience * TIMEOUTS_FOR_A_LATE_ANSWER, acceptance).await {
+                goal.cancel(&ledger).await;
             }
         };
-        let cancelling =
-            tokio::spawn(timeout(self.parameters.timeout * TIMEOUTS_FOR_A_LATE_ANSWER, cancel_if_accepted));
-        timeout(GRACE, cancelling).await.ok();
+        timeout(GRACE * 2, tokio::spawn(cancel_if_accepted)).await.ok();
         Err(ending)
     }
 
-    fn request(&self, path: Path) -> r2r::Result<Acceptance> {
-        let ControllerParameters { controller_id, goal_checker_id, .. } = self.parameters.clone();
-        let goal = FollowPath::Goal { path, controller_id, goal_checker_id, ..Default::default() };
+    fn request(&self, Errand { path, parameters }: Errand) -> r2r::Result<Acceptance> {
+        let ControllerParameters { controller_id, goal_checker_id, progress_checker_id, .. } = parameters;
+        let goal = FollowPath::Goal { path, controller_id, goal_checker_id, progress_checker_id };
         let acceptance = self.client.send_goal_request(goal)?.map_ok(|(handle, result, feedback)| ActiveGoal {
             handle,
-            result: result.map_ok(|(status, _)| status).boxed(),
+            result: result.boxed(),
             feedback: feedback.boxed(),
         });
         Ok(acceptance.boxed())
     }
 
-    async fn watch(&self, mut goal: ActiveGoal, mut withdrawn: Pin<&mut impl Future<Output = ()>>) -> Ending {
+    async fn watch(
+        &self,
+        mut goal: ActiveGoal,
+        patience: Duration,
+        mut withdrawn: Pin<&mut impl Future<Output = ()>>,
+    ) -> Option<GoalEnding> {
         // Silence is measured on the ROS clock, so a paused simulation is not taken for a dead controller.
         let mut last_heard = self.clock.now();
         let ending = loop {
             tokio::select! {
-                result = &mut goal.result => return self.ending_of(result),
+                result = &mut goal.result => return Some(self.ending_of(result, goal.id()).await),
                 Some(_) = goal.feedback.next() => last_heard = self.clock.now(),
-                () = &mut withdrawn => break Ending::Withdrawn,
+                () = &mut withdrawn => break None,
                 () = sleep(SILENCE_CHECK_PERIOD) => {
-                    if self.clock.now().saturating_sub(last_heard) > self.parameters.timeout {
-                        break self.failure("went silent");
+                    if self.clock.now().saturating_sub(last_heard) > patience {
+                        break Some(self.failure("went silent"));
                     }
                 }
             }
         };
-        goal.cancel().await;
+        goal.cancel(&self.ledger).await;
         ending
     }
 
-    fn ending_of(&self, result: r2r::Result<GoalStatus>) -> Ending {
+    async fn ending_of(&self, result: r2r::Result<(GoalStatus, FollowPath::Result)>, goal: GoalId) -> GoalEnding {
         match result {
-            Ok(GoalStatus::Succeeded) => Ending::Arrived,
-            Ok(status) => self.failure(&format!("ended the goal as {status}").to_lowercase()),
+            Ok((GoalStatus::Succeeded, _)) => GoalEnding::Arrived,
+            Ok((GoalStatus::Canceled, _)) => {
+                GoalEnding::Overruled(format!("someone else cancelled the goal of {}", self.name))
+            }
+            Ok((GoalStatus::Aborted, result)) => {
+                // Nav2 aborts a goal that another has replaced.
+                if timeout(STATUS_DELAY, self.ledger.subscribe().wait_for(|ledger| ledger.has_rival_to(&goal)))
+                    .await
+                    .is_ok()
+                {
+                    return GoalEnding::Overruled(format!("someone else gave {} another goal", self.name));
+                }
+                ending_of_abort(&self.name, &result)
+            }
+            Ok((status, _)) => self.failure(&format!("ended the goal as {status}").to_lowercase()),
             Err(error) => self.failure(&format!("failed: {error}")),
         }
     }
 
-    fn failure(&self, what: &str) -> Ending {
-        Ending::Failed(format!("the controller ({}) {what}", self.parameters.action))
+    fn failure(&self, what: &str) -> GoalEnding {
+        GoalEnding::Failed(format!("{} {what}", self.name))
     }
 }
 
 impl ActiveGoal {
+    fn id(&self) -> GoalId {
+        self.handle.uuid.as_bytes().to_vec()
+    }
+
     /// Waits until the goal has ended, and not just until the cancel is accepted. Nav2 acts on a cancel only in its next
     /// control cycle. A new goal that comes before then aborts the old one, or is itself ended along with it.
-    async fn cancel(self) {
+    async fn cancel(self, ledger: &watch::Sender<Ledger>) {
+        let id = self.id();
         let ended = async {
             if let Ok(answer) = self.handle.cancel() {
                 answer.await.ok();
             }
-            self.result.await.ok();
+            self.result.await.is_ok()
         };
-        timeout(GRACE, ended).await.ok();
+        if timeout(GRACE, ended).await != Ok(true) {
+            ledger.send_modify(|ledger| ledger.must_stop(id));
+        }
     }
 }

@@ -1,72 +1,117 @@
 //! The loop's end of the driver. Only the latest order counts, and none of these calls waits for the controller.
 
 use std::error::Error;
+use std::time::Duration;
 
-use r2r::Node;
 use r2r::nav_msgs::msg::Path;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
+use tokio::time::timeout;
 
-use crate::driver::follow_path::{Controller, Ending};
+use crate::driver::follow_path::{Controller, Errand};
+use crate::driver::ledger::Ledger;
 use crate::inputs::clock::Clock;
 use crate::inputs::event::{NodeEvent, Ticket};
 use crate::inputs::inbox::EventSender;
+use crate::inputs::ports::Ports;
 use crate::parameters::values::ControllerParameters;
 
-#[derive(Clone)]
-enum Order {
-    Stand,
-    Follow(Ticket, Path),
+/// A little longer than the controller is given to end a goal.
+const LONGEST_HALT: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Default)]
+struct Order {
+    number: u64,
+    /// `None` to stand.
+    errand: Option<(Ticket, Errand)>,
 }
 
 pub struct Driver {
     orders: watch::Sender<Order>,
+    ledger: watch::Sender<Ledger>,
     task: JoinHandle<()>,
 }
 
 impl Driver {
+    /// It sends the controller nothing until it is told to.
     pub fn new(
-        node: &mut Node,
-        parameters: &ControllerParameters,
+        ports: &mut Ports,
+        action: &str,
         clock: Clock,
         events: EventSender,
-    ) -> Result<Driver, Box<dyn Error>> {
-        let controller = Controller::new(node, parameters, clock)?;
-        let (orders, latest_order) = watch::channel(Order::Stand);
-        Ok(Driver { orders, task: tokio::spawn(carry_out(latest_order, controller, events)) })
+    ) -> Result<Option<Driver>, Box<dyn Error>> {
+        let ledger = Ledger::open(ports, action, &clock)?;
+        let controller = Controller::new(&mut ports.node, action, clock, ledger.clone())?;
+        let (orders, latest_order) = watch::channel(Order::default());
+        let task = tokio::spawn(carry_out(latest_order, controller, ledger.clone(), events));
+        Ok(Some(Driver { orders, ledger, task }))
     }
 
     /// Any goal before it is cancelled first. How this one ends comes back as an event with the ticket.
-    pub fn follow(&self, path: Path) -> Ticket {
+    pub fn follow(&self, path: Path, parameters: &ControllerParameters) -> Ticket {
         let ticket = Ticket::issue();
-        self.orders.send_replace(Order::Follow(ticket, path));
+        self.order(Some((ticket, Errand { path, parameters: parameters.clone() })));
         ticket
     }
 
     pub fn stop(&self) {
-        self.orders.send_replace(Order::Stand);
+        self.order(None);
     }
 
-    /// Cancels the goal, and waits until the controller has ended it or is given up on.
-    pub async fn shut_down(self) {
+    fn order(&self, errand: Option<(Ticket, Errand)>) {
+        self.orders.send_modify(|order| *order = Order { number: order.number + 1, errand });
+    }
+
+    /// Cancels the goals that were running before this node was. False if it knows of no goal that has yet to stop.
+    pub fn cancel_inherited_goals(&self) -> bool {
+        self.ledger.send_modify(|ledger| {
+            ledger.stop_inherited();
+        });
+        self.may_be_moving()
+    }
+
+    /// Whether, within a few seconds, the controller ends every goal that has been given up so far.
+    pub fn halted(&self) -> impl Future<Output = bool> + use<> {
+        let last_order = self.orders.borrow().number;
+        let mut ledger = self.ledger.subscribe();
+        async move {
+            let has_halted = ledger.wait_for(|ledger| ledger.orders_done >= last_order && !ledger.may_be_moving());
+            timeout(LONGEST_HALT, has_halted).await.is_ok()
+        }
+    }
+
+    /// Whether a goal that was cancelled has not been seen to end.
+    pub fn may_be_moving(&self) -> bool {
+        self.ledger.borrow().may_be_moving()
+    }
+
+    /// Cancels the goal, and waits until the controller has ended it. False if it is given up on.
+    pub async fn shut_down(self) -> bool {
         self.stop();
         drop(self.orders);
         self.task.await.ok();
+        !self.ledger.borrow().may_be_moving()
     }
 }
 
-async fn carry_out(mut orders: watch::Receiver<Order>, controller: Controller, events: EventSender) {
+async fn carry_out(
+    mut orders: watch::Receiver<Order>,
+    controller: Controller,
+    ledger: watch::Sender<Ledger>,
+    events: EventSender,
+) {
     while orders.changed().await.is_ok() {
-        let Order::Follow(ticket, path) = orders.borrow_and_update().clone() else { continue };
-        // A copy sees the next order without using it up.
-        let mut copy = orders.clone();
-        let next_order = async move {
-            copy.changed().await.ok();
-        };
-        match controller.follow(path, next_order).await {
-            Ending::Arrived => events.send(NodeEvent::GoalEnded(ticket, Ok(()))),
-            Ending::Failed(why) => events.send(NodeEvent::GoalEnded(ticket, Err(why))),
-            Ending::Withdrawn => {}
+        let Order { number, errand } = orders.borrow_and_update().clone();
+        if let Some((ticket, errand)) = errand {
+            // A copy sees the next order without using it up.
+            let mut copy = orders.clone();
+            let next_order = async move {
+                copy.changed().await.ok();
+            };
+            if let Some(ending) = controller.follow(errand, next_order).await {
+                events.send(NodeEvent::GoalEnded(ticket, ending));
+            }
         }
+        ledger.send_modify(|ledger| ledger.orders_done = number);
     }
 }

@@ -1,11 +1,15 @@
 //! ROS time. It follows `/clock` itself, as r2r silently ignores `use_sim_time` when its bindings come from its cache.
 
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
-use r2r::{Node, QosProfile};
+use r2r::QosProfile;
 use tokio::sync::watch;
 
-use crate::inputs::streams::drain;
+use crate::inputs::ports::Ports;
+use crate::messages::common::duration_of;
+
+/// The system's clock has been set if it gains more than this on the steady one between two readings.
+const LEAST_LEAP: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub enum Clock {
@@ -14,17 +18,23 @@ pub enum Clock {
     Simulated(watch::Receiver<Duration>),
 }
 
+/// ROS time, together with the time of a clock that nobody can set.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub time: Duration,
+    steady: Option<Instant>,
+}
+
 impl Clock {
-    pub fn new(node: &mut Node, use_sim_time: bool) -> r2r::Result<Clock> {
+    pub fn new(ports: &mut Ports, use_sim_time: bool) -> r2r::Result<Clock> {
         if !use_sim_time {
             return Ok(Clock::System);
         }
         let (sender, latest) = watch::channel(Duration::ZERO);
         let profile = QosProfile::default().best_effort().keep_last(1);
-        drain(node.subscribe::<r2r::rosgraph_msgs::msg::Clock>("/clock", profile)?, move |message| {
-            let seconds = message.clock.sec.try_into().unwrap_or(0);
-            sender.send_replace(Duration::new(seconds, message.clock.nanosec));
-        });
+        ports.subscribe("/clock", profile, move |message: r2r::rosgraph_msgs::msg::Clock| {
+            sender.send_replace(duration_of(&message.clock));
+        })?;
         Ok(Clock::Simulated(latest))
     }
 
@@ -33,5 +43,17 @@ impl Clock {
             Clock::System => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
             Clock::Simulated(latest) => *latest.borrow(),
         }
+    }
+
+    pub fn read(&self) -> Reading {
+        Reading { time: self.now(), steady: matches!(self, Clock::System).then(Instant::now) }
+    }
+}
+
+impl Reading {
+    /// By how much the clock has been set forward since. A simulated clock may run at any rate, and so never leaps.
+    pub fn leap_since(self, earlier: Reading) -> Option<Duration> {
+        let really_passed = self.steady? - earlier.steady?;
+        self.time.checked_sub(earlier.time + really_passed).filter(|&leap| leap > LEAST_LEAP)
     }
 }

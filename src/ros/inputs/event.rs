@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ctpo_planner::{Answer, Error, Progress};
 use r2r::ServiceRequest;
 use r2r::ctpo_planner::msg;
-use r2r::ctpo_planner::srv::{FinishEvent, PlanTask};
+use r2r::ctpo_planner::srv::{FinishEvent, PlanTask, SkipEvent};
 use r2r::std_srvs::srv::Trigger;
 
 use crate::maps::MapUpdate;
@@ -18,12 +18,24 @@ pub enum NodeEvent {
     PlanTask(Box<ServiceRequest<PlanTask::Service>>),
     Control(Control, ServiceRequest<Trigger::Service>),
     FinishEvent(ServiceRequest<FinishEvent::Service>),
+    SkipEvent(ServiceRequest<SkipEvent::Service>),
     ParameterChanged,
     SolveProgressed(Ticket, Progress),
     SolveEnded(Ticket, Box<Result<Answer, Error>>),
-    /// The controller reached the goal, or else gave it up for this reason.
     #[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver sends it"))]
-    GoalEnded(Ticket, Result<(), String>),
+    GoalEnded(Ticket, GoalEnding),
+}
+
+/// How a goal that the node still wanted has ended, and why.
+#[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver makes these"))]
+pub enum GoalEnding {
+    Arrived,
+    /// The controller gave up, perhaps as something is in the way.
+    Obstructed(String),
+    /// The controller is down, or set up wrongly.
+    Failed(String),
+    /// Someone else has cancelled or replaced it.
+    Overruled(String),
 }
 
 /// The services that take no argument.

@@ -1,15 +1,17 @@
 //! The robot's position from the latest transforms, as r2r has no tf2.
 
 use std::collections::HashMap;
+use std::time::{Duration, Instant};
 
 use nalgebra::{Isometry3, Point3, Quaternion, Translation3, UnitQuaternion};
+use r2r::QosProfile;
 use r2r::geometry_msgs::msg::{PoseWithCovarianceStamped, Transform};
 use r2r::tf2_msgs::msg::TFMessage;
-use r2r::{Node, QosProfile};
 use tokio::sync::watch;
 
-use crate::inputs::streams::drain;
-use crate::messages::common::bare_frame;
+use crate::inputs::clock::Clock;
+use crate::inputs::ports::Ports;
+use crate::messages::common::{bare_frame, duration_of};
 use crate::qos::latched;
 
 /// More than any real tree has; it ends a cycle.
@@ -21,71 +23,137 @@ const LEAST_NORM: f64 = 1e-6;
 
 #[derive(Default)]
 pub struct Frames {
-    /// For each frame, its pose in its parent.
-    parents: HashMap<String, PoseIn>,
-    initial_pose: Option<PoseWithCovarianceStamped>,
+    /// For each frame, its link to its parent.
+    links: HashMap<String, Link>,
+    initial_pose: Option<(PoseWithCovarianceStamped, Instant)>,
 }
 
-#[derive(Clone)]
-struct PoseIn {
-    frame: String,
+struct Link {
+    parent: String,
     pose: Isometry3<f64>,
+    /// `None` for a static transform.
+    update: Option<Update>,
+}
+
+/// When a transform came.
+#[derive(Clone, Copy)]
+struct Update {
+    /// By the node's ROS clock, and by the machine's own.
+    heard: Duration,
+    instant: Instant,
+    /// Zero if its sender gives none.
+    stamp: Duration,
+}
+
+/// Where a point of one frame lies in another, and the transforms on the way that are not static.
+struct Located<'a> {
+    position: [f64; 2],
+    moving_links: Vec<(&'a str, &'a Link, Update)>,
+}
+
+/// The frames that the robot's position is given by.
+#[derive(Clone, Copy)]
+pub struct FrameNames<'a> {
+    pub map: &'a str,
+    pub base: &'a str,
+}
+
+impl Update {
+    /// A stamp may lie ahead, as AMCL's do. A transform that was heard before the clock was set back counts as old.
+    fn age(self, now: Duration) -> Duration {
+        let by_stamp = if self.stamp.is_zero() { Duration::ZERO } else { now.saturating_sub(self.stamp) };
+        now.abs_diff(self.heard).max(by_stamp)
+    }
 }
 
 impl Frames {
     /// Follows `/tf`, `/tf_static` and `initialpose`.
-    pub fn listen(node: &mut Node) -> r2r::Result<watch::Receiver<Frames>> {
+    pub fn listen(ports: &mut Ports, clock: Clock) -> r2r::Result<watch::Receiver<Frames>> {
         let (sender, latest) = watch::channel(Frames::default());
-        for (topic, profile) in [("/tf", QosProfile::default()), ("/tf_static", latched())] {
-            let sender = sender.clone();
-            let messages = node.subscribe(topic, profile.keep_last(TF_QUEUE_DEPTH))?;
-            drain(messages, move |message| sender.send_modify(|frames| frames.add(message)));
-        }
-        let poses = node.subscribe("initialpose", QosProfile::default())?;
-        drain(poses, move |pose| sender.send_modify(|frames| frames.initial_pose = Some(pose)));
+        let moving = sender.clone();
+        ports.subscribe("/tf", QosProfile::default().keep_last(TF_QUEUE_DEPTH), move |message| {
+            moving.send_modify(|frames| frames.add(message, Some(clock.now())));
+        })?;
+        // Each is sent only once, and those of all broadcasters come together when the node starts.
+        let fixed = sender.clone();
+        ports.subscribe("/tf_static", latched().keep_all(), move |message| {
+            fixed.send_modify(|frames| frames.add(message, None))
+        })?;
+        ports.subscribe("initialpose", QosProfile::default(), move |pose| {
+            sender.send_modify(|frames| frames.initial_pose = Some((pose, Instant::now())));
+        })?;
         Ok(latest)
     }
 
-    /// From tf if it can be, and else from the last `initialpose`.
-    pub fn robot_position(&self, map_frame: &str, base_frame: &str) -> Option<[f64; 2]> {
-        if let Some(position) = self.locate(Point3::origin(), base_frame, map_frame) {
-            return Some(position);
-        }
-        let PoseWithCovarianceStamped { header, pose } = self.initial_pose.as_ref()?;
-        let frame = if header.frame_id.is_empty() { map_frame } else { &header.frame_id };
-        let position = &pose.pose.position;
-        self.locate(Point3::new(position.x, position.y, position.z), frame, map_frame)
+    /// Good enough to plan from: by tf or by `initialpose`, whichever was heard last.
+    pub fn last_known_position(&self, names: FrameNames<'_>) -> Option<[f64; 2]> {
+        let by_tf = self.locate(Point3::origin(), names.base, names.map);
+        let by_hand = self.initial_pose.as_ref().filter(|(_, given)| {
+            by_tf.as_ref().is_none_or(|by_tf| by_tf.moving_links.iter().any(|(_, _, update)| update.instant < *given))
+        });
+        let by_hand = by_hand.and_then(|(PoseWithCovarianceStamped { header, pose }, _)| {
+            let frame = if header.frame_id.is_empty() { names.map } else { &header.frame_id };
+            let position = &pose.pose.position;
+            self.locate(Point3::new(position.x, position.y, position.z), frame, names.map)
+        });
+        by_hand.or(by_tf).map(|located| located.position)
     }
 
-    fn add(&mut self, message: TFMessage) {
+    /// Good enough to drive on: by transforms that keep coming. Otherwise it says what is wrong with them.
+    pub fn live_position(&self, names: FrameNames<'_>, now: Duration, timeout: Duration) -> Result<[f64; 2], String> {
+        let FrameNames { map, base } = names;
+        let Some(located) = self.locate(Point3::origin(), base, map) else {
+            return Err(format!("there is no tf from {map} to {base}"));
+        };
+        if located.moving_links.is_empty() {
+            return Err(format!("tf from {map} to {base} is static, so it cannot follow the robot; check base_frame"));
+        }
+        match located.moving_links.iter().find(|(_, _, update)| update.age(now) > timeout) {
+            Some((child, link, update)) if now.abs_diff(update.heard) > timeout => {
+                Err(format!("tf from {} to {child} has stopped coming", link.parent))
+            }
+            Some((child, link, _)) => {
+                Err(format!("tf from {} to {child} has old stamps; check use_sim_time and the clocks", link.parent))
+            }
+            None => Ok(located.position),
+        }
+    }
+
+    /// `heard` is `None` for static transforms.
+    fn add(&mut self, message: TFMessage, heard: Option<Duration>) {
         for stamped in message.transforms {
             if let Some(pose) = isometry(&stamped.transform) {
-                let frame = bare_frame(&stamped.header.frame_id).to_owned();
-                self.parents.insert(bare_frame(&stamped.child_frame_id).to_owned(), PoseIn { frame, pose });
+                let stamp = duration_of(&stamped.header.stamp);
+                let update = heard.map(|heard| Update { heard, instant: Instant::now(), stamp });
+                let parent = bare_frame(&stamped.header.frame_id).to_owned();
+                self.links.insert(bare_frame(&stamped.child_frame_id).to_owned(), Link { parent, pose, update });
             }
         }
     }
 
-    /// A frame's pose in itself, and then in each of its ancestors.
-    fn lineage(&self, frame: &str) -> Vec<PoseIn> {
-        let itself = PoseIn { frame: bare_frame(frame).to_owned(), pose: Isometry3::identity() };
-        let in_parent = |child: &PoseIn| {
-            let parent = self.parents.get(&child.frame)?;
-            Some(PoseIn { frame: parent.frame.clone(), pose: parent.pose * child.pose })
-        };
-        std::iter::successors(Some(itself), in_parent).take(DEEPEST_TREE).collect()
+    /// A frame, and then each of its ancestors.
+    fn lineage<'a>(&'a self, frame: &'a str) -> Vec<&'a str> {
+        let parent = |child: &&str| self.links.get(*child).map(|link| link.parent.as_str());
+        std::iter::successors(Some(bare_frame(frame)), parent).take(DEEPEST_TREE).collect()
     }
 
-    /// Where a point of the frame `from` lies in the frame `to`, by way of their nearest common ancestor.
-    fn locate(&self, point: Point3<f64>, from: &str, to: &str) -> Option<[f64; 2]> {
+    /// By way of the nearest common ancestor of the two frames.
+    fn locate<'a>(&'a self, point: Point3<f64>, from: &'a str, to: &'a str) -> Option<Located<'a>> {
+        let sources = self.lineage(from);
         let targets = self.lineage(to);
-        for source in self.lineage(from) {
-            if let Some(target) = targets.iter().find(|target| target.frame == source.frame) {
-                let located = target.pose.inverse() * source.pose * point;
-                return Some([located.x, located.y]);
+        let ancestor = *sources.iter().find(|frame| targets.contains(frame))?;
+        let mut moving_links = Vec::new();
+        let mut pose_in_ancestor = |lineage: Vec<&'a str>| {
+            let mut pose = Isometry3::identity();
+            for child in lineage.into_iter().take_while(|&frame| frame != ancestor) {
+                let link = &self.links[child];
+                pose = link.pose * pose;
+                moving_links.extend(link.update.map(|update| (child, link, update)));
             }
-        }
-        None
+            pose
+        };
+        let located = pose_in_ancestor(targets).inverse() * pose_in_ancestor(sources) * point;
+        Some(Located { position: [located.x, located.y], moving_links })
     }
 }
 

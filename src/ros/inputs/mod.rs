@@ -2,11 +2,11 @@
 //!
 //! [`subscriptions`] lists the topics and services, and turns each message or request into an [`event`], which waits in
 //! the [`inbox`] for the loop. Of the time and the robot's pose only the latest value matters, so they are no events:
-//! [`clock`] and [`frames`] are read when they are needed. [`streams`] empties r2r's queues for all of these.
+//! [`clock`] and [`frames`] are read when they are needed. [`ports`] empties r2r's queues for all of these.
 
 pub mod clock;
 pub mod event;
 pub mod frames;
 pub mod inbox;
-pub mod streams;
+pub mod ports;
 pub mod subscriptions;

@@ -10,14 +10,19 @@ pub fn header(frame: &str, stamp: Duration) -> Header {
     Header { stamp: r2r::Clock::to_builtin_time(&stamp), frame_id: frame.to_owned() }
 }
 
+/// A stamp before the epoch counts as zero.
+pub fn duration_of(stamp: &r2r::builtin_interfaces::msg::Time) -> Duration {
+    u64::try_from(stamp.sec).map_or(Duration::ZERO, |seconds| Duration::new(seconds, stamp.nanosec))
+}
+
 /// A frame's name without the leading slash that ROS 1 gave it.
 pub fn bare_frame(frame: &str) -> &str {
     frame.trim_start_matches('/')
 }
 
-/// Refuses `what` if its header names a frame, and that is not the map's.
-pub fn check_frame(what: &str, header: &Header, map_frame: &str) -> Result<(), String> {
-    let frame = bare_frame(&header.frame_id);
+/// Refuses `what` if it names a frame, and that is not the map's.
+pub fn check_frame(what: &str, frame: &str, map_frame: &str) -> Result<(), String> {
+    let frame = bare_frame(frame);
     if !frame.is_empty() && frame != map_frame {
         return Err(format!("{what} is in frame '{frame}', but the map is in '{map_frame}'"));
     }

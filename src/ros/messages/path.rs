@@ -8,6 +8,10 @@ use r2r::nav_msgs::msg::Path;
 
 use crate::messages::common::{header, pose};
 
+pub fn empty(frame: &str) -> Path {
+    Path { header: header(frame, Duration::ZERO), poses: Vec::new() }
+}
+
 pub fn of_goal(goal: &Goal, position: [f64; 2], frame: &str) -> Path {
     // Nav2 transforms the last pose at its stamp, and only zero is sure to be known to tf.
     let unstamped = header(frame, Duration::ZERO);

@@ -47,6 +47,7 @@ pub fn of_answer(answer: &Answer, scene: Option<&Scene>, origin: Origin<'_>) -> 
     }
     if let Some(plan) = answer.plan_or_least_late() {
         message.makespan = plan.makespan.seconds();
+        message.tolerated_slowdown = plan.tolerated_slowdown.unwrap_or(f64::INFINITY);
         message.regions = ros_texts(&plan.regions);
         message.skipped = plan.skipped.iter().map(skipped_event).collect();
         add_route(&mut message, plan, scene, origin);

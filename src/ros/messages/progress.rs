@@ -1,33 +1,51 @@
 //! How a mission is going, as a Progress message.
 
-use ctpo_planner::mission::{Estimate, Mission, Outlook};
-use ctpo_planner::{DoneEvent, Miss};
+use ctpo_planner::mission::{Estimate, Mission, Outlook, SavedMission};
+use ctpo_planner::{DoneEvent, Miss, MissionState};
 use r2r::ctpo_planner::msg;
 use r2r::std_msgs::msg::Header;
 
 use crate::messages::common::{ros_text, ros_texts, slack_seconds};
 
 pub fn of_mission(header: Header, task_name: &str, mission: &Mission, outlook: &Outlook) -> msg::Progress {
-    let state = mission.state();
     msg::Progress {
-        header,
-        task_name: ros_text(task_name),
-        state: outlook.phase.to_string(),
-        message: ros_text(&outlook.message),
-        time: state.now.seconds(),
         current_event: ros_text(outlook.current_event.as_deref().unwrap_or_default()),
-        done: state.done.iter().map(done_event).collect(),
         remaining: outlook.remaining.iter().map(remaining_event).collect(),
         makespan: outlook.makespan.seconds(),
-        regions: ros_texts(&state.regions),
         unneeded: ros_texts(&outlook.unneeded),
         missed: outlook.missed.iter().map(miss).collect(),
         replans: mission.replans(),
+        learnt_speed: outlook.pace.speed,
+        learnt_leg_overhead: outlook.pace.leg_overhead.seconds(),
+        timed_legs: outlook.pace.legs as u32,
+        ..with_past(without_mission(&outlook.phase.to_string(), task_name, &outlook.message), header, mission.state())
     }
 }
 
-pub fn without_mission(state: &str, message: &str) -> msg::Progress {
-    msg::Progress { state: state.into(), message: ros_text(message), ..Default::default() }
+/// It has no estimates.
+pub fn of_saved(header: Header, saved: &SavedMission, message: &str) -> msg::Progress {
+    let progress = without_mission(&saved.phase.to_string(), saved.task.name(), message);
+    msg::Progress { replans: saved.replans, ..with_past(progress, header, &saved.state) }
+}
+
+pub fn without_mission(state: &str, task_name: &str, message: &str) -> msg::Progress {
+    msg::Progress {
+        state: state.into(),
+        task_name: ros_text(task_name),
+        message: ros_text(message),
+        ..Default::default()
+    }
+}
+
+fn with_past(progress: msg::Progress, header: Header, state: &MissionState) -> msg::Progress {
+    msg::Progress {
+        header,
+        time: state.now.seconds(),
+        done: state.done.iter().map(done_event).collect(),
+        regions: ros_texts(&state.regions),
+        skipped: ros_texts(&state.skipped),
+        ..progress
+    }
 }
 
 fn done_event(event: &DoneEvent) -> msg::EventTimes {

@@ -3,10 +3,8 @@
 use ctpo_planner::{EventBuilder, Location, Shape, Task, TaskBuilder};
 use r2r::ctpo_planner::msg;
 
-use crate::messages::common::check_frame;
-
-pub fn to_task(message: &msg::Task, map_frame: &str) -> Result<Task, String> {
-    check_frame("the task", &message.header, map_frame)?;
+/// Its frame can be checked only once there is a map.
+pub fn to_task(message: &msg::Task) -> Result<Task, String> {
     let mut task = Task::builder().name(&message.name).return_to_start(message.return_to_start);
     task = with_robot(task, &message.robot);
     if let Some(start) = message.start.first() {
@@ -48,6 +46,9 @@ fn with_robot(mut task: TaskBuilder, robot: &msg::Robot) -> TaskBuilder {
     }
     if let Some(&margin) = robot.region_margin.first() {
         task = task.region_margin(margin);
+    }
+    if let Some(&overhead) = robot.leg_overhead.first() {
+        task = task.leg_overhead(overhead);
     }
     task
 }

@@ -32,7 +32,11 @@ impl Reader<'_> {
 
     /// False by default.
     pub fn flag(&mut self, name: &'static str) -> Result<bool, String> {
-        match self.value(name, ParameterValue::Bool(false)) {
+        self.flag_or(name, false)
+    }
+
+    pub fn flag_or(&mut self, name: &'static str, default: bool) -> Result<bool, String> {
+        match self.value(name, ParameterValue::Bool(default)) {
             ParameterValue::Bool(flag) => Ok(flag),
             other => Err(format!("{name} is {other:?}; expected true or false")),
         }
@@ -65,6 +69,13 @@ impl Reader<'_> {
             return Err(format!("{name} is {number}; expected 0 to {:e}", AMOUNTS.end()));
         }
         Ok(number)
+    }
+
+    pub fn amount_up_to(&mut self, name: &'static str, default: f64, most: f64) -> Result<f64, String> {
+        match self.amount(name, default)? {
+            number if number > most => Err(format!("{name} is {number}; expected 0 to {most}")),
+            number => Ok(number),
+        }
     }
 
     pub fn duration(&mut self, name: &'static str, default: Duration) -> Result<Duration, String> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use ctpo_planner::mission::Settings;
-use ctpo_planner::{Options, Robot, Solver};
+use ctpo_planner::{Objective, Options, Robot, Solver};
 
 use crate::parameters::reader::Reader;
 
@@ -17,6 +17,8 @@ pub struct Parameters {
     pub robot: Robot,
     pub map_frame: String,
     pub base_frame: String,
+    pub transform_timeout: Duration,
+    pub map_is_latched: bool,
     pub occupied_threshold: u8,
     pub map_is_costmap: bool,
     pub task_file: Option<PathBuf>,
@@ -38,7 +40,11 @@ pub struct SpeedScale {
 
 pub struct MissionParameters {
     pub drive: bool,
-    pub settings: Settings,
+    /// Those that hold whether it drives or not.
+    common_settings: Settings,
+    arrival_radius: f64,
+    overshoot: f64,
+    clearance: f64,
     pub autostart: bool,
     pub allow_rotated_map: bool,
     pub state_file: Option<PathBuf>,
@@ -51,6 +57,7 @@ pub struct ControllerParameters {
     pub action: String,
     pub controller_id: String,
     pub goal_checker_id: String,
+    pub progress_checker_id: String,
     pub timeout: Duration,
 }
 
@@ -61,6 +68,8 @@ impl Parameters {
             robot: read_robot(reader)?,
             map_frame: reader.text("map_frame", "map")?,
             base_frame: reader.text("base_frame", "base_link")?,
+            transform_timeout: reader.duration("transform_timeout", Duration::from_secs(2))?,
+            map_is_latched: reader.flag_or("map_subscribe_transient_local", true)?,
             occupied_threshold: reader.whole("occupied_threshold", 65, 1..=100)? as u8,
             map_is_costmap: reader.flag("map_is_costmap")?,
             task_file: reader.path("task_file")?,
@@ -77,6 +86,7 @@ impl Parameters {
                 action: reader.text("controller.action", "follow_path")?,
                 controller_id: reader.text("controller.controller_id", "")?,
                 goal_checker_id: reader.text("controller.goal_checker_id", "")?,
+                progress_checker_id: reader.text("controller.progress_checker_id", "")?,
                 timeout: reader.duration("controller.timeout", Duration::from_secs(5))?,
             },
         })
@@ -88,6 +98,9 @@ fn read_options(reader: &mut Reader<'_>) -> Result<Options, String> {
     let solver = reader.text("solver", "auto")?;
     options.solver = Solver::from_str(&solver, true)
         .map_err(|_| format!("solver is '{solver}'; expected auto, decomposed, milp or search"))?;
+    let objective = reader.text("objective", "quickest")?;
+    options.objective = Objective::from_str(&objective, true)
+        .map_err(|_| format!("objective is '{objective}'; expected quickest or safest"))?;
     options.time_limit = reader.duration("time_limit", options.time_limit)?;
     options.threads = NonZeroUsize::new(reader.whole("threads", 0, 0..=1024)?);
     options.memory_limit = reader.whole("memory_limit", options.memory_limit / MEBIBYTE, 1..=1 << 30)? * MEBIBYTE;
@@ -102,15 +115,24 @@ fn read_robot(reader: &mut Reader<'_>) -> Result<Robot, String> {
     robot.allow_unknown = reader.flag("robot.allow_unknown")?;
     robot.tolerance = reader.number("robot.tolerance", robot.tolerance)?;
     robot.region_margin = reader.number("robot.region_margin", robot.region_margin)?;
+    robot.leg_overhead = reader.number("robot.leg_overhead", robot.leg_overhead)?;
     robot.check().map_err(|error| error.to_string())?;
     Ok(robot)
 }
 
 fn read_mission(reader: &mut Reader<'_>) -> Result<MissionParameters, String> {
     let drive = reader.flag("mission.drive")?;
+    if drive && cfg!(not(feature = "nav2_msgs")) {
+        return Err(
+            "mission.drive is set, but this package was built without nav2_msgs; install it and build again".into()
+        );
+    }
     Ok(MissionParameters {
         drive,
-        settings: read_settings(reader, drive)?,
+        common_settings: read_settings(reader)?,
+        arrival_radius: reader.amount("mission.arrival_radius", 0.3)?,
+        overshoot: reader.amount("mission.overshoot", 0.4)?,
+        clearance: reader.amount_up_to("mission.clearance", 0.35, Settings::MOST_CLEARANCE)?,
         autostart: reader.flag("mission.autostart")?,
         allow_rotated_map: reader.flag("mission.allow_rotated_map")?,
         state_file: reader.path("mission.state_file")?,
@@ -118,24 +140,32 @@ fn read_mission(reader: &mut Reader<'_>) -> Result<MissionParameters, String> {
     })
 }
 
-fn read_settings(reader: &mut Reader<'_>, drive: bool) -> Result<Settings, String> {
+fn read_settings(reader: &mut Reader<'_>) -> Result<Settings, String> {
     let mut settings = Settings::default();
-    let arrival_radius = reader.amount("mission.arrival_radius", 0.3)?;
     settings.continue_when_late = match reader.text("mission.when_late", "stop")?.as_str() {
         "stop" => false,
         "continue" => true,
         other => return Err(format!("mission.when_late is '{other}'; expected stop or continue")),
     };
+    settings.top_speed = Some(reader.amount("mission.top_speed", 0.0)?).filter(|&speed| speed > 0.0);
     settings.replan_delay = reader.time("mission.replan_delay", settings.replan_delay)?;
     settings.retries = reader.whole("mission.retries", settings.retries as usize, 0..=1000)? as u32;
     settings.patience = reader.time("mission.patience", settings.patience)?;
     settings.off_route = reader.amount("mission.off_route", settings.off_route)?;
-    let overshoot = reader.amount("mission.overshoot", 0.4)?;
-    // A controller says when it has arrived, but stops short. Without one, arrival is judged from the pose.
-    if drive {
-        settings.overshoot = overshoot;
-    } else {
-        settings.arrival_radius = Some(arrival_radius);
-    }
     Ok(settings)
+}
+
+impl MissionParameters {
+    /// A controller says when it has arrived, but stops short. Without one, arrival is judged from the pose.
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.common_settings.clone();
+        if self.drive {
+            settings.overshoot = self.overshoot;
+            settings.clearance = Some(self.clearance);
+            settings.turns_on_the_spot = true;
+        } else {
+            settings.arrival_radius = Some(self.arrival_radius);
+        }
+        settings
+    }
 }

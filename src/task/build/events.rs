@@ -91,6 +91,7 @@ impl<'a> EventChecker<'a> {
             duration: Time::from_seconds(seconds),
             written_when: stated.when.as_ref().map(|when| when.value.clone()),
             confirm: stated.confirm,
+            is_skipped: false,
             at,
             when,
             resets,

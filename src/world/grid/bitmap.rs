@@ -61,6 +61,11 @@ impl Bitmap {
         self.words[bit / BITS] |= 1 << (bit % BITS);
     }
 
+    pub fn clear(&mut self, cell: Cell) {
+        let bit = self.bit_index(cell);
+        self.words[bit / BITS] &= !(1 << (bit % BITS));
+    }
+
     /// Sets the cells `first..=last` of a row.
     pub fn set_span(&mut self, row: i32, first: i32, last: i32) {
         let low = self.bit_index(Cell::new(first, row));

@@ -2,13 +2,16 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::geometry::{Point, distance};
 use crate::map::cell::Cell;
 use crate::map::lattice::{EPSILON, Lattice};
 use crate::map::occupancy::{Map, OCCUPIED};
+use crate::task::shape::Shape;
+use crate::world::amendments::{Amendments, Spot};
 use crate::world::grid::bitmap::Bitmap;
+use crate::world::grid::raster;
 
 /// All that the free cells depend on.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,8 +19,10 @@ pub(crate) struct Obstacles {
     pub map: Map,
     pub keepout: Option<Map>,
     pub occupied_from: i8,
-    /// By how much occupied cells are inflated, in metres.
+    /// The cells from this value up are inflated by the radius, in metres. In a costmap those are the lethal ones alone.
+    pub inflated_from: i8,
     pub radius: f64,
+    pub amendments: Amendments,
     pub allow_unknown: bool,
 }
 
@@ -36,7 +41,12 @@ impl FreeSpace {
         let map = &obstacles.map;
         let lattice = map.lattice;
         let mut walls = Bitmap::of(lattice.width, &map.cells, |value| value >= obstacles.occupied_from);
-        let mut blocked = walls.inflated((obstacles.radius + EPSILON) / lattice.resolution);
+        let reach = (obstacles.radius + EPSILON) / lattice.resolution;
+        let mut blocked = if obstacles.inflated_from == obstacles.occupied_from {
+            walls.inflated(reach)
+        } else {
+            Bitmap::of(lattice.width, &map.cells, |value| value >= obstacles.inflated_from).inflated(reach)
+        };
         if !obstacles.allow_unknown {
             walls.add(&Bitmap::of(lattice.width, &map.cells, |value| value < 0));
         }
@@ -46,7 +56,20 @@ impl FreeSpace {
         }
         walls.set_rim();
         blocked.add(&walls);
-        FreeSpace { obstacles, lattice, walls, blocked }
+        let mut free_space = FreeSpace { obstacles, lattice, walls, blocked };
+        free_space.amend();
+        free_space
+    }
+
+    fn amend(&mut self) {
+        let Amendments { clear, blocked } = &self.obstacles.amendments;
+        for cell in clear.iter().filter_map(|&point| self.lattice.cell_at(point)) {
+            self.walls.clear(cell);
+            self.blocked.clear(cell);
+        }
+        for &Spot { centre: [x, y], radius } in blocked {
+            self.blocked.add(&raster::cells_of(&[Shape::Circle([x, y, radius])], self.lattice));
+        }
     }
 
     pub fn is_free(&self, cell: Cell) -> bool {
@@ -114,21 +137,48 @@ impl FreeSpace {
         free.into_iter().min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
     }
 
-    /// Whether a robot of no size could get from one cell to the other.
-    pub fn is_joined_for_a_point(&self, from: Cell, to: Cell) -> bool {
-        let mut seen = self.walls.clone();
+    /// The fewest cells that lead from a blocked cell to a free one, through whatever is there. Empty if that is far.
+    pub fn way_out(&self, from: Cell) -> Vec<Cell> {
+        /// About 10 m in every direction, on a map of 5 cm cells.
+        const MOST_CELLS: usize = 100_000;
+        let mut came_from = FxHashMap::from_iter([(from, None)]);
         let mut queue = VecDeque::from([from]);
-        while let Some(cell) = queue.pop_front() {
-            if cell == to {
-                return true;
+        while let Some(cell) = queue.pop_front().filter(|_| came_from.len() < MOST_CELLS) {
+            if self.is_free(cell) {
+                return std::iter::successors(came_from[&cell], |cell| came_from[cell]).collect();
             }
             for next in cell.sides() {
-                if !seen.get(next) {
-                    seen.set(next);
+                if self.walls.is_inside(next) && !came_from.contains_key(&next) {
+                    came_from.insert(next, Some(cell));
                     queue.push_back(next);
                 }
             }
         }
-        false
+        Vec::new()
     }
+
+    /// Whether a robot of no size could get from one cell to the other.
+    pub fn is_joined_for_a_point(&self, from: Cell, to: Cell) -> bool {
+        reached_from(from, &self.walls).get(to)
+    }
+
+    /// The cells that the robot can get to. A diagonal move cuts no corner, so it leads nowhere that straight ones do not.
+    pub fn reachable_from(&self, from: Cell) -> Bitmap {
+        reached_from(from, &self.blocked)
+    }
+}
+
+fn reached_from(from: Cell, barriers: &Bitmap) -> Bitmap {
+    let mut reached = barriers.blank();
+    reached.set(from);
+    let mut queue = VecDeque::from([from]);
+    while let Some(cell) = queue.pop_front() {
+        for next in cell.sides() {
+            if !barriers.get(next) && !reached.get(next) {
+                reached.set(next);
+                queue.push_back(next);
+            }
+        }
+    }
+    reached
 }

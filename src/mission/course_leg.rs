@@ -1,0 +1,123 @@
+//! One leg of a course, timed move by move in the world as it is now.
+
+use crate::error::{Error, Result};
+use crate::geometry::Point;
+use crate::map::cell::Cell;
+use crate::mission::easing::band::Line;
+use crate::plan::moves::Moves;
+use crate::plan::timed_route::Plan;
+use crate::plan::waypoint::Waypoint;
+use crate::sets::Regions;
+use crate::time::Time;
+use crate::wording::quoted;
+use crate::world::instance::Instance;
+use crate::world::way::Travel;
+
+pub(super) struct CourseLeg {
+    pub event: Option<usize>,
+    pub heading: Option<f64>,
+    /// It is never empty.
+    pub path: Vec<Waypoint>,
+    /// For each waypoint, the moves that are left after it.
+    left: Vec<Travel>,
+    /// The waypoints from which the next move cannot be made, in order.
+    blocked_moves: Vec<usize>,
+}
+
+impl CourseLeg {
+    /// Refuses a leg that cannot be one of this task.
+    pub fn new(instance: &Instance, plan: &Plan, index: usize) -> Result<CourseLeg> {
+        let spec = instance.spec();
+        let planned = &plan.legs[index];
+        let refuse = |problem: String| Error::input(format!("leg {} of the plan {problem}", index + 1));
+        if planned.path.is_empty() {
+            return Err(refuse("has no path".into()));
+        }
+        let find = |name: &String| {
+            spec.event_index(name)
+                .ok_or_else(|| refuse(format!("leads to {}, which is no event of the task", quoted(name))))
+        };
+        let heading_at_home = spec.start.as_ref().filter(|_| spec.returns_to_start()).and_then(|start| start.heading);
+        let mut leg = CourseLeg {
+            event: planned.to.as_ref().map(find).transpose()?,
+            heading: plan.events.get(index).map_or(heading_at_home, |event| event.heading),
+            path: planned.path.clone(),
+            left: vec![Travel::default(); planned.path.len()],
+            blocked_moves: Vec::new(),
+        };
+        leg.survey(instance);
+        Ok(leg)
+    }
+
+    /// A move that is blocked is timed as if it were not, as it may be clear by the time that the robot gets there.
+    pub fn survey(&mut self, instance: &Instance) {
+        let moves = Moves::new(instance);
+        let mut seconds = 0.0;
+        let mut regions = Regions::NONE;
+        self.blocked_moves.clear();
+        for from in (0..self.path.len() - 1).rev() {
+            if let Some(more) = moves.seconds_between(&self.path[from], &self.path[from + 1]) {
+                seconds += more;
+            } else {
+                self.blocked_moves.push(from);
+                seconds +=
+                    instance.world.grid().map_or(0.0, |grid| self.metres_between(from, from + 1) / grid.rules.speed);
+            }
+            regions |= moves.regions_under(&self.path[from + 1]);
+            self.left[from] = Travel { time: Time::of_travel(seconds), regions };
+        }
+        self.blocked_moves.reverse();
+    }
+
+    /// As far as an eased line goes, it is what the robot drives, and so what must be clear. The route itself grazes
+    /// walls, and on a live map some cell of it is often blocked.
+    pub fn judge_by_line(&mut self, line: &Line, instance: &Instance) {
+        let (Some(grid), Some(&first), Some(&end)) = (instance.world.grid(), line.origins.first(), line.origins.last())
+        else {
+            return;
+        };
+        self.blocked_moves.retain(|&from| from >= end && from > first);
+        for (&point, &origin) in line.points.iter().zip(&line.origins).skip(line.way_out) {
+            if grid.lattice().cell_at(point).is_none_or(|cell| !grid.is_free(cell)) {
+                self.blocked_moves.push(origin.min(end.saturating_sub(1)).max(first));
+            }
+        }
+        self.blocked_moves.sort_unstable();
+    }
+
+    /// The moves that are left after a waypoint.
+    pub fn left(&self, waypoint: usize) -> Travel {
+        self.left[waypoint]
+    }
+
+    pub fn first_blocked_move(&self, from: usize) -> Option<usize> {
+        self.blocked_moves.get(self.blocked_moves.partition_point(|&blocked| blocked < from)).copied()
+    }
+
+    /// Along the path.
+    pub fn metres_between(&self, from: usize, to: usize) -> f64 {
+        self.path[from..=to].windows(2).map(|pair| pair[0].distance_to(&pair[1])).sum()
+    }
+
+    /// The first waypoint of the stretch at its end in which every move is blocked.
+    pub fn start_of_blocked_end(&self, instance: &Instance) -> usize {
+        let moves = Moves::new(instance);
+        self.path.iter().rposition(|waypoint| moves.state(waypoint).is_some()).unwrap_or(0)
+    }
+
+    /// The centres of the blocked cells that its moves from a waypoint on need, those beside a diagonal among them.
+    pub fn blocked_cells(&self, instance: &Instance, first: usize) -> Vec<Point> {
+        let Some(grid) = instance.world.grid() else { return Vec::new() };
+        let cells: Vec<Cell> =
+            self.path[first..].iter().filter_map(|waypoint| grid.lattice().cell_at(waypoint.point()?)).collect();
+        let mut blocked = Vec::new();
+        for (from, to) in cells.iter().zip(cells.iter().skip(1)) {
+            for cell in [*from, *to, Cell::new(from.x, to.y), Cell::new(to.x, from.y)] {
+                if !grid.is_free(cell) {
+                    blocked.push(grid.lattice().centre(cell));
+                }
+            }
+        }
+        blocked
+    }
+}

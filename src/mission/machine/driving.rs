@@ -1,0 +1,168 @@
+//! Gives out goals, and deals with how they end.
+
+use crate::mission::course::{Blockage, Course};
+use crate::mission::goal::Goal;
+use crate::mission::machine::core::{Activity, Mission};
+use crate::mission::outlook::Phase;
+use crate::mission::protocol::Command;
+use crate::mission::splitting::Splitter;
+use crate::mission::trouble::{Cause, Remedy};
+use crate::plan::moves::Moves;
+use crate::time::Time;
+use crate::world::amendments::Spot;
+
+const RETRY_AFTER: Time = Time::SECOND;
+/// The robot halts for a blocked way once it is within these metres or this time of it. What is further off may clear.
+const HALT_WITHIN_METRES: f64 = 1.5;
+const HALT_WITHIN: Time = Time::from_micros(4_000_000);
+/// A goal ends this far short of what blocks the way, in metres.
+const STAND_OFF: f64 = 1.0;
+
+impl Mission {
+    /// Whether the robot has to drive or turn before the present leg is done.
+    pub(super) fn has_to_drive(&self) -> bool {
+        self.course.as_ref().is_some_and(|course| {
+            !course.is_at_end_of_leg() || self.settings.turns_on_the_spot && course.may_have_to_turn()
+        })
+    }
+
+    /// Gives out the next goal, unless the way is blocked just ahead.
+    pub(super) fn set_off(&mut self) {
+        let Some(mut goal) = self.aim(usize::MAX) else { return };
+        if let Some(blockage) = self.blockage_in_goal() {
+            let shorter = if self.is_near(&blockage) { None } else { self.aim(self.moves_short_of(&blockage)) };
+            match shorter {
+                Some(shorter) if shorter.path().len() > 1 && self.blockage_in_goal().is_none() => goal = shorter,
+                _ => return self.halt_for_blockage(),
+            }
+        }
+        if let Some(course) = &mut self.course {
+            course.depart(self.state.now);
+        }
+        self.trouble.set_off(&self.state.position, self.state.now);
+        self.stuck_since = None;
+        self.activity = Activity::Driving;
+        self.commands.push(Command::Drive(goal));
+    }
+
+    /// Takes the next piece of the leg that a controller can follow in one go, with no more than this many moves.
+    fn aim(&mut self, most_moves: usize) -> Option<Goal> {
+        let course = self.course.as_mut()?;
+        let ahead = course.path_ahead();
+        let moves = most_moves.min(ahead.len().checked_sub(1)?);
+        let heading = course.heading().filter(|_| moves + 1 == ahead.len());
+        let mut goal =
+            Splitter::new(&self.instance, self.touched, self.settings.overshoot).first_goal(&ahead[..=moves], heading);
+        if let (Some(clearance), Some(grid), Some(position)) =
+            (self.settings.clearance, self.instance.world.grid(), self.state.position.point())
+        {
+            if course.is_at_end_of_leg() {
+                goal.turn_at(position);
+            } else {
+                goal.ease(grid, position, self.touched, clearance);
+            }
+        }
+        course.aim_at(&goal);
+        // What an eased line passes, and so whether the way is blocked, depends on the line.
+        if goal.line.is_some() {
+            course.survey(&self.instance);
+        }
+        Some(goal)
+    }
+
+    fn blockage_in_goal(&self) -> Option<Blockage> {
+        self.course.as_ref()?.blockage().filter(|blockage| blockage.is_in_the_goal)
+    }
+
+    fn is_near(&self, blockage: &Blockage) -> bool {
+        blockage.metres_before <= HALT_WITHIN_METRES || self.pace().of_moves(blockage.time_before) <= HALT_WITHIN
+    }
+
+    fn moves_short_of(&self, blockage: &Blockage) -> usize {
+        let path = self.course.as_ref().map_or(&[][..], Course::path_ahead);
+        let last_free = &path[blockage.moves_before];
+        path[..blockage.moves_before]
+            .iter()
+            .rposition(|waypoint| waypoint.distance_to(last_free) >= STAND_OFF)
+            .unwrap_or(0)
+    }
+
+    pub(super) fn is_about_to_be_blocked(&self) -> bool {
+        self.blockage_in_goal().is_some_and(|blockage| self.is_near(&blockage))
+    }
+
+    pub(super) fn halt_for_blockage(&mut self) {
+        // It may be the robot that has moved, and not the map, so a new plan is worth asking for.
+        self.asking.world_has_changed |= self.stuck_since.is_none() && self.asking.why_no_plan.is_empty();
+        let why = &self.asking.why_no_plan;
+        self.get_stuck(if why.is_empty() { "the route is blocked".into() } else { why.clone() });
+    }
+
+    /// In metres.
+    fn distance_to_goal(&self) -> Option<f64> {
+        Some(self.course.as_ref()?.distance_to_goal(&self.state.position))
+    }
+
+    pub(super) fn is_within_arrival_radius(&self) -> bool {
+        self.settings.arrival_radius.is_some_and(|radius| self.distance_to_goal().is_some_and(|left| left <= radius))
+    }
+
+    /// For when the controller says that the robot has arrived.
+    pub(super) fn arrive_if_near(&mut self) {
+        match self.distance_to_goal() {
+            Some(left) if left > self.settings.off_route + self.settings.overshoot => {
+                self.deal_with_failure(
+                    Cause::TheController,
+                    &format!("the controller stopped {left:.1} m short of the goal"),
+                );
+            }
+            _ => self.arrive(),
+        }
+    }
+
+    pub(super) fn arrive(&mut self) {
+        self.be_ready_to_set_off();
+        let Some(course) = &mut self.course else { return };
+        if let Some(departure) = course.reach_goal()
+            && !self.leg_is_disturbed
+        {
+            self.memory.timed_legs.add(departure.moves, self.state.now - departure.time);
+        }
+        let Some(end) = course.path_ahead().first().cloned() else { return };
+        let regions = Moves::new(&self.instance).regions_under(&end);
+        if course.is_at_end_of_leg() && course.next_event_place().is_some() {
+            // A controller stops a little short, but the robot now counts as being at the event's place.
+            self.touch(regions);
+            if !std::mem::take(&mut self.trouble).spots.is_empty() {
+                self.follow_world();
+            }
+        } else if let Some(centre) = end.point()
+            && self.settings.overshoot > 0.0
+            && (regions - self.touched).meets(self.spec().polarity().seek)
+        {
+            // There is no room to drive further in, so the next plan must enter elsewhere, or do without.
+            self.trouble.spots.push(Spot { centre, radius: self.settings.overshoot });
+            self.abandon_course("the controller stopped short of a region that the plan enters".into());
+            self.follow_world();
+        }
+        self.update_forecast();
+    }
+
+    /// A goal that fails is tried again, and gone round if it keeps failing, until patience runs out.
+    pub(super) fn deal_with_failure(&mut self, cause: Cause, why: &str) {
+        let now = self.state.now;
+        self.activity = Activity::Standing { may_set_off_at: now + RETRY_AFTER };
+        self.leg_is_disturbed = true;
+        self.message = format!("{why}; trying again");
+        match self.trouble.fail(cause, &self.state.position, now, &self.settings) {
+            Remedy::TryAgain => {}
+            Remedy::GoRound => {
+                self.ask_for_a_way_round(0);
+            }
+            Remedy::GiveUp => {
+                let seconds = self.trouble.lasted(now).seconds();
+                self.give_up(Phase::Failed, format!("driving has kept failing for {seconds:.0} s: {why}"));
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Missions with a robot that follows their goals as a controller would, through the public interface.
+
+mod faults;
+mod goals;
+mod rig;
+#[path = "../support/mod.rs"]
+mod support;
+mod timing;
+mod trouble;
