@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::mission::course_leg::CourseLeg;
-use crate::mission::easing::band::Line;
+use crate::mission::easing::line::Line;
 use crate::mission::goal::Goal;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;

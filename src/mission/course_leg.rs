@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::map::cell::Cell;
-use crate::mission::easing::band::Line;
+use crate::mission::easing::line::Line;
 use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;

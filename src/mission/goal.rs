@@ -1,13 +1,12 @@
 //! What a controller is asked to drive in one go.
 
 use crate::geometry::{Point, distance, heading, part_way};
-use crate::mission::easing::band::{Line, ease};
+use crate::mission::easing::band::ease;
+use crate::mission::easing::line::{Line, POSE_SPACING};
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
 use crate::world::grid::cells::Grid;
 
-/// The distance between poses that Nav2's controllers expect, in metres.
-const POSE_SPACING: f64 = 0.05;
 /// A length that is this small a part of the spacing too long is so by rounding.
 const ROUNDING: f64 = 1e-6;
 /// A controller heads straight for the last pose from about this far, in metres. Any other last heading costs it a turn.
@@ -75,9 +74,9 @@ impl Goal {
         }
     }
 
-    /// For a robot that is near enough to the goal, and only has to take its heading.
-    pub(super) fn turn_at(&mut self, position: Point) {
-        self.line = Some(Line { points: vec![position], origins: vec![0], way_out: 1, leeway: 0.0 });
+    /// A turn on the spot, for a robot at `position` that is near enough to the waypoint.
+    pub(super) fn turn(waypoint: Waypoint, position: Point, heading: Option<f64>) -> Goal {
+        Goal { path: vec![waypoint], beyond: None, heading, line: Some(Line::at(position)) }
     }
 
     /// Where to go. The first waypoint only says where the robot is, unless it is the goal itself.

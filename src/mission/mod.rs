@@ -12,6 +12,7 @@
 // `splitting` cuts into goals and `easing` smooths; and a `forecast` of when the rest will happen, at the pace of the
 // `timed_legs`, from which it decides when to replan. `trouble` decides what to do about a controller that fails.
 
+pub(crate) mod bearing;
 pub(crate) mod course;
 pub(crate) mod course_leg;
 pub(crate) mod easing;

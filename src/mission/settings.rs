@@ -28,8 +28,8 @@ pub struct Settings {
     /// smoothly, and keep this many metres more from obstacles and regions where there is room. The mission then
     /// watches that they stay clear, and not the route itself. `None` by default.
     pub clearance: Option<f64>,
-    /// A robot that is at a place already gets a goal all the same if the place has a heading. The path of that goal has
-    /// one state. False by default.
+    /// With this, a goal whose path has one state turns the robot: to the heading of a place that it is at already, or
+    /// to face an eased goal that begins in a tight place. False by default.
     pub turns_on_the_spot: bool,
 }
 

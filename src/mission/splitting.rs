@@ -15,6 +15,12 @@ const TURN_MOVES: usize = 3;
 /// Two moves whose dot product is above this are at a right angle or less, up to rounding.
 const RIGHT_ANGLE: f64 = -1e-12;
 
+/// Within this many metres of its last pose, MPPI heads straight for that. It stalls if the way there is more than this
+/// many times as long, and these metres more.
+const HOMING_DISTANCE: f64 = 1.5;
+const MOST_DETOUR: f64 = 1.5;
+const SLIGHT_DETOUR: f64 = 0.3;
+
 pub(super) struct Splitter<'a> {
     instance: &'a Instance,
     moves: Moves<'a>,
@@ -92,6 +98,19 @@ impl<'a> Splitter<'a> {
         let best = Offset::STRAIGHT.into_iter().filter_map(ray).max()?;
         Some(grid.lattice().centre(best.end))
     }
+}
+
+/// The last waypoint that will do as the end of a goal: the path nowhere passes near it and then goes the long way round.
+pub(super) fn last_plain_end(path: &[Waypoint]) -> usize {
+    let is_plain = |&end: &usize| {
+        let mut along = 0.0;
+        (0..end).rev().all(|index| {
+            along += path[index].distance_to(&path[index + 1]);
+            let straight = path[index].distance_to(&path[end]);
+            straight > HOMING_DISTANCE || along <= MOST_DETOUR * straight + SLIGHT_DETOUR
+        })
+    };
+    (0..path.len()).rfind(is_plain).unwrap_or(0)
 }
 
 /// A straight way further into a region. The greater is the better.

@@ -1,11 +1,12 @@
 """Drives one mission of missions.yaml on Nav2, and keeps what happened."""
 
+import json
 import math
 
 import yaml
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from ctpo_planner.srv import FinishEvent
-from harness import LATCHED, ROOT, Planner, until
+from harness import LATCHED, ROOT, Planner, points, until
 from simulator import Simulator
 from stack import Stack, bringup_file
 
@@ -31,7 +32,7 @@ class Trial:
     def __init__(self, folder):
         self.folder, self.planner = folder, Planner(namespace="/")
         self.stack = Stack(self.planner.node, folder)
-        self.aborted, self.headings, self.confirmed = set(), {}, set()
+        self.robot, self.aborted, self.headings, self.confirmed = None, set(), {}, set()
 
     def start_nav2(self, mission, controller):
         self.stack.start_map_server(map_file(mission, self.folder))
@@ -46,10 +47,8 @@ class Trial:
     def drive(self, mission, controller):
         """Gives the plan that the robot set out with, and the last progress."""
         self.start_nav2(mission, controller)
-        arguments = ["--params-file", str(ROOT / "config/nav2.yaml")]
-        if mission.get("plan_on") == "global costmap":
-            arguments += ["-r", f"map:={self.stack.start_global_costmap()}"]
-        self.planner.start(*arguments, **PACES[controller] | mission.get("parameters", {}))
+        topic = self.stack.start_global_costmap() if mission.get("plan_on") == "global costmap" else "/map"
+        self.planner.start("-r", f"map:={topic}", config="nav2.yaml", **PACES[controller] | mission.get("parameters", {}))
         self.planner.send(mission["task"])
         plan = self.planner.wait("plan", lambda plan: plan.legs)
         self.script, self.last_cue = list(mission.get("meanwhile", [])), 0.0
@@ -94,5 +93,8 @@ class Trial:
             assert self.planner.call("finish_event", FinishEvent.Request(name=event)).success
 
     def close(self):
+        """It leaves the track and the goals beside Nav2's logs, to be looked at after a failure."""
+        goals = [points(path) for path in self.planner.heard["eased_path"] if path.poses]
+        (self.folder / "run.json").write_text(json.dumps({"track": self.robot and self.robot.track, "goals": goals}))
         self.stack.close()
         self.planner.close()

@@ -94,8 +94,8 @@ class Planner:
         self.process, self.heard = None, defaultdict(list)
         self.publishers, self.clients, self.listening = {}, {}, False
 
-    def start(self, *arguments, listen=True, **parameters):
-        command = ["planner_node", "--ros-args", "--params-file", str(ROOT / "config/params.yaml"), *arguments]
+    def start(self, *arguments, listen=True, config="params.yaml", **parameters):
+        command = ["planner_node", "--ros-args", "--params-file", str(ROOT / "config" / config), *arguments]
         for remap in f"__ns:={self.namespace}", "/tf:=tf", "/tf_static:=tf_static", "/clock:=clock":
             command += ["-r", remap]
         for name, value in parameters.items():

@@ -9,29 +9,8 @@ import subprocess
 import pytest
 from controller import Controller
 from ctpo_planner.srv import FinishEvent
+from driving import DRIVING, FAR, TOUR, begin, names
 from harness import ROOT, grid, points, spin_for, until
-
-TOUR = """
-return_to_start: true
-events:
-  a: {at: [5.05, 0.55, 1.5], duration: 0.3}
-  b: {at: [5.05, 3.05], after: a, duration: 0.3}
-  c: {at: [1.05, 3.05], after: b}
-"""
-FAR = "events: {far: {at: [5.55, 0.55]}}"
-
-
-def begin(planner, task, world=None, speed=3.0, **parameters):
-    robot = Controller(planner, speed=speed)
-    planner.start(**{"mission__drive": "true", "robot__speed": speed} | parameters).send_map(world or grid())
-    planner.send(task)
-    planner.wait("status", state="done")
-    assert planner.call("start").success
-    return robot
-
-
-def names(events):
-    return [event.name for event in events]
 
 
 def test_nothing_moves_until_it_is_told_to(planner, make_planner):
@@ -115,7 +94,7 @@ def test_a_mission_with_no_way_on_waits_for_the_map_to_clear(planner):
 def test_rejected_and_aborted_goals_are_sent_again_from_where_the_robot_is(planner):
     robot = Controller(planner)
     robot.rejections = 1
-    planner.start(mission__drive="true", mission__autostart="true").send_map(grid())
+    planner.start(**DRIVING, mission__autostart="true").send_map(grid())
     planner.send(FAR)
     until(lambda: robot.position[0] > 2)
     robot.end("abort")
@@ -124,12 +103,12 @@ def test_rejected_and_aborted_goals_are_sent_again_from_where_the_robot_is(plann
 
 
 def test_a_controller_that_dies_is_noticed(planner):
-    robot = begin(planner, FAR, speed=0.5, controller__timeout=0.5, mission__retries=0)
+    robot = begin(planner, FAR, speed=0.5, controller__timeout=0.5, mission__patience=2.0)
     until(lambda: len(robot.track) > 3)
     robot.frozen = True
     robot.server.destroy()
     planner.wait("progress", lambda progress: "went silent" in progress.message)
-    assert planner.wait("progress", state="failed").replans == 1
+    assert planner.wait("progress", state="failed").replans == 0
 
 
 @pytest.mark.parametrize("how", ["cancel", "task", "SIGTERM"])
@@ -164,7 +143,7 @@ def test_pause_resume_and_confirmation(planner):
 
 
 def test_a_deadline_is_given_up_before_it_passes(planner):
-    robot = begin(planner, "events: {far: {at: [5.55, 0.55], deadline: 53}}", speed=0.1)
+    robot = begin(planner, "events: {far: {at: [5.55, 0.55], deadline: 53}}", speed=0.1, mission__top_speed=0.1)
     robot.speed = 0.0
     progress = planner.wait("progress", state="missed")
     assert progress.time < 53 and progress.missed[0].text == "far: {deadline: 53}" and progress.missed[0].by > 0
@@ -173,7 +152,7 @@ def test_a_deadline_is_given_up_before_it_passes(planner):
 
 def test_a_killed_node_resumes_and_repeats_nothing(planner, tmp_path):
     state = tmp_path / "mission.json"
-    parameters = {"mission__drive": "true", "mission__state_file": state}
+    parameters = DRIVING | {"mission__state_file": state}
     robot = begin(planner, TOUR, **parameters)
     before = planner.wait("progress", state="driving", current_event="b")
     until(lambda: math.dist(robot.position, (5.05, 0.55)) > 0.5)

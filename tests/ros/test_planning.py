@@ -104,6 +104,22 @@ uninterrupted: [[a, b]]
     assert [points(leg.path) for leg in plan.legs] == [list(map(tuple, leg["path"])) for leg in expected["legs"]]
 
 
+def test_the_overhead_the_tolerated_slowdown_and_the_objective_reach_the_node(planner):
+    def event(name, x, **fields):
+        return msg.Event(name=name, at=[msg.Location(x=x, y=0.55)], **fields)
+
+    events = [event("near", 1.55, duration=2.0), event("far", 5.55, deadline=[21.0])]
+    task = msg.Task(robot=msg.Robot(leg_overhead=[2.0]), start=[msg.Location(x=0.55, y=0.55)], events=events)
+    planner.start(robot__leg_overhead=1.0).send_map(grid())
+    planner.send(task)
+    assert planner.wait("plan", makespan=11).tolerated_slowdown == pytest.approx(19 / 9, abs=1e-4)
+    planner.set("objective", "safest")
+    planner.send(task)
+    assert planner.wait("plan", makespan=15).tolerated_slowdown == 3
+    planner.send(ACROSS)
+    assert planner.wait("plan", makespan=8).tolerated_slowdown == math.inf
+
+
 def test_bad_input_is_reported_and_leaves_no_stale_route(planner):
     planner.start().send_map(grid())
     twice = [msg.Event(name="a", at=[msg.Location()])] * 2

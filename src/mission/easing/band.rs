@@ -1,6 +1,7 @@
 //! The elastic band. No step makes it meet anything worse than it did, or leave a region that its route enters.
 
-use crate::geometry::Point;
+use crate::geometry::{Point, heading};
+use crate::mission::easing::line::{Line, POSE_SPACING};
 use crate::mission::easing::terrain::{Hazard, Terrain, Vector};
 use crate::mission::settings::Settings;
 use crate::sets::Regions;
@@ -17,21 +18,13 @@ const ROUNDS: usize = 150;
 /// In a round, a bead moves by these shares of the way to between its neighbours, and of the clearance that it lacks.
 const TENSION: f64 = 0.5;
 const REPULSION: f64 = 0.1;
+/// A controller heads for a point about this far along, in metres. If it does not face that, it swings out by up to this.
+const LOOK_AHEAD: f64 = 0.6;
+const ROOM_TO_SWING: f64 = 0.2;
 /// A move shorter than this, in cells, is only rounding.
 const AT_REST: f64 = 1e-6;
 
-/// An eased line. It begins at the robot, and ends where its route does.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Line {
-    pub points: Vec<Point>,
-    /// For each point, the index of the point of the route that it stands for.
-    pub origins: Vec<usize>,
-    /// This many points at its start lead the robot out of the inflation, and so need not be free.
-    pub way_out: usize,
-    /// The furthest that it may be from its route, in metres.
-    pub leeway: f64,
-}
-
+#[derive(Clone, Copy)]
 struct Bead {
     at: Vector,
     /// Where on the route it began, and the index of the route's point at or after that.
@@ -54,20 +47,22 @@ pub(crate) fn ease(grid: &Grid, position: Point, route: &[Point], touched: Regio
     let in_cells: Vec<Vector> = route.iter().map(|&point| lattice.to_grid(point).into()).collect();
     let robot: Vector = lattice.to_grid(position).into();
     band.lay(robot, &in_cells);
-    let length_out = band.way_out(robot, in_cells[0]);
-    let beads_inside = band.beads.iter().take_while(|bead| (bead.at - robot).norm() < length_out).count();
     for _ in 0..ROUNDS {
         for index in 1..band.beads.len() - 1 {
             band.relax(index);
         }
     }
+    let length_out = band.way_out(robot, in_cells[0]);
+    let leeway = band.beads.iter().map(|bead| (bead.at - bead.home).norm() / metre).fold(0.0, f64::max);
+    let samples = band.evenly_spaced();
     // Rounded like the centres of cells, so that a straight line stays straight.
     let in_metres = |bead: &Bead| lattice.to_map(bead.at.into()).map(|metres| (metres * 1e9).round() / 1e9 + 0.0);
     Line {
-        points: band.beads.iter().map(in_metres).collect(),
-        origins: band.beads.iter().map(|bead| bead.origin).collect(),
-        way_out: beads_inside,
-        leeway: band.beads.iter().map(|bead| (bead.at - bead.home).norm() / metre).fold(0.0, f64::max),
+        points: samples.iter().map(in_metres).collect(),
+        origins: samples.iter().map(|bead| bead.origin).collect(),
+        way_out: samples.iter().take_while(|bead| (bead.at - robot).norm() < length_out).count(),
+        tight_start: band.aim_of_tight_start().map(|aim| heading(position, in_metres(&aim))),
+        leeway,
     }
 }
 
@@ -165,5 +160,41 @@ impl Band<'_> {
             Some(across) if lacking > 0.0 => across * self.terrain.slope(point).dot(&across) * lacking * REPULSION,
             _ => Vector::zeros(),
         }
+    }
+
+    /// Points along the band. A bead itself is among them only where going straight past it would meet a hazard, or
+    /// miss a region.
+    fn evenly_spaced(&self) -> Vec<Bead> {
+        let spacing = POSE_SPACING * self.metre;
+        let mut samples = vec![self.beads[0]];
+        // How far along the next piece the next sample lies.
+        let mut offset = spacing;
+        for (index, piece) in self.beads.windows(2).enumerate() {
+            let [from, to] = [piece[0], piece[1]];
+            let length = (to.at - from.at).norm();
+            while offset < length - AT_REST {
+                samples.push(Bead { at: from.at.lerp(&to.at, offset / length), ..to });
+                offset += spacing;
+            }
+            offset -= length;
+            let last = samples[samples.len() - 1].at;
+            let may_pass = self.beads.get(index + 2).is_some_and(|next| {
+                let next = to.at + (next.at - to.at).cap_magnitude(offset.max(0.0));
+                self.terrain.hazard_between(last, next) == Hazard::None && to.regions.within(self.terrain.regions(last))
+            });
+            if !may_pass {
+                samples.push(to);
+                offset = spacing;
+            }
+        }
+        samples
+    }
+
+    /// The bead that a controller heads for first, if the band has little room on the way to it.
+    fn aim_of_tight_start(&mut self) -> Option<Bead> {
+        let robot = self.beads[0].at;
+        let aim = self.beads.iter().position(|bead| (bead.at - robot).norm() >= LOOK_AHEAD * self.metre)?;
+        let room = self.clearance.min(ROOM_TO_SWING * self.metre);
+        (0..=aim).any(|index| self.terrain.distance(self.beads[index].at) < room).then(|| self.beads[aim])
     }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use crate::error::Result;
+use crate::mission::bearing::Bearing;
 use crate::mission::course::Course;
 use crate::mission::forecast::{Expected, Forecast, forecast};
 use crate::mission::outlook::{Estimate, LearntPace, Outlook, Phase};
@@ -89,6 +90,10 @@ pub struct Mission {
     pub(super) promised_makespan: Time,
     /// The constraints that the mission knows that it is on course to miss.
     pub(super) conceded: Vec<Miss>,
+    pub(super) bearing: Bearing,
+    /// The heading at the end of the last goal, and whether that goal only turned the robot to face its way.
+    pub(super) last_heading: Option<f64>,
+    pub(super) is_turning: bool,
     /// On the present leg.
     pub(super) trouble: Trouble,
     /// The present leg has not been driven in one go, so its time says nothing of the robot's pace.

@@ -1,11 +1,12 @@
 //! Gives out goals, and deals with how they end.
 
+use crate::mission::bearing::Bearing;
 use crate::mission::course::{Blockage, Course};
 use crate::mission::goal::Goal;
 use crate::mission::machine::core::{Activity, Mission};
 use crate::mission::outlook::Phase;
 use crate::mission::protocol::Command;
-use crate::mission::splitting::Splitter;
+use crate::mission::splitting::{Splitter, last_plain_end};
 use crate::mission::trouble::{Cause, Remedy};
 use crate::plan::moves::Moves;
 use crate::time::Time;
@@ -42,7 +43,21 @@ impl Mission {
         self.trouble.set_off(&self.state.position, self.state.now);
         self.stuck_since = None;
         self.activity = Activity::Driving;
+        let goal = self.turn_before(&goal).unwrap_or(goal);
+        self.last_heading = self.state.position.point().and_then(|position| Some(goal.poses(position).last()?[2]));
         self.commands.push(Command::Drive(goal));
+    }
+
+    /// A controller swings onto its path, which a tight place has no room for. There the robot turns on the spot first.
+    /// However that goes, the goal itself is next.
+    fn turn_before(&mut self, goal: &Goal) -> Option<Goal> {
+        let has_just_turned = std::mem::take(&mut self.is_turning);
+        let direction = goal.line.as_ref()?.tight_start?;
+        if has_just_turned || !self.settings.turns_on_the_spot || self.bearing.faces(direction) {
+            return None;
+        }
+        self.is_turning = true;
+        Some(Goal::turn(goal.path()[0].clone(), self.state.position.point()?, Some(direction)))
     }
 
     /// Takes the next piece of the leg that a controller can follow in one go, with no more than this many moves.
@@ -51,14 +66,18 @@ impl Mission {
         let ahead = course.path_ahead();
         let moves = most_moves.min(ahead.len().checked_sub(1)?);
         let heading = course.heading().filter(|_| moves + 1 == ahead.len());
-        let mut goal =
-            Splitter::new(&self.instance, self.touched, self.settings.overshoot).first_goal(&ahead[..=moves], heading);
+        let splitter = Splitter::new(&self.instance, self.touched, self.settings.overshoot);
+        let mut goal = splitter.first_goal(&ahead[..=moves], heading);
         if let (Some(clearance), Some(grid), Some(position)) =
             (self.settings.clearance, self.instance.world.grid(), self.state.position.point())
         {
             if course.is_at_end_of_leg() {
-                goal.turn_at(position);
+                goal = Goal::turn(ahead[0].clone(), position, heading);
             } else {
+                let end = last_plain_end(goal.path());
+                if end + 1 < goal.path().len() {
+                    goal = splitter.first_goal(&ahead[..=end], None);
+                }
                 goal.ease(grid, position, self.touched, clearance);
             }
         }
@@ -109,7 +128,9 @@ impl Mission {
 
     /// For when the controller says that the robot has arrived.
     pub(super) fn arrive_if_near(&mut self) {
+        self.bearing = self.last_heading.map(Bearing::of).unwrap_or_default();
         match self.distance_to_goal() {
+            _ if self.is_turning => self.be_ready_to_set_off(),
             Some(left) if left > self.settings.off_route + self.settings.overshoot => {
                 self.deal_with_failure(
                     Cause::TheController,
@@ -153,6 +174,7 @@ impl Mission {
         let now = self.state.now;
         self.activity = Activity::Standing { may_set_off_at: now + RETRY_AFTER };
         self.leg_is_disturbed = true;
+        self.bearing = Bearing::default();
         self.message = format!("{why}; trying again");
         match self.trouble.fail(cause, &self.state.position, now, &self.settings) {
             Remedy::TryAgain => {}

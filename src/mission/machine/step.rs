@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::geometry::part_way;
+use crate::mission::bearing::Bearing;
 use crate::mission::forecast::Forecast;
 use crate::mission::machine::core::{Activity, Asking, Mission, OwnersClock};
 use crate::mission::outlook::Phase;
@@ -105,6 +106,9 @@ impl Mission {
             asking: Asking::default(),
             promised_makespan: Time::ZERO,
             conceded: Vec::new(),
+            bearing: Bearing::default(),
+            last_heading: None,
+            is_turning: false,
             trouble: Trouble::default(),
             leg_is_disturbed: false,
             stuck_since: None,
@@ -137,6 +141,9 @@ impl Mission {
             let crossed = self.regions_on_the_way_to(&position, metres_moved);
             if let Some(course) = &mut self.course {
                 course.track(&position, metres_moved);
+            }
+            if let Some(point) = position.point() {
+                self.bearing.observe(point);
             }
             self.trouble.observe(&position, self.state.now);
             self.state.position = position;
