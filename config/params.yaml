@@ -50,6 +50,7 @@
 
     controller:
       action: follow_path       # *
+      clear_costmap_service: local_costmap/clear_entirely_local_costmap   # * called after an abort; "" for none
       controller_id: ""         # each may be empty if Nav2 has loaded only one
       goal_checker_id: ""
       progress_checker_id: ""

@@ -32,7 +32,9 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("drive", default_value="true", description="Carry the plan out; needs nav2_msgs"),
             DeclareLaunchArgument("rviz", default_value="true"),
             Node(package="ctpo_planner", executable="demo_world", arguments=[task], output="screen", **SEALED_OFF),
-            Node(package="ctpo_planner", executable="planner_node", parameters=parameters, output="screen", **SEALED_OFF),
+            Node(
+                package="ctpo_planner", executable="planner_node", parameters=parameters, output="screen", **SEALED_OFF
+            ),
             Node(
                 package="rviz2",
                 executable="rviz2",

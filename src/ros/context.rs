@@ -49,7 +49,7 @@ impl Context {
         let maps = Maps::from_files(&parameters)?;
         subscribe(ports, &parameters, &events)?;
         let frames = Frames::listen(ports, clock.clone())?;
-        let driver = Driver::new(ports, &parameters.controller.action, clock.clone(), events.clone())?;
+        let driver = Driver::new(ports, &parameters.controller, clock.clone(), events.clone())?;
         Ok(Context { parameters, parameter_store, maps, clock, frames, outputs, driver, events })
     }
 

@@ -61,7 +61,7 @@ impl Ordeal {
             }
             118..121 => rig.clock += random.random_range(1.0..20.0),
             121..130 if !rig.mission.phase().is_over() && rig.resume(&rig.mission.saved(0.0)) => {
-                self.set_pose(self.has_pose)
+                self.set_pose(self.has_pose);
             }
             130..150 => rig.tell(Input::EventFailed("jammed".into())),
             150..170 => self.reopen(),

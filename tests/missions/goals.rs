@@ -83,6 +83,38 @@ fn the_next_goal_does_not_hook_back_through_a_place_that_the_robot_stopped_short
 }
 
 #[test]
+fn no_goal_ends_just_behind_a_wall_from_an_earlier_part_of_itself() {
+    let mut rig = Rig::new("events: {a: {at: [1.05, 2.15]}}", &[[0.0, 1.5, 6.0, 1.7]]);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed);
+    let driven: Vec<_> = rig.goals.iter().filter(|goal| goal.len() > 2).collect();
+    assert_eq!(driven.len(), 2);
+    for goal in driven {
+        let end = points(goal).last().unwrap();
+        let first_near = points(goal).position(|point| distance(point, end) < 1.4).unwrap();
+        assert!((goal.len() - first_near) as f64 * 0.05 < 3.0, "{goal:?}");
+    }
+}
+
+#[test]
+fn in_a_tight_place_the_robot_turns_before_it_sets_off_unless_it_faces_its_way() {
+    let aisle = [[0.0, 0.5, 8.0, 0.7], [0.0, 1.4, 8.0, 1.6]];
+    let events = "events: {a: {at: [4.05, 1.05]}, b: {at: [6.05, 1.05], after: a}, c: {at: [2.05, 1.05], after: b}}";
+    let mut rig = Rig::new(events, &aisle);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed);
+    let turns: Vec<Option<f64>> =
+        rig.goals.iter().map(|goal| (goal.len() == 2).then(|| goal[1][2].abs().round())).collect();
+    assert_eq!(turns, [Some(0.0), None, None, Some(3.0), None]);
+}
+
+#[test]
+fn a_region_with_no_room_to_drive_into_is_entered_elsewhere_or_done_without() {
+    let task =
+        "regions: {gate: {rect: [5, 0, 5.1, 0.1]}}\nevents: {form: {at: [1.05, 1.05], duration: 60, when: not gate}}";
+    let mut rig = Rig::new(task, &[]);
+    assert_eq!((rig.run_to_the_end(), rig.done(), rig.mission.replans()), (Phase::Completed, vec!["form"], 1));
+}
+
+#[test]
 fn a_new_heading_at_the_same_place_is_a_goal() {
     let events =
         "events: {a: {at: [3.05, 1.05, 0]}, b: {at: [3.05, 1.05, 3], after: a}, c: {at: [3.05, 1.05], after: b}}";

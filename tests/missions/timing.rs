@@ -57,6 +57,15 @@ fn a_confirmation_that_is_a_little_late_finds_room_in_its_lag() {
     assert_eq!(rig.mission.phase(), Phase::Completed);
 }
 
+#[test]
+fn a_mission_whose_last_event_ends_late_has_nothing_to_reopen() {
+    let mut rig = Rig::new("events: {a: {at: [2.05, 1.05], confirm: true, deadline: 10}}", &[]);
+    rig.run_for(9.9);
+    rig.clock += 1.0;
+    rig.tell(Input::EventDone);
+    assert_eq!((rig.run_to_the_end(), rig.reopen()), (Phase::Missed, false));
+}
+
 fn zigzag() -> String {
     let mut events = "events:\n  e0: {at: [1.05, 1.05]}\n".to_owned();
     for (index, x) in [3, 10, 9, 2, 5, 11, 1, 11, 1].into_iter().enumerate() {

@@ -12,7 +12,9 @@ from stack import absent_packages  # noqa: E402
 def pytest_sessionstart():
     if absent := absent_packages():
         advice = "On Ubuntu, install ros-jazzy-navigation2 and ros-jazzy-nav2-bringup, and source ROS."
-        pytest.exit(f"Nav2 is absent, so nothing was tested. These packages are missing: {', '.join(absent)}. {advice}", 2)
+        pytest.exit(
+            f"Nav2 is absent, so nothing was tested. These packages are missing: {', '.join(absent)}. {advice}", 2
+        )
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -2,6 +2,7 @@
 #
 # `map` is a file of this project, or of nav2_bringup after "nav2:". `rows` draws one instead, in squares of 20 cm.
 # `pose` is the robot's at the start, and `confirmed_after` how long each event that is marked `confirm` takes.
+# `pace` is the speed and overhead that the node has learnt in a tight place, in place of those for open ones.
 # `parameters` are the node's, with __ for a dot, and `controller_server` Nav2's. `plan_on: global costmap` plans on that.
 # A row of `meanwhile` is [cue, action, values...]. The cue is the mission's time, a quoted time since the last row, or
 # [x, y, distance] for when the robot is that near. The action is `obstacles` with unmapped discs (x, y, radius), `life`
@@ -10,6 +11,7 @@
 pillars:
   map: nav2:maps/tb3_sandbox.yaml
   pose: [-2, -0.5, 1.57]
+  pace: {mppi: [0.256, 1.2], rpp: [0.308, 0.0]}
   task: |
     return_to_start: true
     events:
@@ -41,6 +43,7 @@ hairpins:
     #..............................#
     ################################
   pose: [0.8, 0.7, 3.14]
+  pace: &in_the_hairpins {mppi: [0.365, 3.8], rpp: [0.377, 0.6]}
   task: &there_and_back |
     return_to_start: true
     events:
@@ -49,6 +52,7 @@ hairpins:
 hairpins_on_the_costmap:
   rows: *hairpins
   pose: [0.8, 0.7, 0]
+  pace: *in_the_hairpins
   plan_on: global costmap
   parameters: {map_is_costmap: true}
   task: *there_and_back
@@ -74,6 +78,7 @@ doors:
     #..................................#
     ####################################
   pose: [3.6, 0.8, 0]
+  pace: {mppi: [0.374, 1.5], rpp: [0.428, 0.0]}
   task: |
     regions:
       mat: {rect: [3.0, 1.4, 4.2, 1.9]}

@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import subprocess
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -59,7 +60,7 @@ def test_a_mission_completes(trial, name, controller):
         regions = task.get("regions", {}).items()
         entered = {name for name, shape in regions if any(is_inside(shape, *point) for point in trial.robot.track)}
         assert entered == set(plan.regions) and not trial.aborted
-        assert plan.makespan < 60 or end.time == pytest.approx(plan.makespan, rel=0.1)
+        assert max(plan.makespan, end.time) < 60 or end.time == pytest.approx(plan.makespan, rel=0.1)
 
 
 @pytest.mark.parametrize("controller", CONTROLLERS)
@@ -68,7 +69,7 @@ def test_the_manual_runs_as_written(trial, tmp_path, controller):
     (task,) = re.findall(r"```yaml\n(.*?)```", first_run, re.DOTALL)
     commands = [line for block in re.findall(r"```sh\n(.*?)```", first_run, re.DOTALL) for line in block.splitlines()]
     copy, launch, send, start, watch, confirm = (line.strip() for line in commands if line.strip())
-    (tmp_path / "task.yaml").write_text(task)
+    (tmp_path / "task.yaml").write_text(textwrap.dedent(task))
     trial.start_nav2({"map": "nav2:maps/tb3_sandbox.yaml", "pose": [-2.0, -0.5, 0]}, controller)
 
     def run(command):
@@ -84,7 +85,7 @@ def test_the_manual_runs_as_written(trial, tmp_path, controller):
         planner.listen()
         assert "optimal" in run(send)
         assert "success=True" in run(start)
-        assert "state: " in run(f"{watch} --once --no-daemon")
+        assert "state: " in run(f"{watch} --once --no-daemon --spin-time 4")
         planner.wait("progress", state="working", current_event="pickup")
         spin_for(1)
         assert "success=True" in run(confirm)

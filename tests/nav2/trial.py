@@ -11,8 +11,8 @@ from simulator import Simulator
 from stack import Stack, bringup_file
 
 ENDINGS = {"completed", "missed", "failed", "cancelled"}
-# What docs/nav2.md gives for pure pursuit. config/nav2.yaml is fitted to MPPI.
-PACES = {"mppi": {}, "rpp": {"robot__speed": 0.433, "robot__leg_overhead": 0.5}}
+# The speeds and overheads of docs/nav2.md. Those for MPPI are in config/nav2.yaml.
+PACES = {"rpp": [0.46, 0.8]}
 
 
 def map_file(mission, folder):
@@ -48,7 +48,11 @@ class Trial:
         """Gives the plan that the robot set out with, and the last progress."""
         self.start_nav2(mission, controller)
         topic = self.stack.start_global_costmap() if mission.get("plan_on") == "global costmap" else "/map"
-        self.planner.start("-r", f"map:={topic}", config="nav2.yaml", **PACES[controller] | mission.get("parameters", {}))
+        pace = (PACES | mission.get("pace", {})).get(controller, [])
+        parameters = dict(zip(["robot__speed", "robot__leg_overhead"], pace, strict=False)) | mission.get(
+            "parameters", {}
+        )
+        self.planner.start("-r", f"map:={topic}", config="nav2.yaml", **parameters)
         self.planner.send(mission["task"])
         plan = self.planner.wait("plan", lambda plan: plan.legs)
         self.script, self.last_cue = list(mission.get("meanwhile", [])), 0.0

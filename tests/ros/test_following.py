@@ -69,7 +69,9 @@ def test_the_robot_turns_at_a_place_and_does_not_hook_back_to_it(planner):
 
 
 def test_the_pace_is_learnt_and_reported(planner):
-    events = ", ".join(f"e{n}: {{at: [{x}, 0.6], after: {[f'e{n - 1}'] * (n > 0)}}}" for n, x in enumerate([5, 1, 3, 0.6, 5.5]))
+    events = ", ".join(
+        f"e{n}: {{at: [{x}, 0.6], after: {[f'e{n - 1}'] * (n > 0)}}}" for n, x in enumerate([5, 1, 3, 0.6, 5.5])
+    )
     drive(planner, f"events: {{{events}}}", fine_grid(), robot__speed=2.0, robot__leg_overhead=0.0)
     end = planner.wait("progress", state="completed")
     assert end.timed_legs == 5 and end.learnt_speed < 1.2

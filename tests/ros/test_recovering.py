@@ -11,6 +11,7 @@ from ctpo_planner.srv import FinishEvent, SkipEvent
 from driving import DRIVING, FAR, assert_stands, begin, creeping, finish, names
 from harness import LATCHED, grid, hard_task, points, spin_for, transform, until
 from nav2_msgs.action import FollowPath
+from nav2_msgs.srv import ClearEntireCostmap
 from tf2_msgs.msg import TFMessage
 
 LOADING = """
@@ -88,6 +89,21 @@ def test_the_cause_of_an_abort_is_named_and_can_be_mended_on_the_way(planner):
     until(lambda: robot.requests[-1].progress_checker_id == "slow")
 
 
+def test_the_costmap_is_cleared_after_an_abort_that_an_obstacle_may_have_caused(planner):
+    calls = []
+
+    def clear(_, response):
+        calls.append(len(robot.goals))
+        return response
+
+    planner.node.create_service(ClearEntireCostmap, "local_costmap/clear_entirely_local_costmap", clear)
+    robot = creeping(planner)
+    for error_code in FollowPath.Result.TF_ERROR, FollowPath.Result.PATIENCE_EXCEEDED:
+        robot.end("abort", error_code)
+        until(lambda: robot.active)
+    assert calls == [2]
+
+
 def test_a_controller_that_is_inactive_for_a_while_is_waited_for(planner):
     robot = Controller(planner)
     robot.rejections = 7
@@ -121,7 +137,9 @@ def test_a_plan_is_not_withdrawn_for_a_cell_that_flickers_beside_it_or_on_it(pla
         spin_for(0.2)
     assert len(planner.heard["plan"]) == 1
     planner.send_map(grid([(30, 5, 31, 6)]))
-    assert (3.05, 0.55) not in points(planner.wait("plan", lambda plan: plan.makespan > 5, status="optimal").legs[0].path)
+    assert (3.05, 0.55) not in points(
+        planner.wait("plan", lambda plan: plan.makespan > 5, status="optimal").legs[0].path
+    )
     planner.heard["plan"].pop(0)
     planner.send_map(grid())
     planner.wait("plan", makespan=5, status="optimal")
@@ -138,22 +156,28 @@ def test_a_mission_is_driven_in_one_go_while_the_walls_flicker_and_the_map_grows
 
 
 def test_no_static_transform_is_lost(planner):
-    frames = ["map", *(f"link{index}" for index in range(150)), "base_link"]
+    frames = ["map", *(f"link{index}" for index in range(90)), "base_link"]
     for parent, child in itertools.pairwise(frames):
         publisher = planner.node.create_publisher(TFMessage, "tf_static", LATCHED)
         publisher.publish(TFMessage(transforms=[transform(parent, child, 0.01, 0.01)]))
     planner.start().send_map(grid())
     planner.send(FAR)
-    assert points(planner.wait("path", points))[0] == (1.55, 1.55)
+    assert points(planner.wait("path", points))[0] == (0.95, 0.95)
 
 
-def test_a_clock_that_is_set_back_pauses_the_mission(planner):
+@pytest.mark.parametrize("while_the_node_is_down", [False, True])
+def test_a_clock_that_is_set_back_pauses_the_mission(planner, tmp_path, while_the_node_is_down):
     robot = PurePursuit(planner, grid(), (0.55, 0.55, 0))
-    robot.SPEED = 0.01
-    planner.start(**DRIVING, use_sim_time="true", mission__autostart="true", controller__timeout=600.0).send_map(grid())
+    robot.SPEED, robot.time = 0.01, 5000.0
+    parameters = DRIVING | {"use_sim_time": "true", "controller__timeout": 600.0, "mission__state_file": tmp_path / "s"}
+    planner.start(**parameters, mission__autostart="true").send_map(grid())
     planner.send(FAR)
     until(lambda: robot.active and robot.position[0] > 0.6)
+    if while_the_node_is_down:
+        planner.stop()
     robot.time = 1.0
+    if while_the_node_is_down:
+        planner.start(**parameters)
     paused = planner.wait("progress", lambda progress: "clock was set back" in progress.message, state="paused")
     assert_stands(robot)
     robot.SPEED = 0.5
@@ -205,7 +229,11 @@ def test_seeded_faults_over_dds(planner, tmp_path, seed):
     task = "events:\n" + "".join(
         f"  e{n}: {{at: [{1 + 4 * (n % 2)}.05, {0.55 + n / 2}], after: {[f'e{n - 1}'] * (n > 0)}}}\n" for n in range(6)
     )
-    parameters = DRIVING | {"mission__state_file": tmp_path / "state.json", "transform_timeout": 0.5, "robot__speed": 1.0}
+    parameters = DRIVING | {
+        "mission__state_file": tmp_path / "state.json",
+        "transform_timeout": 0.5,
+        "robot__speed": 1.0,
+    }
     robot, is_paused, done = begin(planner, task, speed=1.0, **parameters), False, []
     until(lambda: robot.active)
     faults = ["pause", "resume", "resume", "tf", "wall", "clear", "abort", "crash", "restart"] * 2

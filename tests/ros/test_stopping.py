@@ -34,7 +34,9 @@ def test_the_demo_shares_no_name_with_a_robot():
     assert demo.returncode == 0 and "completed" in demo.stdout.read() and not robot.requests and not published
 
     # The wheels have no `launch`, so its file is only read.
-    calls = [call for call in ast.walk(ast.parse((ROOT / "launch/demo.launch.py").read_text())) if isinstance(call, ast.Call)]
+    calls = [
+        call for call in ast.walk(ast.parse((ROOT / "launch/demo.launch.py").read_text())) if isinstance(call, ast.Call)
+    ]
     nodes = [ast.unparse(call) for call in calls if ast.unparse(call.func) == "Node"]
     assert len(nodes) == 3 and all("**SEALED_OFF" in node for node in nodes)
     assert "Value: /" not in (ROOT / "config/planner.rviz").read_text()
@@ -105,7 +107,10 @@ def test_a_goal_of_someone_else_pauses_the_mission_and_is_left_alone(planner):
 
 @pytest.mark.parametrize("pending", ["start", "autostart", "restore"])
 def test_a_pause_holds_a_mission_that_is_about_to_set_off(planner, tmp_path, pending):
-    parameters = DRIVING | {"mission__state_file": tmp_path / "state.json", "mission__autostart": pending == "autostart"}
+    parameters = DRIVING | {
+        "mission__state_file": tmp_path / "state.json",
+        "mission__autostart": pending == "autostart",
+    }
     if pending == "restore":
         robot = creeping(planner, **parameters)
         planner.stop()
@@ -220,6 +225,17 @@ def test_a_start_does_not_outlive_an_answer_without_a_plan(planner):
     assert planner.call("start").success
     planner.send_map(grid([(30, 0, 31, 40)]))
     planner.wait("progress", says("has no plan"), state="failed")
+    planner.send_map(grid())
+    planner.wait("plan", status="optimal")
+    spin_for(1)
+    assert not robot.requests
+
+
+def test_turning_autostart_off_calls_off_a_start_that_is_waiting(planner):
+    robot = Controller(planner)
+    planner.start(**DRIVING, mission__autostart="true").send(FAR)
+    planner.wait("status", message="waiting for a map")
+    planner.set("mission.autostart", False)
     planner.send_map(grid())
     planner.wait("plan", status="optimal")
     spin_for(1)

@@ -81,7 +81,8 @@ pub struct Mission {
     pub(super) abandoned: Option<Course>,
     pub(super) forecast: Forecast,
     pub(super) activity: Activity,
-    pub(super) is_paused: bool,
+    /// While it is paused, why; empty if no reason was given.
+    pub(super) pause: Option<String>,
     /// Why the robot's position is not known, while it is not.
     pub(super) pose_problem: Option<String>,
     pub(super) clock: OwnersClock,
@@ -144,7 +145,7 @@ impl Mission {
     pub fn phase(&self) -> Phase {
         match self.activity {
             Activity::Over(phase) => phase,
-            _ if self.is_paused => Phase::Paused,
+            _ if self.pause.is_some() => Phase::Paused,
             _ if self.state.in_progress.is_some() => Phase::Working,
             Activity::Driving => Phase::Driving,
             _ if self.is_waiting_for_a_plan() && !self.is_held() && self.stuck_since.is_none() => Phase::Planning,
@@ -187,7 +188,7 @@ impl Mission {
         let pace = self.pace();
         Outlook {
             phase: self.phase(),
-            message: self.message.clone(),
+            message: self.why_held().unwrap_or(&self.message).clone(),
             current_event,
             remaining,
             makespan: self.forecast.makespan,
@@ -245,7 +246,12 @@ impl Mission {
 
     /// Whether the robot must stand, whatever else is so.
     pub(super) fn is_held(&self) -> bool {
-        self.is_paused || self.pose_problem.is_some()
+        self.pause.is_some() || self.pose_problem.is_some()
+    }
+
+    /// Nothing else is worth telling meanwhile.
+    fn why_held(&self) -> Option<&String> {
+        self.pause.as_ref().or(self.pose_problem.as_ref()).filter(|_| !self.phase().is_over())
     }
 
     pub(super) fn is_waiting_for_a_plan(&self) -> bool {

@@ -100,7 +100,10 @@ impl Mission {
 
     /// A forecast only warns. What stops the robot is a bound that it cannot meet even at top speed.
     fn is_time_to_check_reach(&self) -> bool {
-        !self.goes_on_when_late()
+        let has_work_left = self.state.in_progress.is_some()
+            || self.course.as_ref().is_some_and(|course| !course.path_ahead().is_empty());
+        has_work_left
+            && !self.goes_on_when_late()
             && !self.forecast.missed.is_empty()
             && self.state.now >= self.asking.next_top_speed_check
     }

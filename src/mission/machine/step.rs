@@ -62,7 +62,7 @@ impl Mission {
         let mut mission = Mission::new(planner, &saved.task, settings, state)?;
         mission.replans = saved.replans;
         mission.memory = saved.memory.clone();
-        mission.is_paused = saved.phase == Phase::Paused;
+        mission.pause = (saved.phase == Phase::Paused).then(String::new);
         mission.leg_is_disturbed = mission.state.in_progress.is_none();
         Ok(mission)
     }
@@ -100,7 +100,7 @@ impl Mission {
             course: None,
             abandoned: None,
             forecast: Forecast::default(),
-            is_paused: false,
+            pause: None,
             pose_problem: None,
             clock: OwnersClock::default(),
             asking: Asking::default(),
@@ -182,20 +182,17 @@ impl Mission {
             Input::Skip(event) => self.skip(&event),
             Input::WorldChanged(planner) => self.change_world(*planner),
             Input::PoseLost(why) => {
-                self.pose_problem = Some(why.clone());
+                self.pose_problem = Some(why);
                 self.stand();
-                if !self.is_paused {
-                    self.message = why;
-                }
             }
             Input::PoseFound if self.pose_problem.is_some() => {
                 self.pose_problem = None;
                 self.look_again();
             }
-            Input::Pause if !self.is_paused => self.pause(String::new()),
+            Input::Pause if self.pause.is_none() => self.pause(String::new()),
             Input::PauseFor(why) => self.pause(why),
-            Input::Resume if self.is_paused => {
-                self.is_paused = false;
+            Input::Resume if self.pause.is_some() => {
+                self.pause = None;
                 self.look_again();
             }
             Input::Cancel => self.end(Phase::Cancelled, "cancelled".into()),
@@ -204,8 +201,7 @@ impl Mission {
     }
 
     fn pause(&mut self, why: String) {
-        self.is_paused = true;
-        self.message = why;
+        self.pause = Some(why);
         self.stand();
     }
 
@@ -215,9 +211,7 @@ impl Mission {
         self.trouble.forgive();
         self.asking.world_has_changed = true;
         self.be_ready_to_set_off();
-        if !self.is_paused {
-            self.message = self.pose_problem.clone().unwrap_or_default();
-        }
+        self.message.clear();
     }
 
     fn skip(&mut self, event: &str) {

@@ -94,6 +94,7 @@ impl App {
         self.change_saved_mission(|saved| {
             saved.mission = mission;
             saved.message.clear();
+            saved.is_unattended = false;
         });
         self.begin("resumed", "the mission resumes as soon as there is a map and a pose")
     }

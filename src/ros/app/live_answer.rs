@@ -76,9 +76,7 @@ impl App {
         match stage {
             _ if change == WorldChange::None => {}
             // No answer could be of use, so there is no point in waiting for one.
-            Stage::Solving(solve) if !planner.has_way_to_events(task, solve.question.state.as_ref()) => {
-                self.solve_again()
-            }
+            Stage::Solving(solve) if cuts_an_event_off(&planner, &solve.question) => self.solve_again(),
             Stage::Refused => self.solve_again(),
             Stage::Answered(kept) => match self.check(kept.question.clone(), kept.answer.clone(), change) {
                 Some(checked) => self.update_answer(checked),
@@ -138,6 +136,11 @@ impl App {
         let answer = planner.reroute(&question.task, question.state.as_ref(), plan, &options)?;
         Some(Checked { question: Question { planner, ..question }, answer, is_outdated: true })
     }
+}
+
+/// A solve that was begun with an event cut off is left to say so.
+fn cuts_an_event_off(newest: &Planner, Question { planner, task, state }: &Question) -> bool {
+    !newest.has_way_to_events(task, state.as_ref()) && planner.has_way_to_events(task, state.as_ref())
 }
 
 /// Whether an answer is worth publishing in place of the one that is kept.

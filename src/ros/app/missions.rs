@@ -14,6 +14,8 @@ use crate::outputs::FAILED;
 
 /// A robot this near the start of the published plan, in metres, follows that plan; any other gets a new one.
 const NEAR_THE_START: f64 = 0.3;
+/// A clock that is no more than these seconds behind a saved mission has only been corrected.
+const CLOCK_JITTER: f64 = 1.0;
 
 /// Why no mission has begun.
 enum Hindrance {
@@ -27,10 +29,7 @@ impl App {
     pub(super) fn begin_mission_if_ready(&mut self) {
         let Some(current) = self.current.as_mut().filter(|current| current.start == Start::Asked) else { return };
         let (attempt, first_input) = match &current.stage {
-            Stage::Saved(saved) if saved.mission.phase == Phase::Paused => {
-                (resume(&saved.mission, &self.context), Input::PauseFor(saved.message.clone()))
-            }
-            Stage::Saved(saved) => (resume(&saved.mission, &self.context), Input::Tick),
+            Stage::Saved(saved) => (resume(&saved.mission, &self.context), first_input_of(saved, &self.context)),
             Stage::Answered(answered) if answered.answer.plan().is_some() => {
                 (start(answered, &mut self.context), Input::Tick)
             }
@@ -149,6 +148,17 @@ fn resume(saved: &SavedMission, context: &Context) -> Result<Execution, Hindranc
         Err(waiting) => return Err(waiting),
     };
     Err(Hindrance::Waiting(format!("waiting to resume the mission: {problem}")))
+}
+
+fn first_input_of(Saved { mission, message, is_unattended }: &Saved, context: &Context) -> Input {
+    let set_back = mission.began + mission.state.now.seconds() - context.clock.now().as_secs_f64();
+    if mission.phase == Phase::Paused {
+        Input::PauseFor(message.clone())
+    } else if *is_unattended && set_back > CLOCK_JITTER {
+        Input::PauseFor(format!("the clock was set back by {set_back:.0} s since the mission was saved"))
+    } else {
+        Input::Tick
+    }
 }
 
 /// Where the robot is, once all else is there that a mission needs.

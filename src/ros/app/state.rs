@@ -13,6 +13,9 @@ use crate::solving::{Question, Solve};
 /// A map that has not come after this long may be one that the node cannot hear.
 const MAP_HINT_AFTER: Duration = Duration::from_secs(3);
 
+/// A wait whose details keep changing is published at most this often.
+const DETAILS_PERIOD: Duration = Duration::from_secs(1);
+
 pub struct App {
     pub(super) context: Context,
     /// The last map was refused, so the status does not speak of the task.
@@ -71,13 +74,20 @@ pub(super) struct Saved {
     pub mission: SavedMission,
     /// Why it is paused, or has stopped.
     pub message: String,
+    /// It would go on without anyone having asked, as after a restart.
+    pub is_unattended: bool,
 }
 
 impl CurrentTask {
     pub fn of_saved(mission: SavedMission, message: String) -> CurrentTask {
         let start = if mission.phase.is_over() { Start::NotAsked } else { Start::Asked };
         let task = mission.task.clone();
-        CurrentTask { task, frame: String::new(), stage: Stage::Saved(Box::new(Saved { mission, message })), start }
+        CurrentTask {
+            task,
+            frame: String::new(),
+            stage: Stage::Saved(Box::new(Saved { mission, message, is_unattended: true })),
+            start,
+        }
     }
 }
 
@@ -139,6 +149,13 @@ impl App {
 
     /// A wait for a map that goes on for long gets a hint.
     pub(super) fn wait_for(&mut self, message: &str) {
+        // The details may hold the robot's position, which is never twice the same.
+        let is_repeat = |(earlier, since): &(String, Instant)| {
+            earlier.split(':').next() == message.split(':').next() && since.elapsed() < DETAILS_PERIOD
+        };
+        if self.context.outputs.is_waiting() && self.waiting.as_ref().is_some_and(is_repeat) {
+            return;
+        }
         self.waiting.take_if(|(earlier, _)| earlier != message);
         let (_, since) = self.waiting.get_or_insert_with(|| (message.to_owned(), Instant::now()));
         if message.contains(WAITING_FOR_A_MAP)

@@ -48,6 +48,7 @@ impl App {
         let planner_before = self.context.planner();
         let robot_before = self.context.parameters.robot.clone();
         let drove = self.context.parameters.mission.drive;
+        let autostarted = self.context.parameters.mission.autostart;
         let mut reader = Reader::new(&self.context.parameter_store);
         match Parameters::read(&mut reader) {
             Ok(parameters) => self.context.parameters = parameters,
@@ -77,6 +78,9 @@ impl App {
         // A start that was asked of a node that only watches is no leave to drive.
         if drives && !drove && self.start_is(Start::Asked) {
             self.hold_pending_mission("mission.drive has been set to true");
+        }
+        if autostarted && !self.context.parameters.mission.autostart && self.saved_mission().is_none() {
+            self.set_start(Start::NotAsked);
         }
     }
 

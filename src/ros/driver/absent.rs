@@ -13,7 +13,12 @@ use crate::parameters::values::ControllerParameters;
 pub enum Driver {}
 
 impl Driver {
-    pub fn new(_: &mut Ports, _: &str, _: Clock, _: EventSender) -> Result<Option<Driver>, Box<dyn Error>> {
+    pub fn new(
+        _: &mut Ports,
+        _: &ControllerParameters,
+        _: Clock,
+        _: EventSender,
+    ) -> Result<Option<Driver>, Box<dyn Error>> {
         Ok(None)
     }
 

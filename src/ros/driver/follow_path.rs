@@ -13,6 +13,7 @@ use r2r::{ActionClient, ActionClientGoal, GoalStatus, Node};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 
+use crate::driver::costmap::CostmapCleaner;
 use crate::driver::failures::ending_of_abort;
 use crate::driver::ledger::{GoalId, Ledger};
 use crate::inputs::clock::Clock;
@@ -36,6 +37,7 @@ pub struct Errand {
 
 pub struct Controller {
     client: ActionClient<FollowPath::Action>,
+    costmap: CostmapCleaner,
     /// As messages call it.
     name: String,
     clock: Clock,
@@ -52,10 +54,16 @@ struct ActiveGoal {
 type Acceptance = BoxFuture<'static, r2r::Result<ActiveGoal>>;
 
 impl Controller {
-    pub fn new(node: &mut Node, action: &str, clock: Clock, ledger: watch::Sender<Ledger>) -> r2r::Result<Controller> {
+    pub fn new(
+        node: &mut Node,
+        parameters: &ControllerParameters,
+        clock: Clock,
+        ledger: watch::Sender<Ledger>,
+    ) -> r2r::Result<Controller> {
         Ok(Controller {
-            client: node.create_action_client(action)?,
-            name: format!("the controller ({action})"),
+            client: node.create_action_client(&parameters.action)?,
+            costmap: CostmapCleaner::new(node, &parameters.clear_costmap_service),
+            name: format!("the controller ({})", parameters.action),
             clock,
             ledger,
         })
@@ -157,7 +165,11 @@ impl Controller {
                 {
                     return GoalEnding::Overruled(format!("someone else gave {} another goal", self.name));
                 }
-                ending_of_abort(&self.name, &result)
+                let ending = ending_of_abort(&self.name, &result);
+                if matches!(ending, GoalEnding::Obstructed(_)) {
+                    self.costmap.clear();
+                }
+                ending
             }
             Ok((status, _)) => self.failure(&format!("ended the goal as {status}").to_lowercase()),
             Err(error) => self.failure(&format!("failed: {error}")),

@@ -36,12 +36,12 @@ impl Driver {
     /// It sends the controller nothing until it is told to.
     pub fn new(
         ports: &mut Ports,
-        action: &str,
+        parameters: &ControllerParameters,
         clock: Clock,
         events: EventSender,
     ) -> Result<Option<Driver>, Box<dyn Error>> {
-        let ledger = Ledger::open(ports, action, &clock)?;
-        let controller = Controller::new(&mut ports.node, action, clock, ledger.clone())?;
+        let ledger = Ledger::open(ports, &parameters.action, &clock)?;
+        let controller = Controller::new(&mut ports.node, parameters, clock, ledger.clone())?;
         let (orders, latest_order) = watch::channel(Order::default());
         let task = tokio::spawn(carry_out(latest_order, controller, ledger.clone(), events));
         Ok(Some(Driver { orders, ledger, task }))

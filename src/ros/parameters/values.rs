@@ -55,6 +55,7 @@ pub struct MissionParameters {
 #[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver reads these"))]
 pub struct ControllerParameters {
     pub action: String,
+    pub clear_costmap_service: String,
     pub controller_id: String,
     pub goal_checker_id: String,
     pub progress_checker_id: String,
@@ -84,6 +85,8 @@ impl Parameters {
             mission: read_mission(reader)?,
             controller: ControllerParameters {
                 action: reader.text("controller.action", "follow_path")?,
+                clear_costmap_service: reader
+                    .text("controller.clear_costmap_service", "local_costmap/clear_entirely_local_costmap")?,
                 controller_id: reader.text("controller.controller_id", "")?,
                 goal_checker_id: reader.text("controller.goal_checker_id", "")?,
                 progress_checker_id: reader.text("controller.progress_checker_id", "")?,
