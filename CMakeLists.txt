@@ -42,7 +42,7 @@ file(CREATE_LINK "${binary}" "${stage}/lib" SYMBOLIC)
 # r2r caches bindings by the filter's value, so a digest in it regenerates them when an interface is edited.
 file(GLOB_RECURSE interface_files "${source}/msg/*")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${interface_files})
-set(digest "")
+string(SHA256 digest "${nav2_msgs_IDL_FILES}${map_msgs_IDL_FILES}")  # these may have been stand-ins before
 foreach(path IN LISTS interface_files)
   file(SHA256 "${path}" hash)
   string(SHA256 digest "${digest}${hash}")

@@ -85,13 +85,14 @@ class Client:
 
     def wait(self, what: str, done: Callable[[], object]) -> None:
         while not done():
+            # Before the deadline is looked at, as this program may have been suspended while news came.
+            rclpy.spin_once(self.node, timeout_sec=0.05)
             if self.is_interrupted:
                 raise KeyboardInterrupt
-            if time.monotonic() > self.deadline:
+            if time.monotonic() > self.deadline and not done():
                 raise TimeoutError(f"timed out waiting for {what}")
             if self.has_sent and not self.tasks.get_subscription_count():
                 raise TimeoutError(f"the node {self.planner} has gone")
-            rclpy.spin_once(self.node, timeout_sec=0.05)
 
     def call(self, client: Any, request: Any) -> Any:
         self.wait(f"the service {client.srv_name}", client.service_is_ready)

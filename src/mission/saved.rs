@@ -34,6 +34,8 @@ pub(crate) struct Memory {
     pub stopped_early: bool,
     /// It was reopened after a miss, and so does not stop for one again.
     pub accepts_lateness: bool,
+    /// It had no controller, and judged arrivals by the robot's position.
+    pub only_watched: bool,
     #[serde(skip_serializing_if = "TimedLegs::is_empty")]
     pub timed_legs: TimedLegs,
 }

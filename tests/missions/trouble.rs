@@ -9,6 +9,7 @@ const THERE_AND_UP: &str = "events: {a: {at: [11.05, 1.05], duration: 2}, b: {at
 /// A wall with one door, which the straight way to the far place leads through.
 const WALL: [Rect; 2] = [[6.0, 0.0, 6.2, 0.6], [6.0, 1.5, 6.2, 8.0]];
 const IN_THE_DOOR: Rect = [5.9, 0.6, 6.3, 1.5];
+const AROUND_B: [Rect; 2] = [[9.0, 5.0, 9.2, 8.0], [9.0, 5.0, 12.0, 5.2]];
 const ON_A: Rect = [10.5, 0.5, 11.6, 1.6];
 const ON_B: Rect = [10.5, 6.5, 11.6, 7.6];
 
@@ -60,8 +61,7 @@ fn a_blocked_place_whose_event_is_done_or_not_due_does_not_matter() {
 
 #[test]
 fn a_later_place_that_is_blocked_or_walled_in_holds_nothing_up_even_if_the_way_must_change() {
-    let walled_in = [[9.0, 5.0, 9.2, 8.0], [9.0, 5.0, 12.0, 5.2]];
-    for later in [&[ON_B][..], &walled_in] {
+    for later in [&[ON_B][..], &AROUND_B] {
         let mut rig = Rig::new(THERE_AND_UP, &[]);
         rig.run_for(1.0);
         rig.set_walls(later);
@@ -75,12 +75,14 @@ fn a_later_place_that_is_blocked_or_walled_in_holds_nothing_up_even_if_the_way_m
 }
 
 #[test]
-fn a_restart_is_not_held_up_by_a_later_place_that_is_blocked() {
-    let mut rig = Rig::new(THERE_AND_UP, &[]);
-    rig.run_for(1.0);
-    rig.set_walls(&[ON_B]);
-    assert!(rig.resume(&rig.mission.saved(0.0)));
-    rig.run_until(|rig| rig.done() == ["a"]);
+fn a_restart_is_not_held_up_by_a_later_place_that_is_blocked_or_walled_in() {
+    for later in [&[ON_B][..], &AROUND_B] {
+        let mut rig = Rig::new(THERE_AND_UP, &[]);
+        rig.run_for(1.0);
+        rig.set_walls(later);
+        assert!(rig.resume(&rig.mission.saved(0.0)));
+        rig.run_until(|rig| rig.done() == ["a"]);
+    }
 }
 
 #[test]
@@ -186,4 +188,26 @@ fn skipping_the_event_whose_place_is_blocked_lets_the_mission_go_on() {
     assert_eq!(rig.run_for(25.0), Phase::Waiting);
     rig.tell(Input::Skip("a".into()));
     assert_eq!((rig.run_to_the_end(), rig.done()), (Phase::Completed, vec!["b"]));
+}
+
+#[test]
+fn a_later_place_that_is_blocked_does_not_undo_the_way_round_an_obstacle() {
+    let mut rig = Rig::new(THERE_AND_UP, &[]);
+    rig.unmapped.push([5.0, 0.8, 5.6, 1.4]);
+    for second in 0..32 {
+        rig.set_walls(&[ON_B, [1.0, 6.0, 1.2 + f64::from(second % 2), 6.2]]);
+        rig.run_for(1.0);
+    }
+    assert_eq!(rig.done(), ["a"]);
+}
+
+#[test]
+fn patience_runs_out_even_if_the_map_changes_faster_than_it_is_solved() {
+    let mut rig = Rig::new(FAR, &[]);
+    rig.solve_steps = 15;
+    for second in 0..70 {
+        rig.set_walls(&[ON_A, [1.0, 6.0, 1.2 + f64::from(second % 2), 6.2]]);
+        rig.run_for(1.0);
+    }
+    assert_eq!(rig.mission.phase(), Phase::Failed);
 }

@@ -128,6 +128,13 @@ def test_a_solve_is_finished_and_its_plan_kept_valid_on_a_map_that_never_rests(p
     assert all(len(plan.events) == 150 for plan in planner.heard["plan"])
 
 
+def test_a_place_that_keeps_being_blocked_does_not_begin_the_solve_again_for_ever(planner):
+    planner.start(time_limit=2.0)
+    flicker(planner, *[grid()] * 6, grid([(20, 10, 40, 30)]))
+    planner.send(hard_task())
+    planner.wait("plan", lambda plan: len(plan.events) == 150)
+
+
 def test_a_plan_is_not_withdrawn_for_a_cell_that_flickers_beside_it_or_on_it(planner):
     planner.start().send_map(grid())
     planner.send(ACROSS)

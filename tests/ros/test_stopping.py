@@ -157,13 +157,14 @@ def test_a_restored_mission_cancels_the_old_goal_before_it_can_go_on(planner, tm
     until(lambda: robot.endings == ["canceled"])
 
 
-def test_a_refused_cancel_is_reported_and_sent_again_until_it_works(planner):
-    robot = creeping(planner)
-    robot.refuses_cancels = True
+@pytest.mark.parametrize("fault", ["refuses_cancels", "frozen"])
+def test_a_cancel_that_is_refused_or_not_carried_out_is_reported_until_it_works(planner, fault):
+    robot = creeping(planner, controller__timeout=600.0)
+    setattr(robot, fault, True)
     reply = planner.call("pause")
     assert not reply.success and "may still be moving" in reply.message
     planner.wait("progress", says("may still be moving"), state="paused", may_be_moving=True)
-    robot.refuses_cancels = False
+    setattr(robot, fault, False)
     until(lambda: robot.endings == ["canceled"] and not planner.heard["progress"][-1].may_be_moving)
 
 
@@ -195,6 +196,40 @@ def test_turning_driving_off_takes_effect_even_beside_a_bad_parameter(planner):
     planner.wait("progress", says("set to true"), state="paused")
     assert_stands(robot)
     finish(planner, robot)
+
+
+def test_a_mission_that_only_watched_is_not_driven_after_a_restart(planner, tmp_path):
+    parameters = DRIVING | {"mission__state_file": tmp_path / "state.json"}
+    robot = begin(planner, FAR, **parameters | {"mission__drive": "false"})
+    planner.wait("progress", state="driving")
+    planner.stop()
+    planner.start(**parameters).wait("progress", says("only watched"), state="paused")
+    assert not robot.requests
+    finish(planner, robot)
+
+
+def test_a_goal_whose_acceptance_is_lost_is_cancelled_all_the_same(planner):
+    robot = prepare(planner, FAR, speed=0.02, controller__timeout=600.0)
+
+    class Lossy:
+        def __init__(self, server):
+            self.server = server
+
+        def __getattr__(self, name):
+            return (lambda *_: None) if name == "send_goal_response" else getattr(self.server, name)
+
+        def __enter__(self):
+            return self.server.__enter__()
+
+        def __exit__(self, *details):
+            return self.server.__exit__(*details)
+
+    robot.server._handle = Lossy(robot.server._handle)
+    planner.call("start")
+    until(lambda: robot.active)
+    planner.call("pause")
+    until(lambda: robot.endings == ["canceled"])
+    robot.server._handle = robot.server._handle.server
 
 
 def test_a_start_after_driving_was_turned_off_only_watches(planner):

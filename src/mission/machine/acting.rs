@@ -49,8 +49,8 @@ impl Mission {
         }
         let Some(limit) = self.stuck_since.map(|since| since + self.settings.patience) else { return false };
         // The map may have cleared in time, and so is looked at once more.
-        let has_had_a_last_look = !self.asking.world_has_changed || self.asking.last_asked_at >= limit;
-        self.state.now >= limit && has_had_a_last_look && self.asking.open.is_none()
+        let is_nothing_left_to_try = !self.asking.world_has_changed && self.asking.open.is_none();
+        self.state.now >= limit && (is_nothing_left_to_try || self.asking.answered_up_to >= limit)
     }
 
     /// Sets off for the next goal, unless the leg is at its end.

@@ -15,12 +15,17 @@ use crate::world::amendments::Spot;
 
 /// A new plan replaces a valid one only if it is this much shorter, so the robot does not flip between equals.
 const WORTH_SWITCHING: Time = Time::SECOND;
+/// A late mission looks at most this often whether its bounds are still in reach, and spends at most half its time so.
+const TOP_SPEED_CHECK_PERIOD: Time = Time::from_micros(500_000);
 
 impl Mission {
     pub(super) fn take_answer(&mut self, answer: Result<Answer>) {
         let Some(request) = self.asking.open.take() else { return };
         self.asking.last_solve_time = self.state.now - request.asked_at;
         self.asking.last_answer_at = self.state.now;
+        if request.purpose == Purpose::TopSpeed {
+            self.asking.next_top_speed_check = self.state.now + self.asking.last_solve_time.max(TOP_SPEED_CHECK_PERIOD);
+        }
         self.update_forecast();
         let outcome = match (request.purpose, answer) {
             (Purpose::WayRound { spot, size }, answer) => self.consider_way_round(answer.ok(), spot, size),
@@ -35,6 +40,9 @@ impl Mission {
         if let Err(error) = outcome {
             self.abandon_course(error.to_string());
             self.get_stuck(error.to_string());
+        }
+        if self.asking.open.is_none() {
+            self.asking.answered_up_to = self.asking.last_asked_at;
         }
     }
 
@@ -80,17 +88,15 @@ impl Mission {
     }
 
     fn do_without_a_plan(&mut self, answer: Result<Answer>, purpose: Purpose) {
-        if !self.trouble.spots.is_empty() {
-            self.forget_spots();
-            return;
-        }
+        let has_a_leg_to_drive = self.course.as_ref().is_some_and(|course| course.blockage().is_none());
         if purpose == Purpose::Best {
             self.asking.why_no_plan = why_there_is_no_plan(&answer);
-            let has_a_leg_to_drive = self.course.as_ref().is_some_and(|course| course.blockage().is_none());
             if !has_a_leg_to_drive && !self.cells_that_may_clear().is_empty() {
-                self.ask_in_background(Purpose::Hopeful);
-                return;
+                return self.ask_in_background(Purpose::Hopeful);
             }
+        }
+        if !has_a_leg_to_drive && !self.trouble.spots.is_empty() {
+            return self.forget_spots();
         }
         let why = self.asking.why_no_plan.clone();
         if self.course.is_none() {

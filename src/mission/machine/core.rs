@@ -124,6 +124,8 @@ pub(super) struct Asking {
     /// When the best plan was last asked for, and whether the world has changed since.
     pub last_asked_at: Time,
     pub world_has_changed: bool,
+    /// When the last such request was made that has been answered in full.
+    pub answered_up_to: Time,
     /// Why the last request for the best plan got none; empty if it did.
     pub why_no_plan: String,
     /// The courses that have been given up since an event last began.

@@ -17,8 +17,6 @@ const MOST_DRIFT: Time = Time::from_micros(250_000);
 const MOST_FRUITLESS_REPLANS: u32 = 100;
 /// With no way on, it asks again this often even if the map stays as it is: the robot may have been moved.
 const ASK_AGAIN_AFTER: Time = Time::from_micros(5_000_000);
-/// A late mission looks at most this often whether its bounds are still in reach.
-const TOP_SPEED_CHECK_PERIOD: Time = Time::from_micros(500_000);
 
 /// # When
 impl Mission {
@@ -45,10 +43,7 @@ impl Mission {
                 self.message = reason_to_better.unwrap_or_default();
                 self.ask(Purpose::Best);
             }
-            Some(course) if self.is_time_to_check_reach() && !self.is_in_reach(course) => {
-                self.asking.next_top_speed_check = self.state.now + TOP_SPEED_CHECK_PERIOD;
-                self.ask(Purpose::TopSpeed);
-            }
+            Some(course) if self.is_time_to_check_reach() && !self.is_in_reach(course) => self.ask(Purpose::TopSpeed),
             Some(course) if course.is_blocked() && may_fare_better => self.ask_in_background(Purpose::Best),
             Some(_) => {}
         }
@@ -181,16 +176,27 @@ impl Mission {
         Assumptions { pace: Some(pace), amendments }
     }
 
-    /// What blocks the legs after the present one, and what lies between each blocked place and the free space.
+    /// What blocks the legs after the present one, and what lies between each blocked place and the free space. A mission
+    /// that has just been resumed knows no legs, and so takes what lies between the robot and each place that is cut off.
     pub(super) fn cells_that_may_clear(&self) -> Vec<Point> {
         let Some(grid) = self.instance.world.grid() else { return Vec::new() };
-        let course = self.course.as_ref().or(self.abandoned.as_ref());
-        let mut cells = course.map_or(Vec::new(), |course| course.cells_blocking_later(&self.instance));
+        let free_space = &grid.free_space;
         let past = self.past();
+        let mut cells = Vec::new();
+        let course = self.course.as_ref().or(self.abandoned.as_ref());
         for obstruction in self.instance.hindrances(|event| !past.has_done(event)) {
-            let way_out = grid.free_space.way_out(grid.cell(obstruction.state));
-            cells.extend(way_out.into_iter().map(|cell| grid.lattice().centre(cell)));
+            cells.extend(free_space.cells_in_the_way(grid.cell(obstruction.state), |cell| free_space.is_free(cell)));
         }
-        cells
+        if course.is_none() {
+            let reached = free_space.reachable_from(grid.cell(self.instance.start));
+            let pending = self.instance.places.iter().enumerate().filter(|&(event, _)| !past.has_done(event));
+            for places in pending.map(|(_, places)| &places[..]).chain([&[self.instance.home][..]]) {
+                if !places.iter().any(|&place| reached.get(grid.cell(place))) {
+                    cells.extend(free_space.cells_in_the_way(grid.cell(places[0]), |cell| reached.get(cell)));
+                }
+            }
+        }
+        let of_the_legs = course.into_iter().flat_map(|course| course.cells_blocking_later(&self.instance));
+        cells.into_iter().map(|cell| grid.lattice().centre(cell)).chain(of_the_legs).collect()
     }
 }

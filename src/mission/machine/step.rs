@@ -47,7 +47,8 @@ impl Mission {
     }
 
     /// Goes on with a mission that is not over, and repeats nothing that it had done. It asks for a plan at its first
-    /// step, unless it was paused. `now` counts from its time 0, and is taken to be no earlier than when it was saved.
+    /// step, unless it is paused: as it was so before, or as it had an `arrival_radius` then and has none now. `now` counts
+    /// from its time 0, and is taken to be no earlier than when it was saved.
     pub fn resume(
         planner: &Planner,
         saved: &SavedMission,
@@ -61,8 +62,11 @@ impl Mission {
         let state = MissionState { now: now.max(saved.state.now), position, ..saved.state.clone() };
         let mut mission = Mission::new(planner, &saved.task, settings, state)?;
         mission.replans = saved.replans;
-        mission.memory = saved.memory.clone();
+        mission.memory = Memory { only_watched: mission.memory.only_watched, ..saved.memory.clone() };
         mission.pause = (saved.phase == Phase::Paused).then(String::new);
+        if saved.memory.only_watched && !mission.memory.only_watched {
+            mission.pause = Some("the mission only watched the robot before, and would now drive it".into());
+        }
         mission.leg_is_disturbed = mission.state.in_progress.is_none();
         Ok(mission)
     }
@@ -96,7 +100,7 @@ impl Mission {
             planner: planner.clone(),
             task: task.clone(),
             activity: Activity::Standing { may_set_off_at: state.now },
-            memory: Memory::default(),
+            memory: Memory { only_watched: settings.arrival_radius.is_some(), ..Memory::default() },
             course: None,
             abandoned: None,
             forecast: Forecast::default(),

@@ -20,7 +20,7 @@ impl App {
             NodeEvent::ParameterChanged => self.reread_parameters(),
             NodeEvent::Task(message) => self.take_task(to_task(&message), &message.name, &message.header.frame_id),
             NodeEvent::TaskText(text) => {
-                self.take_task(Task::from_text(&text).map_err(|error| error.to_string()), "", "")
+                self.take_task(Task::from_text(&text).map_err(|error| error.to_string()), "", "");
             }
             NodeEvent::PlanTask(request) => self.serve_plan_task(*request),
             NodeEvent::Control(control, request) => self.serve_control(control, request),

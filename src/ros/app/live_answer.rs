@@ -59,7 +59,7 @@ impl App {
                 self.publish_answer(new.question, new.answer, new.is_outdated, solve.elapsed());
             }
             Err(error) if kept.answer.plan().is_none() && change == WorldChange::None => {
-                self.refuse_task(&error.to_string())
+                self.refuse_task(&error.to_string());
             }
             _ => kept.is_outdated |= change != WorldChange::None,
         }
@@ -70,18 +70,25 @@ impl App {
 
     /// For a map or mask that has changed since `before`.
     pub(super) fn keep_answer_true(&mut self, before: &Planner) {
-        let Some(CurrentTask { task, stage, .. }) = &self.current else { return };
+        let Some(CurrentTask { task, stage, has_restarted_solve, .. }) = &mut self.current else { return };
         let planner = self.context.planner();
         let change = planner.change_since(before, task);
         match stage {
             _ if change == WorldChange::None => {}
             // No answer could be of use, so there is no point in waiting for one.
-            Stage::Solving(solve) if cuts_an_event_off(&planner, &solve.question) => self.solve_again(),
+            Stage::Solving(solve) if !*has_restarted_solve && cuts_an_event_off(&planner, &solve.question) => {
+                *has_restarted_solve = true;
+                self.solve_again();
+            }
             Stage::Refused => self.solve_again(),
-            Stage::Answered(kept) => match self.check(kept.question.clone(), kept.answer.clone(), change) {
-                Some(checked) => self.update_answer(checked),
-                None => self.solve_again(),
-            },
+            Stage::Answered(kept) => {
+                let question = kept.question.clone();
+                let answer = kept.answer.clone();
+                match self.check(question, answer, change) {
+                    Some(checked) => self.update_answer(checked),
+                    None => self.solve_again(),
+                }
+            }
             _ => {}
         }
     }

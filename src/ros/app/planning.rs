@@ -27,7 +27,13 @@ impl App {
             Ok(task) => {
                 self.context.outputs.withdraw(&map_frame, task.name(), "a new task is being planned");
                 let start = if self.context.parameters.mission.autostart { Start::Asked } else { Start::NotAsked };
-                self.current = Some(CurrentTask { task, frame: frame.to_owned(), stage: Stage::Pending, start });
+                self.current = Some(CurrentTask {
+                    task,
+                    frame: frame.to_owned(),
+                    stage: Stage::Pending,
+                    start,
+                    has_restarted_solve: false,
+                });
             }
             Err(ref problem) => self.context.outputs.refuse(&map_frame, name, problem),
         }

@@ -33,6 +33,8 @@ pub(super) struct CurrentTask {
     pub frame: String,
     pub stage: Stage,
     pub start: Start,
+    /// A solve has been given up for a newer map. That is done only once, as the map may never rest.
+    pub has_restarted_solve: bool,
 }
 
 /// Whether the mission begins, or goes on, as soon as all is there that it needs.
@@ -87,6 +89,7 @@ impl CurrentTask {
             frame: String::new(),
             stage: Stage::Saved(Box::new(Saved { mission, message, is_unattended: true })),
             start,
+            has_restarted_solve: false,
         }
     }
 }

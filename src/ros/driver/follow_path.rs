@@ -99,6 +99,7 @@ impl Controller {
     ) -> Result<ActiveGoal, Option<GoalEnding>> {
         let patience = errand.parameters.timeout;
         self.ledger.send_modify(Ledger::forget_inherited);
+        let running_before = self.ledger.borrow().running();
         let mut acceptance = self.request(errand).map_err(|_| self.failure("cannot be reached"))?;
         let ending = tokio::select! {
             answer = &mut acceptance => return answer.map_err(|_| Some(self.failure("rejected the goal, as it does while it is not active"))),
@@ -112,7 +113,9 @@ impl Controller {
                 goal.cancel(&ledger).await;
             }
         };
-        timeout(GRACE * 2, tokio::spawn(cancel_if_accepted)).await.ok();
+        if timeout(GRACE, tokio::spawn(cancel_if_accepted)).await.is_err() {
+            self.ledger.send_modify(|ledger| ledger.stop_all_but(&running_before));
+        }
         Err(ending)
     }
 

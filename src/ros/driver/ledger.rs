@@ -19,8 +19,9 @@ use crate::qos::latched;
 const CANCEL_PERIOD: Duration = Duration::from_millis(500);
 /// In `action_msgs/GoalStatus`, the statuses from this one up are those of a goal that has ended.
 const SUCCEEDED: i8 = 4;
-/// In the answer to a cancel: the controller does not know the goal, or has ended it.
-const NOT_RUNNING: [i8; 2] = [2, 3];
+/// In the answer to a cancel. The second is also the answer for a goal that is still being cancelled.
+const UNKNOWN_GOAL: i8 = 2;
+const NOT_CANCELLABLE: i8 = 3;
 
 pub type GoalId = Vec<u8>;
 
@@ -57,6 +58,15 @@ impl Ledger {
 
     pub fn must_stop(&mut self, goal: GoalId) {
         self.unwanted.insert(goal);
+    }
+
+    pub fn running(&self) -> HashSet<GoalId> {
+        self.running.clone()
+    }
+
+    /// For a request whose answer may be lost: any goal that has begun since these were running is taken for its own.
+    pub fn stop_all_but(&mut self, earlier: &HashSet<GoalId>) {
+        self.unwanted.extend(self.running.difference(earlier).cloned());
     }
 
     /// It holds for those that are heard of later, too. False if none is known yet.
@@ -102,7 +112,8 @@ async fn cancel_unwanted(ledger: watch::Sender<Ledger>, client: Client<CancelGoa
             let goal_info = GoalInfo { goal_id: UUID { uuid: goal.clone() }, ..Default::default() };
             if let Ok(answer) = client.request(&CancelGoal::Request { goal_info })
                 && let Ok(Ok(answer)) = timeout(CANCEL_PERIOD, answer).await
-                && NOT_RUNNING.contains(&answer.return_code)
+                && (answer.return_code == UNKNOWN_GOAL
+                    || answer.return_code == NOT_CANCELLABLE && !ledger.borrow().running.contains(&goal))
             {
                 ledger.send_modify(|ledger| {
                     ledger.unwanted.remove(&goal);

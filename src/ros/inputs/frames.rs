@@ -77,7 +77,7 @@ impl Frames {
         // Each is sent only once, and those of all broadcasters come together when the node starts.
         let fixed = sender.clone();
         ports.subscribe("/tf_static", latched().keep_all(), move |message| {
-            fixed.send_modify(|frames| frames.add(message, None))
+            fixed.send_modify(|frames| frames.add(message, None));
         })?;
         ports.subscribe("initialpose", QosProfile::default(), move |pose| {
             sender.send_modify(|frames| frames.initial_pose = Some((pose, Instant::now())));

@@ -137,19 +137,26 @@ impl FreeSpace {
         free.into_iter().min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
     }
 
-    /// The fewest cells that lead from a blocked cell to a free one, through whatever is there. Empty if that is far.
-    pub fn way_out(&self, from: Cell) -> Vec<Cell> {
-        /// About 10 m in every direction, on a map of 5 cm cells.
-        const MOST_CELLS: usize = 100_000;
+    /// Few blocked cells that, were they free, would join a cell to one that `is_goal`. Empty if that is far.
+    pub fn cells_in_the_way(&self, from: Cell, is_goal: impl Fn(Cell) -> bool) -> Vec<Cell> {
+        /// A hall of 35 m by 35, on a map of 5 cm cells.
+        const MOST_CELLS: usize = 500_000;
         let mut came_from = FxHashMap::from_iter([(from, None)]);
         let mut queue = VecDeque::from([from]);
         while let Some(cell) = queue.pop_front().filter(|_| came_from.len() < MOST_CELLS) {
-            if self.is_free(cell) {
-                return std::iter::successors(came_from[&cell], |cell| came_from[cell]).collect();
+            if is_goal(cell) {
+                let way = std::iter::successors(Some(cell), |cell| came_from[cell]);
+                return way.filter(|&cell| !self.is_free(cell)).collect();
             }
             for next in cell.sides() {
-                if self.walls.is_inside(next) && !came_from.contains_key(&next) {
-                    came_from.insert(next, Some(cell));
+                if !self.walls.is_inside(next) || came_from.contains_key(&next) {
+                    continue;
+                }
+                came_from.insert(next, Some(cell));
+                // Free cells cost nothing, and so go first.
+                if self.is_free(next) {
+                    queue.push_front(next);
+                } else {
                     queue.push_back(next);
                 }
             }
