@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::time::Time;
 use crate::world::pace::Pace;
 
-/// How much one leg's time varies by chance: these seconds, and this share of it.
-const LEG_SPREAD: f64 = 0.3;
-const LEG_SPREAD_SHARE: f64 = 0.1;
+/// How much one leg's time varies by chance, in square seconds: this, and that for each second that it should take.
+/// Weighed like this, the fitted times of the legs add up to the real ones, and so makespans come true.
+const LEG_VARIANCE: f64 = 0.05;
+const LEG_VARIANCE_A_SECOND: f64 = 0.05;
 /// How wrong the stated pace may well be: its factor by this, and its overhead by these seconds and this share of it.
 const FACTOR_SPREAD: f64 = 0.5;
 const OVERHEAD_SPREAD: f64 = 2.0;
@@ -63,13 +64,35 @@ impl TimedLegs {
         observe(Vector2::x(), stated.factor, FACTOR_SPREAD);
         observe(Vector2::y(), overhead, OVERHEAD_SPREAD + OVERHEAD_SPREAD_SHARE * overhead);
         for leg in &self.0 {
-            let took = leg.took.seconds();
-            observe(Vector2::new(leg.moves.seconds(), 1.0), took, LEG_SPREAD + LEG_SPREAD_SHARE * took.abs());
+            // A weight that went by what the leg really took would favour the quick ones.
+            let variance = LEG_VARIANCE + LEG_VARIANCE_A_SECOND * stated.of_leg(leg.moves).seconds();
+            observe(Vector2::new(leg.moves.seconds(), 1.0), leg.took.seconds(), variance.sqrt());
         }
         let Some(mut best) = left.lu().solve(&right) else { return stated };
         if best.y < 0.0 {
             best = Vector2::new(right.x / left.m11, 0.0);
+        } else if best.x < LEAST_FACTOR {
+            best = Vector2::new(LEAST_FACTOR, (right.y - left.m21 * LEAST_FACTOR).max(0.0) / left.m22);
         }
         Pace { factor: best.x.max(LEAST_FACTOR), overhead: Time::from_seconds(best.y) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TimedLegs;
+    use crate::time::Time;
+    use crate::world::pace::Pace;
+
+    #[test]
+    fn uneven_legs_are_fitted_so_that_their_total_comes_true() {
+        let mut legs = TimedLegs::default();
+        let moves_and_times = [(10.0, 9.0), (8.0, 21.0), (12.0, 12.0), (16.0, 15.0), (9.0, 22.0), (15.0, 16.0)];
+        for (moves, took) in moves_and_times {
+            legs.add(Time::from_seconds(moves), Time::from_seconds(took));
+        }
+        let pace = legs.pace(Pace::PLAIN);
+        let fitted: Time = moves_and_times.iter().map(|&(moves, _)| pace.of_leg(Time::from_seconds(moves))).sum();
+        assert!((fitted.seconds() - 95.0).abs() < 2.0, "{fitted}");
     }
 }

@@ -66,9 +66,10 @@ fn a_mission_whose_last_event_ends_late_has_nothing_to_reopen() {
     assert_eq!((rig.run_to_the_end(), rig.reopen()), (Phase::Missed, false));
 }
 
+/// The robot stops short, which makes a leg that turns back shorter than one that goes on. These all turn back.
 fn zigzag() -> String {
     let mut events = "events:\n  e0: {at: [1.05, 1.05]}\n".to_owned();
-    for (index, x) in [3, 10, 9, 2, 5, 11, 1, 11, 1].into_iter().enumerate() {
+    for (index, x) in [4, 2, 10, 9, 11, 3, 11, 1, 11].into_iter().enumerate() {
         events += &format!("  e{}: {{at: [{x}.05, 1.05], after: e{index}}}\n", index + 1);
     }
     events
