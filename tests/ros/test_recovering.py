@@ -230,6 +230,10 @@ def test_a_new_task_resets_the_progress(planner):
     assert not planner.wait("progress", state="idle", task_name="next").done
 
 
+def has_no_reason_to_drive(progress):
+    return progress.state in ("paused", "completed") or "the robot's pose" in progress.message
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_seeded_faults_over_dds(planner, tmp_path, seed):
     """tests/missions/ does this with far more seeds. Here the node's own wiring is under test too."""
@@ -250,6 +254,8 @@ def test_seeded_faults_over_dds(planner, tmp_path, seed):
             is_paused = planner.call(fault).success and fault == "pause"
         elif fault == "tf":
             robot.sends_tf = False
+            # Until the timeout is over the pose is live, and a retry may still be sent.
+            until(lambda: has_no_reason_to_drive(planner.heard["progress"][-1]), "the pose to be missed")
             assert_stands(robot, 1.2)
             robot.sends_tf = True
         elif fault in ("wall", "clear"):
