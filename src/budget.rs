@@ -39,6 +39,8 @@ impl From<Arc<AtomicBool>> for Cancel {
 pub(crate) enum Halt {
     Cancelled,
     Memory,
+    /// Only a probe that has set itself a limit on work ends so, and that probe hears of it.
+    Work,
     Fault(String),
 }
 
@@ -50,11 +52,13 @@ pub(crate) struct Budget {
     pub threads: usize,
     /// In bytes.
     pub memory: usize,
+    /// The most counted work that one solve may take.
+    pub work: u64,
 }
 
 impl Budget {
     pub fn new(cancel: Cancel, threads: usize, memory: usize) -> Budget {
-        Budget { cancels: vec![cancel], threads, memory }
+        Budget { cancels: vec![cancel], threads, memory, work: u64::MAX }
     }
 
     /// For small pieces of work that are not worth stopping.
@@ -67,7 +71,11 @@ impl Budget {
     pub fn share(&self, cancel: &Cancel) -> Budget {
         let mut cancels = self.cancels.clone();
         cancels.push(cancel.clone());
-        Budget { cancels, threads: self.threads.saturating_sub(1).max(1), memory: self.memory / 2 }
+        Budget { cancels, threads: self.threads.saturating_sub(1).max(1), memory: self.memory / 2, work: self.work }
+    }
+
+    pub fn with_work(&self, work: u64) -> Budget {
+        Budget { work, ..self.clone() }
     }
 
     pub fn check(&self) -> Result<(), Halt> {

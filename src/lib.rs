@@ -93,7 +93,7 @@ pub use formats::files::replace_file;
 pub use map::occupancy::Map;
 pub use map::speed_mask::SpeedMask;
 pub use plan::answer::{Answer, Outcome, Stop, SubTpo};
-pub use plan::conflict::{Conflict, ConflictMember};
+pub use plan::conflict::{Conflict, ConflictMember, Overrun};
 pub use plan::miss::Miss;
 pub use plan::state::{DoneEvent, MissionState, StartedEvent};
 pub use plan::timed_route::{Constraint, Leg, Plan, PlannedEvent, SkippedEvent, Trigger};

@@ -26,11 +26,18 @@ impl Time {
         Time((seconds * 1e6).round() as i64).clamp(-Time::NEVER, Time::NEVER)
     }
 
-    /// Travel rounds down, so that rounding never breaks a bound that holds exactly.
-    pub(crate) fn of_travel(seconds: f64) -> Time {
-        /// In microseconds. A float may lie just below the whole number that it stands for.
-        const FLOAT_ERROR: f64 = 0.02;
-        Time((seconds * 1e6 + FLOAT_ERROR).floor() as i64)
+    /// Travel, durations and lower limits round down, so that rounding never breaks a bound that holds exactly.
+    pub(crate) fn rounded_down(seconds: f64) -> Time {
+        /// A float may lie below the whole number of microseconds that it stands for: by this share, and by no more than that.
+        const RELATIVE_ERROR: f64 = 1e-13;
+        const GREATEST_ERROR: f64 = 0.02;
+        let micros = seconds * 1e6;
+        Time((micros + (micros.abs() * RELATIVE_ERROR).min(GREATEST_ERROR)).floor() as i64)
+    }
+
+    /// Upper limits round up.
+    pub(crate) fn rounded_up(seconds: f64) -> Time {
+        -Time::rounded_down(-seconds)
     }
 
     pub(crate) const fn from_micros(microseconds: i64) -> Time {

@@ -203,3 +203,70 @@ fn the_margin_keeps_a_route_off_the_regions_that_it_avoids() {
     // Round the region, round its margin, through it when that is quicker, and to a place inside the margin.
     assert_eq!(makespans, [10.0, 14.0, 11.0, 3.0].map(Some));
 }
+
+#[test]
+fn a_margin_gives_way_only_round_a_place_that_the_plan_must_stop_at() {
+    let makespan_with = |events: &str| {
+        let rows = vec![".".repeat(13); 7];
+        let regions = "{spill: {circle: [6.5, 0.5, 0.3]}, hall: {rect: [12, 0, 13, 7]}, attic: {rect: [0, 6, 1, 7]}}";
+        let mop = "goal: {at: [12.5, 1.5]}, mop: {at: [6.5, 1.5], duration: 60, when: spill}";
+        let text = format!(
+            "grid: {{rows: {rows:?}}}\nrobot: {{region_margin: 2}}\nstart: [0.5, 1.5]\nregions: {regions}\nevents: {{{mop}, {events}}}"
+        );
+        (makespan(&Planner::new(), &text).unwrap() * 1e3).round() / 1e3
+    };
+    assert_eq!(makespan_with(""), 13.657);
+    assert_eq!(makespan_with("look: {at: [6.5, 1.5], when: attic}"), 13.657);
+    assert_eq!(makespan_with("look: {at: [[6.5, 1.5], [11.5, 1.5]]}"), 13.657);
+    assert_eq!(makespan_with("look: {at: [6.5, 1.5], when: hall}"), 12.0);
+    assert_eq!(makespan_with("look: {at: [6.5, 1.5]}"), 12.0);
+}
+
+#[test]
+fn a_diagonal_may_pass_the_corner_of_a_margin() {
+    let text = "grid: {rows: ['.....', '.....', '.....', '.....', '.....']}\nrobot: {region_margin: 1}\nstart: [0.5, 0.5]
+regions: {spill: {circle: [3.5, 1.5, 0.3]}}\nevents: {goal: {at: [4.5, 4.5]}, mop: {at: [4.5, 4.5], duration: 60, when: spill}}";
+    assert_eq!(makespan(&Planner::new(), text), Some(5.656854));
+}
+
+/// The ends of the only leg, and the warnings.
+fn moved(rows: &[&str], radius: f64, start: [f64; 2], place: [f64; 2]) -> Option<([Waypoint; 2], String)> {
+    let world = format!("grid: {{resolution: 0.1, rows: {rows:?}}}\nrobot: {{radius: {radius}}}");
+    let answer =
+        plan(&Planner::new(), &format!("{world}\nstart: {start:?}\nevents: {{e: {{at: {place:?}}}}}")).unwrap();
+    let path = &answer.plan()?.legs[0].path;
+    let warnings = answer.warnings.iter().map(|warning| warning.message.clone()).collect();
+    Some(([path[0].clone(), path[path.len() - 1].clone()], warnings))
+}
+
+#[test]
+fn a_point_is_not_moved_into_a_pocket_and_nor_is_the_start() {
+    let open = "...............";
+    let specks = [
+        open,
+        open,
+        ".........#.....",
+        "........#.#....",
+        "...........#...",
+        "........#.#....",
+        ".........#.....",
+        open,
+        open,
+    ];
+    let [door, shelf, beside] = [[0.15, 0.45], [0.85, 0.45], [0.75, 0.45]];
+    assert_eq!(moved(&specks, 0.1, door, shelf).unwrap().0, [door, beside].map(Waypoint::Point));
+    assert_eq!(moved(&specks, 0.1, shelf, door).unwrap().0, [beside, door].map(Waypoint::Point));
+}
+
+#[test]
+fn a_point_on_a_free_speck_moves_through_unknown_space_but_not_through_a_wall() {
+    let [door, speck, edge] = [[0.05, 0.05], [0.55, 0.05], [0.35, 0.05]];
+    let (ends, warnings) = moved(&["....?.??"], 0.0, door, speck).unwrap();
+    assert_eq!(ends, [door, edge].map(Waypoint::Point));
+    assert!(warnings.ends_with("is cut off from the rest of the task; moved 0.20 m to [0.35, 0.05]"), "{warnings}");
+    assert_eq!(moved(&["....?.??"], 0.0, speck, door).unwrap().0, [edge, door].map(Waypoint::Point));
+    assert_eq!(moved(&["....#.??"], 0.0, door, speck), None);
+    assert_eq!(moved(&["...??.??"], 0.0, door, speck), None);
+    let behind_a_wall = "grid: {resolution: 0.1, rows: ['....#???']}\nstart: [0, 0]\nevents: {e: {at: [0.55, 0.05]}}";
+    assert!(plan(&Planner::new(), behind_a_wall).unwrap_err().to_string().contains("no free cell is within"));
+}

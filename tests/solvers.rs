@@ -62,6 +62,46 @@ fn legs_with_an_overhead_match_brute_force() {
 }
 
 #[test]
+fn routes_that_keep_margins_match_brute_force() {
+    let with_margin = |seed: u64| Case::tiny(seed).with_margin([1.0, 1.5, 2.0][seed as usize % 3]);
+    agree_with_brute_force(seeds(900).filter_map(with_margin));
+}
+
+#[test]
+fn times_that_are_no_whole_microseconds_match_brute_force() {
+    let in_fractions = |seed: u64| {
+        let case = if seed % 4 == 0 { Case::tiny(seed).with_overhead() } else { Case::tiny(seed) };
+        case.in_fractions([3.0, 7.0][seed as usize % 2])
+    };
+    agree_with_brute_force(seeds(2500).filter_map(in_fractions));
+}
+
+#[test]
+fn every_kind_of_time_is_rounded_so_that_an_exact_fit_stays_one() {
+    const THIRD: f64 = 20.0 / 3.0;
+    let stays = |extra: &str| {
+        let stay = |name: &str, after: &str| format!("{name}: {{at: a, duration: {THIRD}, after: [{after}]}}");
+        let events = [stay("x", ""), stay("y", "x"), stay("z", "y")].join(", ");
+        format!("graph: {{edges: [[a, b, 0]]}}\nstart: a\nevents: {{{events}}}\n{extra}")
+    };
+    let trips = format!(
+        "graph: {{edges: [[a, b, 0]]}}\nstart: a\nrobot: {{leg_overhead: {THIRD}}}
+events: {{x: {{at: b}}, y: {{at: a, after: x}}, z: {{at: b, after: y, deadline: 20}}}}"
+    );
+    let tight = [
+        stays("timing: z <= 20"),
+        stays(&format!("timing: [y - x >= {THIRD}, z - y >= {THIRD}, x >= {THIRD}, z <= 20]")),
+        stays(&format!("timing: [y.start - x <= 0, z.start - y <= 0, z - x >= {}]", 2.0 * THIRD)),
+        stays("timing: [x + x + x >= 20, x + x + x <= 20]"),
+        trips,
+    ];
+    for text in tight {
+        assert!(optimum(&text).is_some_and(|makespan| (makespan - 20.0).abs() < 1e-5), "{text}");
+    }
+    assert_eq!(optimum(&stays("timing: z <= 19.999")), None);
+}
+
+#[test]
 fn a_loop_that_takes_no_time_still_pays_the_overhead() {
     let task = |form: u32| {
         let world = "graph: {edges: [[a, b, 0]]}\nrobot: {leg_overhead: 3s}\nregions: {gate: {states: [b]}}\nstart: a";

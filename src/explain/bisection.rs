@@ -6,9 +6,11 @@ use crate::time::Time;
 
 /// Most amounts are small, so the search starts at a second and grows by this factor, before it halves.
 const GROWTH: i64 = 4;
+/// Above an amount that is in doubt, it stops once no more than one part in so many could be gained.
+const PARTS_WORTH_DOUBT: i64 = 200;
 
 /// Applies as many of `items` as `accept` allows, halving a batch that it refuses, and gives those that it refused.
-/// `accept` must keep a batch that it agrees to, and never agree later to what it once refused.
+/// `accept` must keep a batch that it agrees to.
 pub(super) fn refused_items(
     items: &[usize],
     accept: &mut impl FnMut(&[usize]) -> Result<bool, Halt>,
@@ -25,21 +27,41 @@ pub(super) fn refused_items(
     Ok(refused)
 }
 
-/// The least whole number of milliseconds that `is_enough`, if any amount is. 0 is known not to be.
-pub(super) fn least_amount(mut is_enough: impl FnMut(Time) -> Result<bool, Halt>) -> Result<Option<Time>, Halt> {
-    let mut too_little = Time::ZERO;
-    let mut enough = Time::from_seconds(limits::PLAN_SECONDS);
-    if !is_enough(enough)? {
-        return Ok(None);
-    }
-    while enough - too_little > Time::MILLISECOND {
-        let middle = ((too_little + enough) / 2).round_down(Time::MILLISECOND);
-        let amount = middle.min(Time::SECOND.max(too_little * GROWTH));
-        if is_enough(amount)? {
-            enough = amount;
-        } else {
-            too_little = amount;
+/// What is known of the least whole number of milliseconds that is enough for something. 0 is known not to be.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LeastAmount {
+    pub too_little: Time,
+    pub enough: Option<Time>,
+}
+
+impl LeastAmount {
+    /// `is_enough` may answer that it cannot tell. The search then looks above that amount, and may be run again.
+    pub fn narrow(&mut self, mut is_enough: impl FnMut(Time) -> Result<Option<bool>, Halt>) -> Result<(), Halt> {
+        let mut low = self.too_little;
+        loop {
+            let amount = match self.enough {
+                None if low < most() => most(),
+                Some(enough) if enough - low > self.precision(low) => {
+                    ((low + enough) / 2).round_down(Time::MILLISECOND).min(Time::SECOND.max(low * GROWTH))
+                }
+                _ => return Ok(()),
+            };
+            match is_enough(amount)? {
+                Some(true) => self.enough = Some(amount),
+                Some(false) => {
+                    self.too_little = amount;
+                    low = amount;
+                }
+                None => low = amount,
+            }
         }
     }
-    Ok(Some(enough))
+
+    fn precision(&self, low: Time) -> Time {
+        if low > self.too_little { Time::MILLISECOND.max(low / PARTS_WORTH_DOUBT) } else { Time::MILLISECOND }
+    }
+}
+
+fn most() -> Time {
+    Time::from_seconds(limits::PLAN_SECONDS)
 }

@@ -1,93 +1,166 @@
-//! Finds rules that cannot hold together and have none to spare, and the least that would mend each.
+//! Finds rules that cannot hold together and have none to spare, and what would mend them.
+//!
+//! The conflict is first grown from nothing, the tightest rules first, until it is infeasible. So the probes stay as small
+//! as the conflict allows. Then every rule is dropped that it stays infeasible without.
 
 use crate::budget::Halt;
-use crate::explain::bisection::{least_amount, refused_items};
+use crate::explain::bisection::refused_items;
 use crate::explain::findings::BlamedRule;
-use crate::explain::prober::Prober;
+use crate::explain::prober::{EFFORTS, Prober, Verdict};
+use crate::explain::remedy::{OverrunSearch, RemedySearch};
 use crate::explain::unreachable::blame_places;
 use crate::routing::relaxation::Relaxation;
+use crate::sets::Set;
+use crate::solve::work::Work;
 use crate::sync::lock;
-use crate::task::rule::RuleKind;
+use crate::task::rule::{Bound, RuleKind};
+use crate::task::spec::Spec;
 use crate::time::Time;
 
-/// For a task that is proven infeasible. It drops every rule that the task stays infeasible without.
+/// More rules than this say that there is too much to do. By how much then matters more than which can be spared.
+const MANY_RULES: usize = 12;
+
+/// For a task that is proven infeasible.
 pub(crate) fn find_conflict(prober: &Prober<'_>) -> Result<(), Halt> {
     let spec = prober.instance.spec();
-    let mut relaxations = Relaxation::none(spec);
-    blame_kept_rules(prober, &relaxations);
-
-    // The order and the groups go last, as they keep the proofs short.
-    let mut rules: Vec<usize> = (0..spec.rules.len()).collect();
-    rules.sort_by_key(|&rule| matches!(spec.rules[rule].kind, RuleKind::After { .. } | RuleKind::Group(_)));
-    let mut needed = refused_items(&rules, &mut |batch| {
-        let mut fewer_rules = relaxations.clone();
-        for &rule in batch {
-            fewer_rules[rule] = Relaxation::DROPPED;
+    let mut suspects = Suspects { prober, relaxations: Relaxation::none(spec), needed: Vec::new() };
+    suspects.blame();
+    suspects.grow()?;
+    let mut overrun = OverrunSearch::default();
+    let mut remedies = None;
+    for effort in EFFORTS {
+        if suspects.rules().len() > MANY_RULES {
+            overrun.narrow(prober, effort)?;
         }
-        let is_still_infeasible = prober.any_plan(&fewer_rules)?.is_none();
-        if is_still_infeasible {
-            relaxations = fewer_rules;
-            blame_kept_rules(prober, &relaxations);
+        if !suspects.shrink(effort)? {
+            continue;
         }
-        Ok(is_still_infeasible)
-    })?;
-    if needed.is_empty() {
-        return blame_places(prober, &prober.remainder(&relaxations));
-    }
-
-    lock(prober.findings).is_minimal = true;
-    needed.sort_unstable();
-    for (index, rule) in needed.into_iter().enumerate() {
-        let remedy = least_remedy(prober, rule)?;
-        lock(prober.findings).rules[index].remedy = remedy;
+        if suspects.needed.is_empty() {
+            return blame_places(prober, &prober.remainder(&suspects.relaxations));
+        }
+        lock(prober.findings).is_minimal = true;
+        let remedies = remedies.get_or_insert_with(|| RemedySearch::new(prober, &suspects.relaxations));
+        remedies.narrow(prober, effort)?;
+        if !remedies.has_any() {
+            overrun.narrow(prober, effort)?;
+        }
     }
     Ok(())
 }
 
-fn blame_kept_rules(prober: &Prober<'_>, relaxations: &[Relaxation]) {
-    let kept = (0..relaxations.len()).filter(|&rule| !relaxations[rule].dropped);
-    lock(prober.findings).rules = kept.map(|rule| BlamedRule { rule, remedy: None }).collect();
+/// The rules that are not dropped are proven infeasible together.
+struct Suspects<'a> {
+    prober: &'a Prober<'a>,
+    relaxations: Vec<Relaxation>,
+    /// The others have a plan without any one of these.
+    needed: Vec<usize>,
 }
 
-/// Which of a rule's limits are moved.
-#[derive(Clone, Copy)]
-enum Side {
-    Upper,
-    Lower,
-    /// For `abs(...)`.
-    Both,
-}
-
-impl Side {
-    fn moved_by(self, amount: Time) -> Relaxation {
-        match self {
-            Side::Upper => Relaxation { high: amount, ..Relaxation::default() },
-            Side::Lower => Relaxation { low: amount, ..Relaxation::default() },
-            Side::Both => Relaxation { low: amount, high: amount, dropped: false },
-        }
+impl Suspects<'_> {
+    fn rules(&self) -> Vec<usize> {
+        (0..self.relaxations.len()).filter(|&rule| !self.relaxations[rule].dropped).collect()
     }
-}
 
-/// The least relaxation of one side of a rule that makes the whole task feasible.
-fn least_remedy(prober: &Prober<'_>, rule: usize) -> Result<Option<Relaxation>, Halt> {
-    let spec = prober.instance.spec();
-    let Some(bound) = spec.bound_of(rule) else { return Ok(None) };
-    let sides: &[Side] = match (bound.comparison.low, bound.comparison.high) {
-        _ if spec.rules[rule].notation.absolute => &[Side::Both],
-        (Some(_), Some(_)) => &[Side::Upper, Side::Lower],
-        (None, _) => &[Side::Upper],
-        (_, None) => &[Side::Lower],
-    };
-    let mut relaxations = Relaxation::none(spec);
-    let mut remedies = Vec::new();
-    for side in sides {
-        let least = least_amount(|amount| {
-            relaxations[rule] = side.moved_by(amount);
-            Ok(prober.any_plan(&relaxations)?.is_some())
+    fn blame(&self) {
+        lock(self.prober.findings).rules =
+            self.rules().into_iter().map(|rule| BlamedRule { rule, remedy: None }).collect();
+    }
+
+    /// Keeps only `fewer` if they are infeasible too. `None` if it cannot tell.
+    fn narrow_to(&mut self, fewer: Vec<Relaxation>, effort: Work) -> Result<Option<bool>, Halt> {
+        let verdict = self.prober.probe(&fewer, effort)?;
+        if let Verdict::Infeasible = verdict {
+            self.relaxations = fewer;
+            self.blame();
+        }
+        Ok(verdict.has_plan().map(|has_plan| !has_plan))
+    }
+
+    /// Takes twice as many of the tightest rules each time, with all the rules among their events and predecessors.
+    fn grow(&mut self) -> Result<(), Halt> {
+        let spec = self.prober.instance.spec();
+        let events_by_rule = events_by_rule(spec);
+        let mut events = Set::empty(spec.events.len());
+        let mut size_tried = 0;
+        for rule in tightest_first(spec) {
+            for event in events_by_rule[rule].iter() {
+                events.insert(event);
+                events.add_all(&spec.before[event]);
+            }
+            if events.len() == spec.events.len() {
+                break;
+            }
+            if events.len() >= 2 * size_tried {
+                size_tried = events.len();
+                let keep_if_among =
+                    |named: &Set| if named.within(&events) { Relaxation::default() } else { Relaxation::DROPPED };
+                if self.narrow_to(events_by_rule.iter().map(keep_if_among).collect(), EFFORTS[0])? == Some(true) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// True once none can be spared.
+    fn shrink(&mut self, effort: Work) -> Result<bool, Halt> {
+        let spec = self.prober.instance.spec();
+        let mut undecided = self.rules();
+        undecided.retain(|rule| !self.needed.contains(rule));
+        // The order and the groups go last, as they keep the proofs short.
+        undecided.sort_by_key(|&rule| matches!(spec.rules[rule].kind, RuleKind::After { .. } | RuleKind::Group(_)));
+        refused_items(&undecided, &mut |batch| {
+            let mut fewer = self.relaxations.clone();
+            for &rule in batch {
+                fewer[rule] = Relaxation::DROPPED;
+            }
+            let is_still_infeasible = self.narrow_to(fewer, effort)?;
+            if let (Some(false), &[rule]) = (is_still_infeasible, batch) {
+                self.needed.push(rule);
+            }
+            Ok(is_still_infeasible == Some(true))
         })?;
-        if let Some(amount) = least {
-            remedies.push(side.moved_by(amount));
+        Ok(self.needed.len() == self.rules().len())
+    }
+}
+
+fn events_by_rule(spec: &Spec) -> Vec<Set> {
+    let of_kind = |kind: &RuleKind| match kind {
+        RuleKind::After { earlier, later } => vec![*earlier, *later],
+        RuleKind::Group(members) => members.clone(),
+        _ => Vec::new(),
+    };
+    let mut events: Vec<Set> = spec.rules.iter().map(|rule| Set::of(spec.events.len(), of_kind(&rule.kind))).collect();
+    for bound in &spec.bounds {
+        for moment in bound.comparison.variables() {
+            events[bound.rule].insert(moment.event());
         }
     }
-    Ok(remedies.into_iter().min_by_key(Relaxation::amount))
+    events
+}
+
+/// The rules on time, by the room between their limits; a deadline's is counted from when its event may begin. The rooms
+/// of deadlines and of other rules do not compare, so the two kinds take turns.
+fn tightest_first(spec: &Spec) -> Vec<usize> {
+    let mut opens = vec![Time::ZERO; spec.events.len()];
+    for rule in &spec.rules {
+        if let RuleKind::Earliest { event, time } = rule.kind {
+            opens[event] = time;
+        }
+    }
+    let mut deadlines = Vec::new();
+    let mut others = Vec::new();
+    for Bound { rule, comparison, .. } in &spec.bounds {
+        match spec.rules[*rule].kind {
+            RuleKind::Deadline { event, time } => deadlines.push((time - opens[event], *rule)),
+            _ => others.push((comparison.high.unwrap_or(Time::NEVER) - comparison.low.unwrap_or_default(), *rule)),
+        }
+    }
+    let mut ranked = Vec::new();
+    for mut rooms in [deadlines, others] {
+        rooms.sort_unstable();
+        ranked.extend(rooms.into_iter().map(|(_, rule)| rule).enumerate());
+    }
+    ranked.sort_by_key(|&(rank, _)| rank);
+    ranked.into_iter().map(|(_, rule)| rule).collect()
 }

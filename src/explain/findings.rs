@@ -1,5 +1,6 @@
 //! What is known so far of why a task has no plan.
 
+use crate::plan::conflict::Overrun;
 use crate::routing::relaxation::Relaxation;
 use crate::solve::itinerary::Itinerary;
 
@@ -13,6 +14,7 @@ pub(crate) struct Findings {
     pub incompatible: Vec<usize>,
     /// None of those can be spared.
     pub is_minimal: bool,
+    pub overrun: Option<Overrun>,
     /// For a mission under way.
     pub least_late: Option<Itinerary>,
 }
@@ -20,6 +22,6 @@ pub(crate) struct Findings {
 #[derive(Clone, Copy)]
 pub(crate) struct BlamedRule {
     pub rule: usize,
-    /// The least relaxation of this rule alone that makes the whole task feasible, if one is known.
+    /// The least relaxation of this rule alone that is known to make the whole task feasible.
     pub remedy: Option<Relaxation>,
 }

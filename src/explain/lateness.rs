@@ -1,11 +1,12 @@
 //! The way on for a mission that can no longer meet every bound.
 
 use crate::budget::Halt;
-use crate::explain::bisection::{least_amount, refused_items};
-use crate::explain::prober::Prober;
+use crate::explain::bisection::{LeastAmount, refused_items};
+use crate::explain::prober::{EFFORTS, Prober, Verdict};
 use crate::plan::past::Past;
 use crate::routing::relaxation::{Limits, Relaxation};
 use crate::solve::request::Aim;
+use crate::solve::work::Work;
 use crate::sync::lock;
 use crate::task::rule::RuleKind;
 use crate::time::Time;
@@ -15,9 +16,7 @@ use crate::time::Time;
 pub(crate) fn find_least_late(prober: &Prober<'_>) -> Result<bool, Halt> {
     // Cutting a wait short, or breaking the order, is worse than any lateness, so it is the last resort.
     for limits in [Limits::Urgent, Limits::All] {
-        let suffices = |amount: Time| has_plan(prober, &late_by(prober, amount, limits));
-        let least = if suffices(Time::ZERO)? { Some(Time::ZERO) } else { least_amount(suffices)? };
-        let Some(worst_miss) = least else { continue };
+        let Some(worst_miss) = least_worst_miss(prober, limits)? else { continue };
         let relaxations = without_needless(prober, late_by(prober, worst_miss, limits))?;
         let best = prober.solve(&prober.remainder(&relaxations), Aim::Optimum)?;
         lock(prober.findings).least_late = best;
@@ -26,11 +25,31 @@ pub(crate) fn find_least_late(prober: &Prober<'_>) -> Result<bool, Halt> {
     Ok(false)
 }
 
+/// `None` if no lateness will do.
+fn least_worst_miss(prober: &Prober<'_>, limits: Limits) -> Result<Option<Time>, Halt> {
+    let mut least = LeastAmount::default();
+    let mut is_on_time = None;
+    for effort in EFFORTS {
+        let suffices = |amount: Time| has_plan(prober, &late_by(prober, amount, limits), effort);
+        if is_on_time.is_none() {
+            is_on_time = suffices(Time::ZERO)?;
+        }
+        if is_on_time == Some(true) {
+            return Ok(Some(Time::ZERO));
+        }
+        least.narrow(suffices)?;
+    }
+    Ok(least.enough)
+}
+
 /// Each plan that it finds is less late than the one before, so it is posted in case time runs out.
-fn has_plan(prober: &Prober<'_>, relaxations: &[Relaxation]) -> Result<bool, Halt> {
-    let Some(found) = prober.any_plan(relaxations)? else { return Ok(false) };
-    lock(prober.findings).least_late = Some(found);
-    Ok(true)
+fn has_plan(prober: &Prober<'_>, relaxations: &[Relaxation], effort: Work) -> Result<Option<bool>, Halt> {
+    let verdict = prober.probe(relaxations, effort)?;
+    let has_plan = verdict.has_plan();
+    if let Verdict::Plan(found) = verdict {
+        lock(prober.findings).least_late = Some(found);
+    }
+    Ok(has_plan)
 }
 
 /// Puts back as written every rule that there is still a plan with.
@@ -42,7 +61,7 @@ fn without_needless(prober: &Prober<'_>, mut relaxations: Vec<Relaxation>) -> Re
         for &rule in batch {
             stricter[rule] = Relaxation::default();
         }
-        let still_has_plan = has_plan(prober, &stricter)?;
+        let still_has_plan = has_plan(prober, &stricter, Work::MAX)? == Some(true);
         if still_has_plan {
             relaxations = stricter;
         }

@@ -1,7 +1,8 @@
 //! Why there is no plan, and why this plan.
 //!
-//! For a task without a plan, [`conflict`] finds rules that cannot hold together, [`unreachable`](mod@unreachable) blames places if no
-//! rule is at fault, and [`lateness`] finds the least late way on for a mission under way. All three put questions to a
+//! For a task without a plan, [`conflict`] finds rules that cannot hold together, and [`remedy`] by how much.
+//! [`unreachable`](mod@unreachable) blames places if no rule is at fault, and [`lateness`] finds the least late way on for
+//! a mission under way. They all put questions to a
 //! [`prober`], which solves the task with some rules relaxed, and keep the questions few by [`bisection`]. They write
 //! what they know into the [`findings`], which [`report`] puts into the user's words.
 //!
@@ -15,6 +16,7 @@ pub(crate) mod findings;
 pub(crate) mod lateness;
 pub(crate) mod lint;
 pub(crate) mod prober;
+pub(crate) mod remedy;
 pub(crate) mod report;
 pub(crate) mod slack;
 pub(crate) mod unreachable;

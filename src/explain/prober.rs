@@ -7,13 +7,19 @@ use crate::explain::findings::Findings;
 use crate::plan::past::Past;
 use crate::routing::relaxation::Relaxation;
 use crate::routing::remainder::Remainder;
+use crate::sets::Set;
 use crate::solve::auto::dispatch::solve;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::itinerary::Itinerary;
 use crate::solve::request::{Aim, Request};
 use crate::solve::solver::Solver;
+use crate::solve::work::{MILLISECOND_OF_WORK, Work};
 use crate::world::instance::Instance;
 use crate::world::leg_finder::LegFinder;
+
+/// The most work for one probe, round by round. A hard probe is put off, so that it does not hold up the easy ones.
+pub(super) const EFFORTS: [Work; 4] =
+    [40 * MILLISECOND_OF_WORK, 300 * MILLISECOND_OF_WORK, 3_000 * MILLISECOND_OF_WORK, Work::MAX];
 
 pub(crate) struct Prober<'a> {
     pub instance: &'a Instance,
@@ -21,6 +27,23 @@ pub(crate) struct Prober<'a> {
     pub finder: &'a LegFinder<'a>,
     pub budget: &'a Budget,
     pub findings: &'a Mutex<Findings>,
+}
+
+pub(super) enum Verdict {
+    Plan(Itinerary),
+    Infeasible,
+    /// The effort was not enough to tell.
+    Unknown,
+}
+
+impl Verdict {
+    pub fn has_plan(&self) -> Option<bool> {
+        match self {
+            Verdict::Plan(_) => Some(true),
+            Verdict::Infeasible => Some(false),
+            Verdict::Unknown => None,
+        }
+    }
 }
 
 impl Prober<'_> {
@@ -35,36 +58,49 @@ impl Prober<'_> {
 
     /// `None` proves that there is no plan.
     pub(super) fn solve(&self, remainder: &Remainder, aim: Aim) -> Result<Option<Itinerary>, Halt> {
+        self.solve_within(remainder, aim, self.budget)
+    }
+
+    fn solve_within(&self, remainder: &Remainder, aim: Aim, budget: &Budget) -> Result<Option<Itinerary>, Halt> {
         let incumbent = Incumbent::default();
-        solve(
-            &Request { remainder, finder: self.finder, budget: self.budget, incumbent: &incumbent, aim },
-            Solver::Auto,
-        )?;
+        solve(&Request { remainder, finder: self.finder, budget, incumbent: &incumbent, aim }, Solver::Auto)?;
         Ok(incumbent.snapshot().best)
     }
 
-    /// Some plan for the task with its rules relaxed, if there is one.
-    pub(super) fn any_plan(&self, relaxations: &[Relaxation]) -> Result<Option<Itinerary>, Halt> {
+    /// Whether the task has a plan with its rules relaxed.
+    pub(super) fn probe(&self, relaxations: &[Relaxation], effort: Work) -> Result<Verdict, Halt> {
         let remainder = self.remainder(relaxations);
-        // Without the events that no rule names, a proof does not have to try all their orders.
-        let is_named = named_by_some_rule(&remainder);
-        if self.may_leave_events_out()
-            && is_named.contains(&false)
-            && self.solve(&remainder.only(|pending| is_named[pending]), Aim::AnyPlan)?.is_none()
-        {
-            return Ok(None);
+        self.probe_suspects_first(&remainder, &named_by_some_rule(&remainder), effort)
+    }
+
+    /// The `suspects` are pending events. If they have no plan by themselves, a proof need not try the others' orders.
+    pub(super) fn probe_suspects_first(
+        &self,
+        remainder: &Remainder,
+        suspects: &Set,
+        effort: Work,
+    ) -> Result<Verdict, Halt> {
+        let budget = self.budget.with_work(effort);
+        let verdict = |remainder: &Remainder| match self.solve_within(remainder, Aim::AnyPlan, &budget) {
+            Ok(found) => Ok(found.map_or(Verdict::Infeasible, Verdict::Plan)),
+            Err(Halt::Work) => Ok(Verdict::Unknown),
+            Err(halt) => Err(halt),
+        };
+        if self.may_leave_events_out() && suspects.len() < remainder.pending.len() {
+            match verdict(&remainder.only(|pending| suspects.has(pending)))? {
+                Verdict::Plan(_) => {}
+                other => return Ok(other),
+            }
         }
-        self.solve(&remainder, Aim::AnyPlan)
+        verdict(remainder)
     }
 }
 
-/// For each pending event.
-fn named_by_some_rule(remainder: &Remainder) -> Vec<bool> {
-    let mut is_named: Vec<bool> = remainder.before.iter().map(|before| !before.is_empty()).collect();
+/// Those of the pending events.
+pub(super) fn named_by_some_rule(remainder: &Remainder) -> Set {
+    let count = remainder.pending.len();
+    let come_later = (0..count).filter(|&pending| !remainder.before[pending].is_empty());
     let in_sets = remainder.before.iter().chain(&remainder.groups).flat_map(|set| set.iter());
     let in_bounds = remainder.bounds.iter().flat_map(|bound| bound.comparison.variables());
-    for pending in in_sets.chain(in_bounds) {
-        is_named[pending] = true;
-    }
-    is_named
+    Set::of(count, come_later.chain(in_sets).chain(in_bounds))
 }

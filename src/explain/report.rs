@@ -21,7 +21,7 @@ pub(crate) fn conflict_of_findings(instance: &Instance, findings: &Findings) -> 
     for &event in &findings.incompatible {
         members.push(member_for_event(&spec.events[event], "must be on the same route as the others here"));
     }
-    Conflict { members, minimal: findings.is_minimal, ..Conflict::default() }
+    Conflict { members, minimal: findings.is_minimal, overrun: findings.overrun, ..Conflict::default() }
 }
 
 /// For a mission under way, the conflict is what its least late plan misses.
@@ -32,7 +32,8 @@ pub(crate) fn conflict_of_lateness(least_late: Plan, missed: Vec<Miss>) -> Confl
         loosen_by: None,
         suggestion: miss.by.map(|by| format!("missed by {by}")),
     };
-    Conflict { members: missed.iter().map(member).collect(), minimal: false, least_late: Some(least_late), missed }
+    let members = missed.iter().map(member).collect();
+    Conflict { members, least_late: Some(least_late), missed, ..Conflict::default() }
 }
 
 fn member_for_rule(spec: &Spec, BlamedRule { rule, remedy }: BlamedRule) -> ConflictMember {

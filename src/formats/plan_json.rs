@@ -12,7 +12,7 @@ use crate::limits;
 use crate::mission::outlook::Phase;
 use crate::mission::rehearsal::Rehearsal;
 use crate::plan::answer::{Answer, Stop, SubTpo};
-use crate::plan::conflict::ConflictMember;
+use crate::plan::conflict::{ConflictMember, Overrun};
 use crate::plan::miss::Miss;
 use crate::plan::timed_route::{Leg, Plan, PlannedEvent, SkippedEvent};
 use crate::time::Time;
@@ -119,6 +119,8 @@ struct AnswerJson<'a> {
     conflict: Option<&'a [ConflictMember]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     conflict_is_minimal: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overrun: Option<Overrun>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     missed: &'a [Miss],
     sub_tpos: &'a [SubTpo],
@@ -146,6 +148,7 @@ impl Serialize for Answer {
             unneeded: &plan.unneeded,
             conflict: conflict.map(|conflict| &conflict.members[..]),
             conflict_is_minimal: conflict.map(|conflict| conflict.minimal),
+            overrun: conflict.and_then(|conflict| conflict.overrun),
             missed: conflict.map_or(&[], |conflict| &conflict.missed),
             sub_tpos: &self.sub_tpos,
             warnings: &self.warnings,

@@ -64,7 +64,7 @@ impl CourseLeg {
                     instance.world.grid().map_or(0.0, |grid| self.metres_between(from, from + 1) / grid.rules.speed);
             }
             regions |= moves.regions_under(&self.path[from + 1]);
-            self.left[from] = Travel { time: Time::of_travel(seconds), regions };
+            self.left[from] = Travel { time: Time::rounded_down(seconds), regions };
         }
         self.blocked_moves.reverse();
     }

@@ -98,7 +98,7 @@ impl<'a> Simulator<'a> {
         let is_first_of_leg = self.track.len() == 1 || self.track[self.track.len() - 1].events_begun < events_begun;
         let overhead = if is_first_of_leg { self.instance.pace.overhead.seconds() } else { 0.0 };
         self.seconds_driven += (overhead + seconds) * self.slowdown;
-        self.now = self.goal_begun + Time::of_travel(self.seconds_driven);
+        self.now = self.goal_begun + Time::rounded_down(self.seconds_driven);
         self.track.push(Footprint { waypoint: next, time: self.now, events_begun });
         true
     }

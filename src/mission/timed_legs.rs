@@ -80,7 +80,7 @@ impl TimedLegs {
 
 #[cfg(test)]
 mod tests {
-    use super::TimedLegs;
+    use crate::mission::timed_legs::TimedLegs;
     use crate::time::Time;
     use crate::world::pace::Pace;
 

@@ -1,5 +1,7 @@
 //! Why there is no plan, in the user's own terms.
 
+use std::fmt;
+
 use serde::Serialize;
 
 use crate::plan::miss::Miss;
@@ -18,6 +20,28 @@ pub struct Conflict {
     pub least_late: Option<Plan>,
     /// What that continuation misses.
     pub missed: Vec<Miss>,
+    /// Where the members are many, or loosening no single one is enough: how late the task must be as a whole.
+    pub overrun: Option<Overrun>,
+}
+
+/// By how much all of a task's deadlines and upper limits together must be raised for it to have a plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Overrun {
+    /// There is a plan if each is raised by this.
+    pub enough: Time,
+    /// There is none if each is raised by this. It is a millisecond less, unless the solver was stopped first.
+    pub too_little: Time,
+}
+
+impl fmt::Display for Overrun {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "raising every deadline and upper limit by {} is enough", self.enough)?;
+        if self.enough - self.too_little > Time::MILLISECOND && self.too_little > Time::ZERO {
+            write!(f, ", and by {} is not", self.too_little)?;
+        }
+        Ok(())
+    }
 }
 
 /// One part of a [`Conflict`].
@@ -28,7 +52,8 @@ pub struct ConflictMember {
     pub text: String,
     /// Its line in the task.
     pub line: Option<u32>,
-    /// The least loosening of this bound alone that makes the whole task feasible.
+    /// The least loosening of this bound alone that makes the whole task feasible. If the solver was stopped, it is enough
+    /// but may not be the least.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loosen_by: Option<Time>,
     /// That loosening in words.

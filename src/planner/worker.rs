@@ -85,6 +85,7 @@ impl Worker {
             Ok(ending) => ending,
             Err(Halt::Cancelled) => Ending::Stopped(Stop::Cancelled),
             Err(Halt::Memory) => Ending::Stopped(Stop::MemoryLimit),
+            Err(Halt::Work) => Ending::Fault("a probe's limit ended the request".into()),
             Err(Halt::Fault(fault)) => Ending::Fault(fault),
         }
     }

@@ -66,6 +66,9 @@ pub fn conflict_text(conflict: &Conflict) -> String {
         let suggestion = member.suggestion.as_ref().map(|suggestion| format!("  ({suggestion})")).unwrap_or_default();
         text += &format!("  {line}{}{suggestion}\n", printable(&member.text));
     }
+    if let Some(overrun) = conflict.overrun {
+        text += &format!("Taken together, {overrun}.\n");
+    }
     text
 }
 

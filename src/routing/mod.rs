@@ -23,6 +23,7 @@ pub(crate) mod reduction;
 pub(crate) mod relaxation;
 pub(crate) mod remainder;
 pub(crate) mod route;
+pub(crate) mod spans;
 pub(crate) mod time_matrix;
 pub(crate) mod timing;
 pub(crate) mod zone;

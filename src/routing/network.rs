@@ -20,7 +20,7 @@ pub(crate) struct Network {
     /// The problem in the other direction.
     mirror_image: Arc<Problem>,
     pub horizon: Time,
-    /// The quickest way on each arc; [`Time::NEVER`] where the arc is removed.
+    /// The quickest way on each arc, with any wait that the bounds force there; [`Time::NEVER`] where the arc is removed.
     pub travel: TimeMatrix,
     /// The least time from leaving one node to reaching another, whatever comes between.
     pub reach: Arc<TimeMatrix>,
@@ -144,6 +144,33 @@ impl Network {
     /// The earliest that a node can be reached after any node of `job`.
     pub fn earliest_arrival_after(&self, job: usize, node: usize) -> Option<Time> {
         self.problem.nodes_of(job).map(|from| self.earliest_departure[from] + self.reach[from][node]).min()
+    }
+
+    /// For each point, the most time from there to the end of a route that ends as soon as it can; often endless. A job
+    /// that comes after all others is followed only by its leg, and upper limits on lags lead back from it.
+    pub fn most_times_to_finish(&self) -> Vec<Time> {
+        let problem = &self.problem;
+        let mut most = vec![Time::NEVER; problem.job_of_point.len()];
+        let is_last = |&job: &usize| self.before[job].len() + 1 == problem.jobs.len();
+        let Some(last) = (0..problem.jobs.len()).find(is_last) else { return most };
+        let mut to_visit = Vec::new();
+        if let [node] = &problem.nodes[problem.nodes_of(last)]
+            && let [mode] = &node.modes[..]
+            && let Some(milestone) = mode.milestones.last()
+            && problem.tracked.is_empty()
+        {
+            most[milestone.point] = mode.tail + self.travel[problem.nodes_of(last).start][problem.depot()];
+            to_visit.push(milestone.point);
+        }
+        while let Some(point) = to_visit.pop() {
+            for lag in problem.timing.lags.iter().filter(|lag| lag.from == point && lag.least <= Time::ZERO) {
+                if most[point] - lag.least < most[lag.to] {
+                    most[lag.to] = most[point] - lag.least;
+                    to_visit.push(lag.to);
+                }
+            }
+        }
+        most
     }
 
     /// The earliest that any plan can end, as far as propagation tells.

@@ -1,6 +1,6 @@
 //! What a task still asks for, given what has happened so far. Time 0 is now.
 
-use crate::plan::past::{Past, Sequence};
+use crate::plan::past::{Occurrence, Past, Sequence};
 use crate::routing::relaxation::Relaxation;
 use crate::routing::timing::PointBound;
 use crate::sets::{Regions, Set, close_transitively};
@@ -20,7 +20,7 @@ const ROUNDING_OF_NOW: Time = Time::from_micros(10);
 /// An event that is not yet done.
 #[derive(Clone, Debug)]
 pub(crate) struct Pending {
-    /// Its index in the task. `None` for the stand-in that keeps a group in progress unbroken.
+    /// Its index in the task. `None` for a stand-in that keeps a group in progress unbroken.
     pub event: Option<usize>,
     pub states: Vec<State>,
     pub duration: Time,
@@ -63,16 +63,12 @@ impl Remainder {
                 _ => {}
             }
         }
-        draft.add_stand_in_if_needed();
+        draft.add_stand_ins_if_needed();
         for bound in spec.bounds.iter().filter(|bound| is_kept(bound.rule)) {
             draft.add_bound(bound, relaxations[bound.rule]);
         }
-        // A route keeps out of a region's margin unless it enters the region.
-        for margin in instance.world.grid().iter().flat_map(|grid| grid.rules.margins()) {
-            draft.add_nogood(&Formula::all([
-                Formula::Region(margin.with_margin),
-                Formula::Region(margin.region).negated(),
-            ]));
+        for part in instance.world.grid().iter().flat_map(|grid| &grid.margin_parts) {
+            draft.add_nogood(&Formula::all([Formula::Region(part.painted_as), part.lifted_if.clone().negated()]));
         }
         draft.remainder
     }
@@ -125,8 +121,10 @@ struct Draft<'a> {
     known: Assignment,
     /// For each of the task's events, its index among the pending ones.
     index_of: Vec<Option<usize>>,
-    /// The index that the stand-in gets, if there is one.
-    stand_in: usize,
+    /// The events that are done and may turn out to be the last one due, in order.
+    may_be_last: Vec<usize>,
+    /// Their stand-ins, if they get any, are numbered from here on.
+    first_stand_in: usize,
 }
 
 impl<'a> Draft<'a> {
@@ -151,7 +149,11 @@ impl<'a> Draft<'a> {
             }
             pending.push(Pending { event: Some(index), states, duration: event.duration, when });
         }
-        let stand_in = pending.len();
+        let first_stand_in = pending.len();
+        let when = |done: &Occurrence| spec.events[done.event].when.given(known);
+        let since_last_certain = &past.done[past.done.iter().rposition(|done| when(done).is_always()).unwrap_or(0)..];
+        let may_be_last =
+            since_last_certain.iter().filter(|done| !when(done).is_never()).map(|done| done.event).collect();
         let remainder = Remainder {
             start: instance.start,
             finish: ANYWHERE,
@@ -162,7 +164,7 @@ impl<'a> Draft<'a> {
             bounds: Vec::new(),
             nogoods,
         };
-        Draft { remainder, spec, done, now: past.now, known, index_of, stand_in }
+        Draft { remainder, spec, done, now: past.now, known, index_of, may_be_last, first_stand_in }
     }
 
     fn when(&self, event: usize) -> Formula {
@@ -170,7 +172,7 @@ impl<'a> Draft<'a> {
     }
 
     fn pending_among(&self, events: impl Iterator<Item = usize>) -> Set {
-        Set::of(self.stand_in + 1, events.filter_map(|event| self.index_of[event]))
+        Set::of(self.first_stand_in + self.may_be_last.len(), events.filter_map(|event| self.index_of[event]))
     }
 
     fn add_nogood(&mut self, formula: &Formula) {
@@ -199,14 +201,10 @@ impl<'a> Draft<'a> {
     fn add_group(&mut self, members: &[usize]) {
         let mut begun_if = Vec::new();
         let mut interrupted_if = Vec::new();
-        let mut is_in_progress = false;
         for done in self.done.occurrences {
             let when = self.when(done.event);
-            if when.is_never() {
-                continue;
-            }
-            is_in_progress = members.contains(&done.event);
-            if is_in_progress {
+            if members.contains(&done.event) {
+                self.add_nogood(&Formula::all([Formula::any(interrupted_if.clone()), when.clone()]));
                 begun_if.push(when);
             } else {
                 interrupted_if.push(Formula::all([Formula::any(begun_if.clone()), when]));
@@ -216,24 +214,34 @@ impl<'a> Draft<'a> {
         let mut group = self.pending_among(members.iter().copied());
         let goes_on_if = Formula::any(group.iter().map(|member| self.remainder.pending[member].when.clone()));
         self.add_nogood(&Formula::all([Formula::any(interrupted_if), goes_on_if]));
-        if is_in_progress && !group.is_empty() {
-            group.insert(self.stand_in);
+        if !group.is_empty() {
+            for (stand_in, event) in (self.first_stand_in..).zip(&self.may_be_last) {
+                if members.contains(event) {
+                    group.insert(stand_in);
+                }
+            }
         }
         self.remainder.groups.push(group);
     }
 
-    /// A group in progress gets one more member, where the robot is and before all else, so the route goes on with it.
-    fn add_stand_in_if_needed(&mut self) {
-        let remainder = &mut self.remainder;
-        if !remainder.groups.iter().any(|group| group.has(self.stand_in)) {
+    /// Whether a group is in progress depends on which of the events that are done is the last one due. Each that may be
+    /// gets a stand-in, where the robot is and before all else, so that the route goes on with that event's groups.
+    fn add_stand_ins_if_needed(&mut self) {
+        let has_a_stand_in = |group: &Set| group.iter().any(|member| member >= self.first_stand_in);
+        if !self.remainder.groups.iter().any(has_a_stand_in) {
             return;
         }
-        for before in &mut remainder.before {
-            before.insert(self.stand_in);
+        let mut earlier = self.pending_among(std::iter::empty());
+        for (stand_in, &event) in (self.first_stand_in..).zip(&self.may_be_last) {
+            let states = vec![self.remainder.start];
+            let when = self.when(event);
+            self.remainder.pending.push(Pending { event: None, states, duration: Time::ZERO, when });
+            self.remainder.before.push(earlier.clone());
+            earlier.insert(stand_in);
         }
-        remainder.before.push(Set::empty(self.stand_in + 1));
-        let states = vec![remainder.start];
-        remainder.pending.push(Pending { event: None, states, duration: Time::ZERO, when: Formula::ALWAYS });
+        for before in &mut self.remainder.before[..self.first_stand_in] {
+            before.add_all(&earlier);
+        }
     }
 
     fn add_bound(&mut self, bound: &Bound, relaxation: Relaxation) {

@@ -113,6 +113,12 @@ impl Timing {
         !self.windows.iter().all(Window::is_open)
     }
 
+    /// False if every order that meets the windows and the lags at all meets them without a wait.
+    pub fn may_call_for_a_wait(&self) -> bool {
+        self.windows.iter().any(|window| window.earliest > Time::ZERO)
+            || self.lags.iter().any(|lag| lag.least > Time::ZERO)
+    }
+
     pub fn has_sums(&self) -> bool {
         !self.sums.is_empty()
     }
@@ -157,10 +163,10 @@ struct DividedLimits {
     high: Option<Time>,
 }
 
-/// The limits once the comparison is divided through by `weight`. A negative one swaps them.
+/// The limits once the comparison is divided through by `weight`, rounded outwards. A negative weight swaps them.
 fn limits_divided_by(comparison: &Comparison<usize>, weight: i64) -> DividedLimits {
-    let divided = |limit: Option<Time>| Some(limit?.finite()? / weight);
-    let low = divided(comparison.low);
-    let high = divided(comparison.high);
+    let step = Time::MICROSECOND * weight.abs();
+    let low = comparison.low.and_then(Time::finite).map(|low| low.round_down(step) / weight);
+    let high = comparison.high.and_then(Time::finite).map(|high| high.round_up(step) / weight);
     if weight > 0 { DividedLimits { low, high } } else { DividedLimits { low: high, high: low } }
 }

@@ -108,6 +108,15 @@ pub(crate) struct LagGraph {
 
 impl LagGraph {
     pub fn new(problem: &Problem) -> LagGraph {
+        LagGraph::keeping(problem, problem.timing.summed_points())
+    }
+
+    /// For a caller that sees to the sums itself.
+    pub fn without_sums(problem: &Problem) -> LagGraph {
+        LagGraph::keeping(problem, std::iter::empty())
+    }
+
+    fn keeping(problem: &Problem, summed_points: impl Iterator<Item = usize>) -> LagGraph {
         let timing = &problem.timing;
         let count = problem.job_of_point.len();
         let mut incoming = vec![Vec::new(); count];
@@ -117,7 +126,7 @@ impl LagGraph {
             outgoing[lag.from].push(LagEnd { other_point: lag.to, least: lag.least });
         }
         let mut is_summed = vec![false; count];
-        for point in timing.summed_points() {
+        for point in summed_points {
             is_summed[point] = true;
         }
         let is_linked = |&point: &usize| is_summed[point] || !incoming[point].is_empty() || !outgoing[point].is_empty();
@@ -142,12 +151,37 @@ impl LagGraph {
         if sub_tpo.is_some() {
             axes.rows.push(ARRIVAL);
         }
+        let is_done = |&point: &usize| done.has(self.job_of_point[point]);
+        self.add_points_that_matter(&mut axes, self.linked_points.iter().copied().filter(is_done), done, sub_tpo);
+        axes
+    }
+
+    /// The axes for `done`, given those from before `mode`. It is quicker, as a point that has ceased to matter never
+    /// does again.
+    pub fn axes_after(&self, earlier: &Axes, mode: &Mode, done: &Set) -> Axes {
+        let mut points = Points::from_slice(&earlier.rows[ORIGIN_ROW + 1..]);
+        points.extend_from_slice(&earlier.columns[ORIGIN_COLUMN + 1..]);
+        points.extend(mode.milestones.iter().map(|milestone| milestone.point));
+        points.sort_unstable();
+        points.dedup();
+        let mut axes = Axes { rows: smallvec![ORIGIN], columns: smallvec![NOW, ORIGIN] };
+        self.add_points_that_matter(&mut axes, points.iter().copied(), done, None);
+        axes
+    }
+
+    fn add_points_that_matter(
+        &self,
+        axes: &mut Axes,
+        points: impl Iterator<Item = usize>,
+        done: &Set,
+        sub_tpo: Option<&Set>,
+    ) {
         let is_open = |point: usize| !done.has(self.job_of_point[point]);
         let may_be_past = |point: usize| sub_tpo.is_some_and(|jobs| !jobs.has(self.job_of_point[point]));
         // A lag that is not positive is met by anything that comes later.
         let pushes =
             |lag: &LagEnd| is_open(lag.other_point) && (lag.least > Time::ZERO || may_be_past(lag.other_point));
-        for &point in self.linked_points.iter().filter(|&&point| !is_open(point)) {
+        for point in points {
             if self.is_summed[point] || self.incoming[point].iter().any(|lag| is_open(lag.other_point)) {
                 axes.rows.push(point);
             }
@@ -155,7 +189,6 @@ impl LagGraph {
                 axes.columns.push(point);
             }
         }
-        axes
     }
 
     /// Forgets paths to points whose lags have run out, which would only keep equal zones apart.

@@ -17,15 +17,44 @@ pub(crate) struct Snapshot {
 }
 
 #[derive(Default)]
-pub(crate) struct Incumbent(Mutex<Snapshot>);
+pub(crate) struct Incumbent {
+    posted: Mutex<Snapshot>,
+    /// A plan that some runs find and others do not, depending on the clock. No solver looks at it, so that a proven plan
+    /// is the same on every run; it is for a caller who stops waiting.
+    reserve: Mutex<Option<Itinerary>>,
+}
 
 impl Incumbent {
+    /// With the reserve, if that is better.
     pub fn snapshot(&self) -> Snapshot {
-        lock(&self.0).clone()
+        let reserve = lock(&self.reserve).clone();
+        let posted = lock(&self.posted).clone();
+        match reserve {
+            Some(reserve) if posted.best.as_ref().is_none_or(|best| reserve.makespan < best.makespan) => {
+                Snapshot { best: Some(reserve), ..posted }
+            }
+            _ => posted,
+        }
+    }
+
+    pub fn keep_in_reserve(&self, itinerary: Itinerary) {
+        let mut reserve = lock(&self.reserve);
+        if reserve.as_ref().is_none_or(|kept| itinerary.makespan < kept.makespan) {
+            *reserve = Some(itinerary);
+        }
+    }
+
+    /// For when the solver has what it aimed for.
+    pub fn drop_reserve(&self) {
+        *lock(&self.reserve) = None;
+    }
+
+    pub fn best_if_before(&self, time: Time) -> Option<Itinerary> {
+        lock(&self.posted).best.as_ref().filter(|best| best.makespan < time).cloned()
     }
 
     pub fn makespan(&self) -> Option<Time> {
-        lock(&self.0).best.as_ref().map(|best| best.makespan)
+        lock(&self.posted).best.as_ref().map(|best| best.makespan)
     }
 
     pub fn has_plan(&self) -> bool {
@@ -34,13 +63,13 @@ impl Incumbent {
 
     /// No plan is shorter than this.
     pub fn lower_bound(&self) -> Time {
-        let snapshot = lock(&self.0);
+        let snapshot = lock(&self.posted);
         snapshot.lower_bound.min(snapshot.best.as_ref().map_or(Time::NEVER, |best| best.makespan))
     }
 
     /// A plan is of interest only if it ends by this.
     pub fn cutoff(&self) -> Time {
-        match &lock(&self.0).best {
+        match &lock(&self.posted).best {
             Some(best) if best.has_needless_stop => best.makespan,
             Some(best) => best.makespan - LEAST_IMPROVEMENT,
             None => Time::NEVER,
@@ -49,7 +78,7 @@ impl Incumbent {
 
     /// Keeps the plan if it is shorter than the best, or as short and neater. `sub_tpos` are those that it came from.
     pub fn offer(&self, itinerary: Itinerary, sub_tpos: &[SubTpoRecord]) {
-        let mut snapshot = lock(&self.0);
+        let mut snapshot = lock(&self.posted);
         let rank = |itinerary: &Itinerary| (itinerary.makespan, itinerary.has_needless_stop);
         if snapshot.best.as_ref().is_none_or(|best| rank(&itinerary) < rank(best)) {
             snapshot.best = Some(itinerary);
@@ -59,7 +88,7 @@ impl Incumbent {
 
     /// Keeps the plan in place of the best, even if it is longer.
     pub fn replace(&self, itinerary: Itinerary) {
-        let mut snapshot = lock(&self.0);
+        let mut snapshot = lock(&self.posted);
         if let Some(replaced) = snapshot.best.replace(itinerary) {
             snapshot.lower_bound = snapshot.lower_bound.min(replaced.makespan);
         }
@@ -67,11 +96,11 @@ impl Incumbent {
     }
 
     pub fn raise_lower_bound(&self, lower_bound: Time) {
-        let mut snapshot = lock(&self.0);
+        let mut snapshot = lock(&self.posted);
         snapshot.lower_bound = snapshot.lower_bound.max(lower_bound);
     }
 
     pub fn set_sub_tpos(&self, sub_tpos: &[SubTpoRecord]) {
-        lock(&self.0).sub_tpos = sub_tpos.to_vec();
+        lock(&self.posted).sub_tpos = sub_tpos.to_vec();
     }
 }

@@ -56,10 +56,13 @@ pub(crate) struct Judgement<'a> {
 impl Itinerary {
     /// Its route, with the times left open.
     pub fn order(&self, remainder: &Remainder) -> FixedOrder {
-        let touched = self.legs.iter().flat_map(|leg| &leg.hops).map(|hop| hop.way.regions).collect();
         let legs: Vec<Approach> =
             self.legs.iter().map(|leg| Approach { event: leg.event, travel: leg.travel }).collect();
-        FixedOrder::new(remainder, &legs, touched)
+        FixedOrder::new(remainder, &legs, self.touched())
+    }
+
+    pub fn touched(&self) -> Regions {
+        self.legs.iter().flat_map(|leg| &leg.hops).map(|hop| hop.way.regions).collect()
     }
 
     /// `ends` has a time for each leg.
@@ -106,19 +109,17 @@ fn timed(remainder: &Remainder, hops: Vec<Hop>, touched: Regions, budget: &Budge
     let mut legs = Vec::new();
     let mut hops_so_far: Vec<Hop> = Vec::new();
     let mut has_needless_stop = false;
-    for hop in hops {
+    let hop_count = hops.len();
+    for (index, hop) in hops.into_iter().enumerate() {
         let pending = hop.pending.map(|index| &remainder.pending[index]);
         hops_so_far.push(hop);
-        if let Some(pending) = pending {
-            let is_due = pending.when.holds(touched);
-            has_needless_stop |= !is_due;
-            if !is_due || pending.event.is_none() {
-                continue;
-            }
+        let due = pending.filter(|pending| pending.when.holds(touched));
+        has_needless_stop |= pending.is_some() && due.is_none();
+        let event = due.and_then(|pending| pending.event);
+        if event.is_some() || index + 1 == hop_count {
+            let travel = travel_of(&hops_so_far, remainder.pace);
+            legs.push(ItineraryLeg { hops: std::mem::take(&mut hops_so_far), travel, event, end: Time::ZERO });
         }
-        let travel = travel_of(&hops_so_far, remainder.pace);
-        let event = pending.and_then(|pending| pending.event);
-        legs.push(ItineraryLeg { hops: std::mem::take(&mut hops_so_far), travel, event, end: Time::ZERO });
     }
     let mut itinerary = Itinerary { legs, makespan: Time::ZERO, has_needless_stop };
     let Some(ends) = itinerary.order(remainder).earliest(budget)? else { return Ok(None) };

@@ -7,7 +7,8 @@
 //! | [`search`] | Beam search with dominance and dual bounds |
 //! | [`milp`] | The paper's monolithic MILP |
 //! | [`decompose`] | The paper's decomposition into sub-TPOs |
-//! | [`heuristics`] | Local search, which improves routes and proves nothing |
+//! | [`circuit`] | Branch and cut, for tours without time bounds |
+//! | [`heuristics`] | Construction and large-neighbourhood search, which find plans and prove nothing |
 //! | [`lp`] | HiGHS and cutting planes, for the search and the MILP |
 //!
 //! [`auto`] combines them as the chosen [`solver`] says, and is the way in. It is given a [`request`]. Each route that a
@@ -17,6 +18,7 @@
 //! [`fixed_order`] gives a route its final times and its tolerated slowdown, and [`safest`] makes that slowdown greatest.
 
 pub(crate) mod auto;
+pub(crate) mod circuit;
 pub(crate) mod decompose;
 pub(crate) mod fixed_order;
 pub(crate) mod heuristics;

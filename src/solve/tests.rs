@@ -10,7 +10,7 @@ use crate::routing::problem::Problem;
 use crate::routing::propagate::network_of;
 use crate::routing::remainder::Remainder;
 use crate::solve::auto::paper::{Formulation, solve_as_in_the_paper};
-use crate::solve::auto::race::race;
+use crate::solve::auto::race::{Winner, race};
 use crate::solve::decompose::rounds::collapse_groups;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::itinerary::Itinerary;
@@ -24,7 +24,7 @@ use crate::time::Time;
 use crate::world::leg_finder::LegFinder;
 use crate::world::way::WayQuery;
 
-fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) -> T {
+pub(super) fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) -> T {
     let task = Task::from_text(&case.text()).unwrap();
     let instance = Planner::new().instance(&task, None).unwrap();
     let remainder = Remainder::as_written(&instance, &Past::default());
@@ -95,7 +95,11 @@ fn the_race_ends_in_the_same_optimal_route_on_every_run() {
         let race_to_the_end = || {
             let budget = Budget::unlimited();
             let mut search = Search::new(problem.clone(), Time::NEVER, &budget).unwrap();
-            std::iter::from_fn(|| race(&mut search, &budget, &|_| {}).unwrap()).last()
+            let next_route = || match race(&mut search, &mut Search::advance, &budget, &|_| {}).unwrap() {
+                Winner::Own(found) => Some(found),
+                Winner::Milp(found) => found,
+            };
+            std::iter::from_fn(next_route).last()
         };
         let first = race_to_the_end();
         let second = race_to_the_end();

@@ -18,7 +18,7 @@ pub(crate) fn compile(spec: &Spec) -> Result<Vec<Bound>> {
         let comparison = match rule.kind {
             RuleKind::Earliest { event, time } => on_one_moment(Moment::Start(event), Some(time), None),
             RuleKind::Deadline { event, time } => on_one_moment(Moment::End(event), None, Some(time)),
-            RuleKind::Timing(ref comparison) => comparison.clone(),
+            RuleKind::Timing(ref comparison) => widened_for_rounding(spec, comparison),
             RuleKind::Guard { event, ref comparison } => {
                 let room = limits::BOUNDS.saturating_sub(bounds.len());
                 let cases = guard_cases(spec, index, event, comparison, room);
@@ -38,6 +38,19 @@ pub(crate) fn compile(spec: &Spec) -> Result<Vec<Bound>> {
 
 fn on_one_moment(moment: Moment, low: Option<Time>, high: Option<Time>) -> Comparison<Moment> {
     Comparison { terms: vec![Term { variable: moment, weight: 1 }], low, high }
+}
+
+/// A start is an end less a duration that was rounded down, so it may seem that much later than it is.
+fn widened_for_rounding(spec: &Spec, comparison: &Comparison<Moment>) -> Comparison<Moment> {
+    let mut widened = comparison.clone();
+    for term in &comparison.terms {
+        if let Moment::Start(event) = term.variable {
+            let error = spec.events[event].duration_rounding * term.weight;
+            let limit = if term.weight > 0 { &mut widened.high } else { &mut widened.low };
+            *limit = limit.map(|limit| limit + error);
+        }
+    }
+    widened
 }
 
 fn too_many() -> String {

@@ -2,7 +2,7 @@
 
 use crate::limits;
 use crate::task::lexer::Lexer;
-use crate::task::quantity::parse_signed_time;
+use crate::task::quantity::parse_signed_seconds;
 use crate::time::Time;
 use crate::wording::quoted;
 
@@ -149,7 +149,7 @@ fn separate_sum_and_limits(text: &str) -> Result<(&str, Vec<Limit<'_>>), String>
     }
     sides.push(rest);
 
-    let is_time = |side: &str| parse_signed_time(side).is_ok();
+    let is_time = |side: &str| parse_signed_seconds(side).is_ok();
     match (&sides[..], &relations[..]) {
         (&[low, sum, high], &[first, second]) => {
             Ok((sum, vec![Limit { relation: first.flipped(), time: low }, Limit { relation: second, time: high }]))
@@ -172,15 +172,17 @@ struct Parser<'a, V> {
 
 impl<V: Copy + PartialEq> Parser<'_, V> {
     fn apply(&mut self, limit: &Limit<'_>) -> Result<(), String> {
-        let time = parse_signed_time(limit.time)?;
+        let seconds = parse_signed_seconds(limit.time)?;
         let tightened = if limit.relation.strict { STRICTNESS } else { Time::ZERO };
         if limit.relation.at_most {
             self.notation.high_tightened = tightened;
-            self.comparison.high = Some(self.comparison.high.unwrap_or(Time::NEVER).min(time - tightened));
+            self.comparison.high =
+                Some(self.comparison.high.unwrap_or(Time::NEVER).min(Time::rounded_up(seconds) - tightened));
         }
         if limit.relation.at_least {
             self.notation.low_tightened = tightened;
-            self.comparison.low = Some(self.comparison.low.unwrap_or(-Time::NEVER).max(time + tightened));
+            self.comparison.low =
+                Some(self.comparison.low.unwrap_or(-Time::NEVER).max(Time::rounded_down(seconds) + tightened));
         }
         Ok(())
     }

@@ -106,6 +106,11 @@ impl Formula {
         self.is_decided_as(true, known)
     }
 
+    /// Whether what is known already makes it false.
+    pub fn is_ruled_out(&self, known: Assignment) -> bool {
+        self.is_decided_as(false, known)
+    }
+
     fn is_decided_as(&self, value: bool, known: Assignment) -> bool {
         let decided = |part: &Formula| part.is_decided_as(value, known);
         match (self, value) {

@@ -3,7 +3,6 @@
 use std::fmt::Display;
 
 use crate::limits;
-use crate::time::Time;
 use crate::wording::quoted;
 
 /// Each unit of time, with its length in seconds.
@@ -79,9 +78,9 @@ pub(crate) fn parse_seconds(text: &str) -> Result<f64, String> {
 }
 
 /// The limit of a comparison, which may be negative.
-pub(crate) fn parse_signed_time(text: &str) -> Result<Time, String> {
+pub(crate) fn parse_signed_seconds(text: &str) -> Result<f64, String> {
     let text = text.trim();
-    check_signed_seconds(parse_with_unit(text)?, text).map(Time::from_seconds)
+    check_signed_seconds(parse_with_unit(text)?, text)
 }
 
 fn parse_with_unit(text: &str) -> Result<f64, String> {

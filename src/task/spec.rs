@@ -40,6 +40,8 @@ pub(crate) struct Event {
     /// A plan picks one of these.
     pub at: Vec<Place>,
     pub duration: Time,
+    /// The duration as written is longer by no more than this.
+    pub duration_rounding: Time,
     pub when: Formula,
     /// `when` as written, if it was.
     pub written_when: Option<String>,

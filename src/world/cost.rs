@@ -23,7 +23,7 @@ impl Cost {
         Cost(self.0.saturating_mul(count as u64))
     }
 
-    /// Rounds down, like [`Time::of_travel`].
+    /// Rounds down, like [`Time::rounded_down`].
     pub fn time(self) -> Time {
         Time::from_micros((self.0.saturating_add(ROUNDING) / PER_MICROSECOND) as i64)
     }

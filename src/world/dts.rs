@@ -89,6 +89,21 @@ impl World {
         }
     }
 
+    /// A few states by which a route from `start` may enter a region.
+    pub fn entrances(&self, region: usize, start: State) -> Vec<State> {
+        const MOST_IN_A_GRAPH: usize = 8;
+        match &self.dts {
+            Dts::Grid(grid) => {
+                grid.extremes_of(region, grid.cell(start)).into_iter().map(|cell| grid.state(cell)).collect()
+            }
+            Dts::Graph { regions, .. } => {
+                let states = (0..).zip(regions).filter(|(_, regions)| regions.has(region));
+                states.map(|(state, _)| state).take(MOST_IN_A_GRAPH).collect()
+            }
+            Dts::Matrix(_) => Vec::new(),
+        }
+    }
+
     /// Every state of a way that starts at `from`.
     pub fn trace(&self, way: &Way, from: State) -> Vec<State> {
         let states = way.roadmap_states(from);

@@ -90,20 +90,13 @@ impl Environment {
 
     pub fn move_rules_for(&self, spec: &Spec) -> Result<MoveRules> {
         let robot = self.robot_for(spec);
-        let rules = MoveRules {
+        Ok(MoveRules {
             regions: spec.regions.iter().map(|region| region.shapes.clone()).collect(),
             polarity: spec.polarity(),
             speed: robot.speed,
             speed_mask: self.speed_mask.clone(),
             diagonals: robot.moves == 8,
             margin: robot.region_margin,
-        };
-        if rules.margins().any(|margin| margin.with_margin >= limits::REGIONS) {
-            let limit = limits::REGIONS;
-            let message =
-                format!("more than the limit of {limit} regions, as robot.region_margin makes each count twice");
-            return Err(spec.source.error(spec.regions[0].line, message));
-        }
-        Ok(rules)
+        })
     }
 }

@@ -42,6 +42,10 @@ impl<'a> LegFinder<'a> {
         LegFinder { world, stops, roadmaps: PlainAndSeeking::default() }
     }
 
+    pub fn world(&self) -> &'a World {
+        self.world
+    }
+
     /// The legs between all pairs of `stops`.
     pub fn legs(&self, stops: &[State], query: WayQuery, budget: &Budget) -> Result<Legs, Halt> {
         if let Dts::Matrix(matrix) = &self.world.dts {
@@ -161,7 +165,7 @@ impl<'a> LegFinder<'a> {
         if let Some(graph) = &*kept {
             return Ok(graph.clone());
         }
-        let sought = if query.tracked.seek.is_empty() { Regions::NONE } else { grid.rules.worth_entering() };
+        let sought = if query.tracked.seek.is_empty() { Regions::NONE } else { grid.worth_entering() };
         Ok(kept.insert(Arc::new(SubgoalGraph::new(grid, sought, budget)?)).clone())
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result};
-use crate::map::cell::Cell;
 use crate::sync::lock;
+use crate::task::formula::Formula;
 use crate::task::handle::Task;
 use crate::task::spec::{Spec, WorldSpec};
 use crate::time::Time;
@@ -12,10 +12,12 @@ use crate::world::dts::{Dts, World};
 use crate::world::environment::Environment;
 use crate::world::grid::cells::Grid;
 use crate::world::grid::free_space::FreeSpace;
+use crate::world::grid::margin::DueStop;
 use crate::world::grid::rules::MoveRules;
 use crate::world::instance::Instance;
-use crate::world::locate::{Locator, Whereabouts};
+use crate::world::locate::{Locations, Whereabouts, locate};
 use crate::world::pace::Pace;
+use crate::world::state::State;
 
 /// The last of each that was built.
 #[derive(Default)]
@@ -34,20 +36,10 @@ impl MapCache {
         }
 
         let robot = environment.robot_for(spec);
-        let pace = environment.pace.unwrap_or(Pace { factor: 1.0, overhead: Time::from_seconds(robot.leg_overhead) });
-        let mut locator = Locator {
-            spec,
-            free_space: free_space.as_deref(),
-            robot,
-            warnings: &mut warnings,
-            whereabouts,
-            obstructions: Vec::new(),
-        };
-        let current = whereabouts.current.map(|position| locator.robot_at(position)).transpose()?;
-        let home = locator.home(current)?;
-        let start = current.unwrap_or(home);
-        let places = locator.event_places()?;
-        let obstructions = locator.obstructions;
+        let overhead = Time::rounded_down(robot.leg_overhead);
+        let pace = environment.pace.unwrap_or(Pace { factor: 1.0, overhead });
+        let mut locations = locate(spec, free_space.as_deref(), robot, whereabouts)?;
+        warnings.append(&mut locations.warnings);
 
         let world = match (&spec.world, free_space) {
             (WorldSpec::Graph { states, arcs }, _) => {
@@ -55,13 +47,13 @@ impl MapCache {
             }
             (WorldSpec::Matrix { times, .. }, _) => Arc::new(World::new(Dts::Matrix(times.clone()))),
             (WorldSpec::Map(_) | WorldSpec::Grid(_), Some(free_space)) => {
-                let states = places.iter().flatten().chain([&home, &start]);
-                let stops: Vec<Cell> = states.map(|&state| free_space.lattice.cell(state as usize)).collect();
+                let stops = due_stops(spec, &locations, &free_space);
                 let rules = environment.move_rules_for(spec)?;
                 self.grid_world(free_space, rules, &stops).map_err(|error| spec.source.locate(error))?
             }
             (WorldSpec::Map(_) | WorldSpec::Grid(_), None) => return Err(Error::internal("a grid without cells")),
         };
+        let Locations { home, start, places, obstructions, .. } = locations;
         Ok(Instance { task: task.clone(), world, pace, home, start, places, obstructions, warnings })
     }
 
@@ -74,7 +66,7 @@ impl MapCache {
         Ok(Some(kept.get_or_insert_with(|| Arc::new(FreeSpace::new(obstacles))).clone()))
     }
 
-    fn grid_world(&self, free_space: Arc<FreeSpace>, rules: MoveRules, stops: &[Cell]) -> Result<Arc<World>> {
+    fn grid_world(&self, free_space: Arc<FreeSpace>, rules: MoveRules, stops: &[DueStop]) -> Result<Arc<World>> {
         let mut kept = lock(&self.world);
         kept.take_if(|world| !world.grid().is_some_and(|grid| grid.is_same_as(&free_space, &rules, stops)));
         if let Some(world) = &*kept {
@@ -83,4 +75,17 @@ impl MapCache {
         let grid = Grid::new(free_space, rules, stops)?;
         Ok(kept.insert(Arc::new(World::new(Dts::Grid(Box::new(grid))))).clone())
     }
+}
+
+/// The route's two ends and each event, with those of its cells that the robot can get to.
+fn due_stops(spec: &Spec, locations: &Locations, free_space: &FreeSpace) -> Vec<DueStop> {
+    let cell_of = |&state: &State| free_space.lattice.cell(state as usize);
+    let island = free_space.islands().at(cell_of(&locations.start));
+    let due_stop = |states: &[State], when: &Formula| DueStop {
+        cells: states.iter().map(cell_of).filter(|&cell| free_space.islands().at(cell) == island).collect(),
+        when: when.clone(),
+    };
+    let ends = [locations.start, locations.home].map(|state| due_stop(&[state], &Formula::ALWAYS));
+    let events = spec.events.iter().zip(&locations.places).map(|(event, states)| due_stop(states, &event.when));
+    ends.into_iter().chain(events).collect()
 }

@@ -35,5 +35,5 @@ impl Pace {
 
 /// It rounds down, as all travel does. It stops at the longest time that a plan can take.
 pub(crate) fn stretched(travel: Time, factor: f64) -> Time {
-    if factor == 1.0 { travel } else { Time::of_travel((travel.seconds() * factor).min(limits::PLAN_SECONDS)) }
+    if factor == 1.0 { travel } else { Time::rounded_down((travel.seconds() * factor).min(limits::PLAN_SECONDS)) }
 }

@@ -182,3 +182,18 @@ fn a_path_along_a_ragged_wall_has_no_staircase() {
     let turns = points.windows(3).filter(|three| three[0][1] + three[2][1] != 2.0 * three[1][1]).count();
     assert!(turns <= 2, "{turns} turns");
 }
+
+#[test]
+fn an_island_holds_exactly_the_cells_that_can_be_reached() {
+    for (instance, stops) in seeds(60).filter_map(random_instance) {
+        let grid = instance.world.grid().unwrap();
+        let islands = grid.free_space.islands();
+        for stop in stops.into_iter().map(|stop| grid.cell(stop)) {
+            let reached = grid.free_space.reachable_from(stop);
+            for cell in (0..grid.lattice().cell_count()).map(|index| grid.lattice().cell(index)) {
+                assert_eq!(islands.at(cell) == islands.at(stop), reached.get(cell));
+            }
+            assert_eq!(islands.cell_count(islands.at(stop).unwrap()), reached.cells().count());
+        }
+    }
+}

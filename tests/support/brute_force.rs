@@ -39,6 +39,9 @@ impl Case {
                 .filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds))
                 .collect();
             all.goal = goal;
+            if self.region_margin > 0.0 {
+                all.ways = self.keeping_margins(goal, &all.active).enumeration().ways;
+            }
             all.extend(self.start, 0, all.active.iter().map(|&event| self.events[event].duration).sum());
         }
         Some(all.best).filter(|best| best.is_finite())

@@ -111,6 +111,35 @@ impl Case {
         self
     }
 
+    /// With every time divided by `divisor`, which few microseconds then come out even in. Only for a graph.
+    pub fn in_fractions(mut self, divisor: f64) -> Option<Case> {
+        let (_, regions) = self.world.strip_prefix("graph")?.split_once('\n')?;
+        let mut arcs = Vec::new();
+        for (from, moves) in self.moves.iter_mut().enumerate() {
+            for (to, time) in moves {
+                *time /= divisor;
+                arcs.push(format!("[s{from}, s{to}, {time}]"));
+            }
+        }
+        self.world = format!("graph: {{arcs: [{}]}}\n{regions}", arcs.join(", "));
+        self.leg_overhead /= divisor;
+        for event in &mut self.events {
+            event.duration /= divisor;
+        }
+        for rule in &mut self.rules {
+            match rule {
+                Rule::Earliest(_, time) | Rule::Deadline(_, time) => *time /= divisor,
+                Rule::Timing(_, low, high) | Rule::Guard(_, low, high) => {
+                    for limit in [low, high].into_iter().flatten() {
+                        *limit /= divisor;
+                    }
+                }
+                Rule::After(..) | Rule::Group(_) | Rule::Return => {}
+            }
+        }
+        Some(self)
+    }
+
     fn free_state(&self, random: &mut SmallRng) -> usize {
         (0..).map(|_| random.random_range(0..self.names.len())).find(|&state| !self.moves[state].is_empty()).unwrap()
     }
@@ -170,6 +199,8 @@ impl Case {
             is_matrix: false,
             neighbours: None,
             leg_overhead: 0.0,
+            region_margin: 0.0,
+            cells: Vec::new(),
             start: 0,
             events: Vec::new(),
             rules: Vec::new(),
@@ -250,6 +281,7 @@ impl Case {
             .collect();
         let names = cells.iter().map(|(x, y)| format!("[{x}.5, {y}.5]")).collect();
         let neighbours = Some(if diagonals { 8 } else { 4 });
-        Case { neighbours, ..Case::world(random, world, names, moves, masks, regions) }
+        let cells = cells.into_iter().zip(free).collect();
+        Case { neighbours, cells, ..Case::world(random, world, names, moves, masks, regions) }
     }
 }

@@ -3,6 +3,7 @@
 
 mod brute_force;
 mod generate;
+mod margins;
 
 use std::fmt::Write;
 
@@ -19,6 +20,9 @@ pub struct Case {
     /// `robot.moves`, on a grid.
     neighbours: Option<u8>,
     leg_overhead: f64,
+    region_margin: f64,
+    /// On a grid, where each state is, and whether it is free.
+    cells: Vec<((i32, i32), bool)>,
     start: usize,
     events: Vec<Event>,
     pub rules: Vec<Rule>,
@@ -62,7 +66,10 @@ impl Case {
 
     /// The task's YAML, and the line of each rule.
     pub fn text_and_lines(&self) -> (String, Vec<u32>) {
-        let robot = format!("{{moves: {}, leg_overhead: {}}}", self.neighbours.unwrap_or(8), self.leg_overhead);
+        let Case { leg_overhead, region_margin, .. } = self;
+        let moves = self.neighbours.unwrap_or(8);
+        let robot =
+            format!("{{moves: {moves}, leg_overhead: {leg_overhead}, region_margin: {region_margin}, tolerance: 0}}");
         let mut text = format!("{}robot: {robot}\nstart: {}\nevents:\n", self.world, self.names[self.start]);
         let mut lines = vec![0; self.rules.len()];
         let mut section = |text: &mut String, heading: &str, write: &dyn Fn(&Rule) -> Option<String>| {

@@ -48,9 +48,9 @@ fn length([x, y]: [i32; 2]) -> f64 {
 impl<'a> Terrain<'a> {
     /// Entering a region lifts its margin.
     pub fn new(grid: &'a Grid, mut allowed: Regions, clearance: f64) -> Terrain<'a> {
-        for margin in grid.rules.margins() {
-            if allowed.has(margin.region) {
-                allowed |= Regions::only(margin.with_margin);
+        for part in &grid.margin_parts {
+            if allowed.has(part.around) {
+                allowed |= Regions::only(part.painted_as);
             }
         }
         let spacing = SAMPLE_SPACING / grid.lattice().resolution;

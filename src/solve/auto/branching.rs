@@ -3,13 +3,14 @@
 //! It starts from the scenario that decides nothing. If a scenario's best route neglects something that its regions ask
 //! for, one of those regions is decided next, both ways. If not, that route is a plan.
 
-use crate::budget::Halt;
+use crate::budget::{Budget, Halt};
 use crate::routing::problem::Problem;
 use crate::routing::route::Solution;
-use crate::solve::auto::race::race;
+use crate::solve::auto::race::{Winner, race};
 use crate::solve::auto::scenario::{Decisions, Scenario, ScenarioQueue};
 use crate::solve::auto::stages::collapse_stages;
-use crate::solve::itinerary::{self, Judgement};
+use crate::solve::heuristics::improver::Improver;
+use crate::solve::itinerary::{self, Itinerary, Judgement};
 use crate::solve::milp::branch_and_cut::solve_milp;
 use crate::solve::request::{Aim, Request};
 use crate::solve::schedule::LEAST_IMPROVEMENT;
@@ -20,6 +21,8 @@ use crate::time::Time;
 
 /// All that [`Methods::Greedy`] may spend.
 const GREEDY_WORK: Work = 30 * MILLISECOND_OF_WORK;
+/// For the cube of the events, what the improver may spend on a better plan for the MILP to start from.
+const IMPROVING_BEFORE_THE_MILP: Work = 50;
 /// A scenario is branched on after this much work at the latest; a better route makes for a better choice of region.
 const FIRST_TURN: Work = 3 * MILLISECOND_OF_WORK;
 /// Each further turn lasts until the scenario has had this many times the work, so the turns are few.
@@ -35,7 +38,7 @@ const QUEUE_MEMORY_PARTS: usize = 4;
 /// What works on each scenario.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Methods {
-    /// Narrow beams only, for a plan to start the MILP from. It proves nothing.
+    /// Narrow beams and the improver only, for a plan to start the MILP from. It proves nothing.
     Greedy,
     Search,
     /// The search, joined by decomposition into stages and by the MILP once it proves hard.
@@ -43,36 +46,40 @@ pub(super) enum Methods {
 }
 
 pub(super) fn branch_on_regions(request: &Request<'_>, methods: Methods) -> Result<(), Halt> {
-    let mut tree = Tree { request, methods, queue: ScenarioQueue::default(), least_abandoned: Time::NEVER, work: 0 };
-    let mut dive = Some(Scenario::default());
-    while let Some(mut scenario) = dive.take().or_else(|| tree.queue.pop()) {
-        if request.is_satisfied() || methods == Methods::Greedy && tree.work > GREEDY_WORK {
-            return Ok(());
-        }
-        request.budget.check_room(tree.queue.bytes * QUEUE_MEMORY_PARTS)?;
-        if scenario.lower_bound > request.incumbent.cutoff() {
-            continue;
-        }
-        match tree.take_turn(&mut scenario) {
-            Ok(Turn::Finished) => {}
-            Ok(Turn::Unfinished(search)) => tree.put_back(scenario, search),
-            Ok(Turn::Branch(branch)) => dive = tree.branch(&scenario, branch),
-            // The other scenarios may still fit, and may hold a plan that makes this one needless.
-            Err(Halt::Memory) => tree.least_abandoned = tree.least_abandoned.min(scenario.lower_bound),
-            Err(halt) => return Err(halt),
-        }
-    }
-    tree.publish_lower_bound(Time::NEVER);
+    let mut tree = Tree {
+        request,
+        methods,
+        improver: Improver::new(request),
+        queue: ScenarioQueue::default(),
+        least_abandoned: Time::NEVER,
+        work: 0,
+    };
+    let result = tree.explore();
+    // Where the search ends without a proof, the improver goes on alone.
     let may_have_lost_a_plan = tree.least_abandoned.is_finite() && tree.least_abandoned <= request.incumbent.cutoff();
-    if may_have_lost_a_plan && !request.is_satisfied() { Err(Halt::Memory) } else { Ok(()) }
+    let is_unproven = result == Err(Halt::Memory) || result.is_ok() && may_have_lost_a_plan;
+    if !is_unproven || request.is_satisfied() {
+        return result;
+    }
+    if methods == Methods::Greedy {
+        let events = request.remainder.pending.len() as Work;
+        let allowance = IMPROVING_BEFORE_THE_MILP * events.pow(3);
+        return tree.improve_while(|improver| {
+            !improver.is_stale() && (improver.work < allowance || !request.incumbent.has_plan())
+        });
+    }
+    tree.improve_while(|improver| !improver.is_stale())?;
+    if request.is_satisfied() { Ok(()) } else { Err(Halt::Memory) }
 }
 
 struct Tree<'a> {
     request: &'a Request<'a>,
     methods: Methods,
+    improver: Improver<'a>,
     queue: ScenarioQueue,
-    /// The least bound of the scenarios that were given up for lack of memory.
+    /// The least bound of the scenarios that were given up: for lack of memory, or as only greedy work was wanted.
     least_abandoned: Time,
+    /// Of the turns that are over, without the improver's.
     work: Work,
 }
 
@@ -81,6 +88,12 @@ enum Turn {
     Finished,
     Unfinished(Box<Search>),
     Branch(Branch),
+}
+
+/// What wins a race against the MILP.
+enum Find {
+    Route(Solution),
+    Plan(Itinerary),
 }
 
 /// What to do about a route that is no plan as it stands.
@@ -92,6 +105,67 @@ struct Branch {
 }
 
 impl Tree<'_> {
+    fn explore(&mut self) -> Result<(), Halt> {
+        let request = self.request;
+        let mut dive = Some(Scenario::default());
+        while let Some(mut scenario) = dive.take().or_else(|| self.queue.pop()) {
+            if scenario.lower_bound > request.incumbent.cutoff() {
+                continue;
+            }
+            if self.methods == Methods::Greedy && self.work > GREEDY_WORK {
+                self.abandon(&scenario);
+                return Ok(());
+            }
+            self.give_the_improver_its_share(self.work, 0)?;
+            if request.is_satisfied() {
+                return Ok(());
+            }
+            request
+                .budget
+                .check_room(self.queue.bytes * QUEUE_MEMORY_PARTS)
+                .inspect_err(|_| self.abandon(&scenario))?;
+            match self.take_turn(&mut scenario) {
+                Ok(Turn::Finished) => {}
+                Ok(Turn::Unfinished(_)) if self.methods == Methods::Greedy => self.abandon(&scenario),
+                Ok(Turn::Unfinished(search)) => self.put_back(scenario, search),
+                Ok(Turn::Branch(branch)) => dive = self.branch(&scenario, branch),
+                // The other scenarios may still fit, and may hold a plan that makes this one needless.
+                Err(Halt::Memory) => self.abandon(&scenario),
+                Err(halt) => return Err(halt),
+            }
+        }
+        self.publish_lower_bound(Time::NEVER);
+        Ok(())
+    }
+
+    fn abandon(&mut self, scenario: &Scenario) {
+        self.least_abandoned = self.least_abandoned.min(scenario.lower_bound);
+    }
+
+    fn give_the_improver_its_share(&mut self, proof_work: Work, next_piece: Work) -> Result<(), Halt> {
+        let request = self.request;
+        let is_greedy = self.methods == Methods::Greedy;
+        let is_affordable = |improver: &Improver<'_>| proof_work + improver.work <= request.budget.work;
+        self.improve_while(|improver| {
+            improver.is_due(proof_work, next_piece)
+                && is_affordable(improver)
+                && !(is_greedy && request.incumbent.has_plan())
+        })?;
+        if is_affordable(&self.improver) || request.is_satisfied() { Ok(()) } else { Err(Halt::Work) }
+    }
+
+    fn improve_while(&mut self, goes_on: impl Fn(&Improver<'_>) -> bool) -> Result<(), Halt> {
+        let incumbent = self.request.incumbent;
+        let lower_bound = self.improver.lower_bound.min(self.least_abandoned);
+        let is_proven = || lower_bound > incumbent.cutoff();
+        while goes_on(&self.improver) && !self.request.is_satisfied() && !is_proven() {
+            if let Some(found) = self.improver.take_turn()? {
+                incumbent.offer(found, &[]);
+            }
+        }
+        Ok(())
+    }
+
     /// Advances the scenario's search, offering each route that it finds, until there is a reason to stop.
     fn take_turn(&mut self, scenario: &mut Scenario) -> Result<Turn, Halt> {
         let (work_before, mut search) = match scenario.search.take() {
@@ -106,7 +180,14 @@ impl Tree<'_> {
             if self.is_turn_over(&search, work_before, branch_for_best_route.as_ref()) {
                 break;
             }
-            match self.advance(scenario, &mut search) {
+            let proof_work = self.work + search.work - work_before;
+            self.improver.lower_bound = scenario.lower_bound.min(self.queue.least_bound());
+            let improver_work = self.improver.work;
+            self.give_the_improver_its_share(proof_work, search.expected_work())?;
+            if self.improver.work > improver_work {
+                continue;
+            }
+            match self.advance(scenario, &mut search, proof_work) {
                 Ok(Some(found)) => branch_for_best_route = self.offer(scenario, &search.problem, &found)?,
                 Ok(None) => {}
                 // The children may fit where their parent does not.
@@ -117,7 +198,7 @@ impl Tree<'_> {
         self.work += search.work - work_before;
         Ok(match branch_for_best_route {
             Some(branch) => Turn::Branch(branch),
-            None if search.is_settled() || self.methods == Methods::Greedy => Turn::Finished,
+            None if search.is_settled() => Turn::Finished,
             None => Turn::Unfinished(search),
         })
     }
@@ -138,20 +219,26 @@ impl Tree<'_> {
     }
 
     /// One more piece of work, by whichever method suits the scenario by now.
-    fn advance(&self, scenario: &mut Scenario, search: &mut Search) -> Result<Option<Solution>, Halt> {
+    fn advance(
+        &mut self,
+        scenario: &mut Scenario,
+        search: &mut Search,
+        proof_work: Work,
+    ) -> Result<Option<Solution>, Halt> {
         let budget = self.request.budget;
-        if self.methods != Methods::All {
+        // The MILP cannot be held to a limit on work.
+        if self.methods != Methods::All || budget.work < Work::MAX {
             return search.advance(budget);
         }
         if search.work > HARD_AFTER && search.problem.required.is_empty() && !scenario.has_tried_stages {
             scenario.has_tried_stages = true;
             collapse_stages(search, &mut scenario.sub_tpos, budget)?;
         }
-        // The search applies general sums only to whole routes, so they are the MILP's to solve.
-        let needs_milp = search.problem.timing.has_sums() && search.work > HARD_AFTER;
+        // Some sums can be applied only to whole routes, so they are the MILP's to solve.
+        let needs_milp = !search.applies_all_sums && search.work > HARD_AFTER && self.improver.is_stale();
         let race_after = if search.suits_milp() { RACE_AFTER_IF_PROMISING } else { RACE_AFTER };
         if budget.threads > 1 && (needs_milp || search.work > race_after && self.queue.is_empty()) {
-            return race(search, budget, &|bound| self.publish_lower_bound(bound.max(scenario.lower_bound)));
+            return self.race(scenario, search, proof_work);
         }
         // Narrowing may settle the search, and then neither method has anything left to do.
         let network = search.narrow_to_cutoff(budget)?;
@@ -161,6 +248,46 @@ impl Tree<'_> {
             return Ok(found);
         }
         search.advance(budget)
+    }
+
+    /// The search and the improver take turns against the MILP. How far they get depends on the clock, so what they find
+    /// is only kept in reserve until they are known to have won.
+    fn race(&mut self, scenario: &Scenario, search: &mut Search, proof_work: Work) -> Result<Option<Solution>, Halt> {
+        let Request { remainder, budget, incumbent, .. } = self.request;
+        let mut improver = self.improver.clone();
+        let mut uncounted = search.work;
+        let mut step = |search: &mut Search, share: &Budget| {
+            if improver.is_due(proof_work + search.work - uncounted, search.expected_work()) {
+                let work_before = improver.work;
+                let found = improver.take_turn()?;
+                search.work += improver.work - work_before;
+                uncounted += improver.work - work_before;
+                if let Some(found) = &found {
+                    incumbent.keep_in_reserve(found.clone());
+                }
+                return Ok(found.map(Find::Plan));
+            }
+            let Some(found) = search.advance(share)? else { return Ok(None) };
+            let hops = itinerary::hops(&search.problem, &found.route);
+            if let Some(plan) = itinerary::judge(remainder, hops, budget)?.itinerary {
+                incumbent.keep_in_reserve(plan);
+            }
+            Ok(Some(Find::Route(found)))
+        };
+        let hear_bound = |bound: Time| self.publish_lower_bound(bound.max(scenario.lower_bound));
+        match race(search, &mut step, budget, &hear_bound)? {
+            Winner::Milp(found) => Ok(found),
+            Winner::Own(find) => {
+                self.improver = improver;
+                match find {
+                    Find::Route(found) => Ok(Some(found)),
+                    Find::Plan(found) => {
+                        incumbent.offer(found, &[]);
+                        Ok(None)
+                    }
+                }
+            }
+        }
     }
 
     /// Offers the route as a plan, and gives `None` if it is one with its own makespan. Otherwise it has neglected an

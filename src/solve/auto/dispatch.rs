@@ -10,12 +10,16 @@ use crate::solve::solver::Solver;
 /// When it returns `Ok`, the request's incumbent is what was aimed for, or is empty as there is no plan.
 pub(crate) fn solve(request: &Request<'_>, solver: Solver) -> Result<(), Halt> {
     offer_quick_plan(request)?;
-    let formulation = match solver {
-        Solver::Auto => return branch_on_regions(request, Methods::All),
-        Solver::Search => return branch_on_regions(request, Methods::Search),
-        Solver::Milp => Formulation::Monolithic,
-        Solver::Decomposed => Formulation::Decomposed,
+    let (methods, formulation) = match solver {
+        Solver::Auto => (Methods::All, None),
+        Solver::Search => (Methods::Search, None),
+        Solver::Milp => (Methods::Greedy, Some(Formulation::Monolithic)),
+        Solver::Decomposed => (Methods::Greedy, Some(Formulation::Decomposed)),
     };
-    branch_on_regions(request, Methods::Greedy)?;
-    solve_as_in_the_paper(request, formulation)
+    branch_on_regions(request, methods)?;
+    if let Some(formulation) = formulation {
+        solve_as_in_the_paper(request, formulation)?;
+    }
+    request.incumbent.drop_reserve();
+    Ok(())
 }

@@ -10,6 +10,7 @@ use std::time::Duration;
 use crate::budget::{Budget, Cancel, Halt};
 use crate::routing::network::Network;
 use crate::routing::route::Solution;
+use crate::solve::circuit::tree::{find_tour, is_a_plain_tour};
 use crate::solve::milp::branch_and_cut::{Report, solve_milp};
 use crate::solve::request::Aim;
 use crate::solve::search::anytime::Search;
@@ -25,14 +26,27 @@ const WAITING_PERIOD: Duration = Duration::from_millis(1);
 /// Hears each new lower bound, from either thread.
 type HearBound<'a> = &'a (dyn Fn(Time) + Sync);
 
-/// The next better route, which `search` has taken over; `None` once it is settled.
-pub(crate) fn race(search: &mut Search, budget: &Budget, hear_bound: HearBound<'_>) -> Result<Option<Solution>, Halt> {
-    let Some(network) = search.narrow_to_cutoff(budget)? else { return Ok(None) };
+/// One piece of work on the search's side, which it adds to the search's. It gives an improvement, if it finds one.
+type Step<'a, T> = &'a mut dyn FnMut(&mut Search, &Budget) -> Result<Option<T>, Halt>;
+
+pub(crate) enum Winner<T> {
+    Own(T),
+    /// A better route, which the search has taken over; `None` if it is settled, by either side.
+    Milp(Option<Solution>),
+}
+
+pub(crate) fn race<T>(
+    search: &mut Search,
+    step: Step<'_, T>,
+    budget: &Budget,
+    hear_bound: HearBound<'_>,
+) -> Result<Winner<T>, Halt> {
+    let Some(network) = search.narrow_to_cutoff(budget)? else { return Ok(Winner::Milp(None)) };
     let over = Cancel::new();
     let race = Race { milp: Mutex::default(), budget, share: budget.share(&over), over, hear_bound };
     let winner = thread::scope(|scope| {
         thread::Builder::new().spawn_scoped(scope, || race.run_milp(&network)).map_err(|_| Halt::Memory)?;
-        let winner = race.run_search(search);
+        let winner = race.run_search(search, step);
         race.over.cancel();
         winner
     });
@@ -73,14 +87,19 @@ struct Race<'a> {
 
 impl Race<'_> {
     fn run_milp(&self, network: &Network) {
-        let result = solve_milp(network, Aim::AnyPlan, &self.share, &mut |report| match report {
+        let mut hear = |report: Report| match report {
             Report::Iterations(iterations) => lock(&self.milp).work = iterations * WORK_PER_ITERATION,
             Report::Bound(bound) if bound > lock(&self.milp).lower_bound => {
                 lock(&self.milp).lower_bound = bound;
                 (self.hear_bound)(bound);
             }
             Report::Bound(_) | Report::Found(_) => {}
-        });
+        };
+        let result = if is_a_plain_tour(&network.problem) {
+            find_tour(network, &self.share, &mut |work| lock(&self.milp).work = work)
+        } else {
+            solve_milp(network, Aim::AnyPlan, &self.share, &mut hear)
+        };
         let is_proof = matches!(result, Ok(None));
         lock(&self.milp).status = match result {
             Ok(Some(solution)) => MilpStatus::Found(solution),
@@ -93,24 +112,24 @@ impl Race<'_> {
         }
     }
 
-    fn run_search(&self, search: &mut Search) -> Result<Option<Solution>, Halt> {
+    fn run_search<T>(&self, search: &mut Search, step: Step<'_, T>) -> Result<Winner<T>, Halt> {
         let work_at_start = search.work;
         let mut checkpoints = Vec::new();
         loop {
             let work = search.work - work_at_start;
             checkpoints.push(Checkpoint { work, search: search.clone() });
-            let own = if self.milp_has_route_within(work) { Ok(None) } else { search.advance(&self.share) };
+            let own = if self.milp_has_route_within(work) { Ok(None) } else { step(search, &self.share) };
             (self.hear_bound)(search.lower_bound);
             let work_to_beat = match &own {
-                Ok(None) if search.is_settled() => return Ok(None),
+                Ok(None) if search.is_settled() => return Ok(Winner::Milp(None)),
                 Ok(None) if !self.milp_has_route_within(work) => continue,
                 Ok(_) => work,
                 Err(_) => Work::MAX,
             };
             if self.milp_wins(work_to_beat)? {
-                return Ok(self.hand_over(search, &checkpoints));
+                return Ok(Winner::Milp(self.hand_over(search, &checkpoints)));
             }
-            return own;
+            return Ok(own?.map_or(Winner::Milp(None), Winner::Own));
         }
     }
 

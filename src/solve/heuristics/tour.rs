@@ -1,189 +1,119 @@
-//! A route seen as a closed tour, and the moves that look likely to shorten it.
+//! An order of some or all of the jobs, from the start at position 0 to the finish at the last.
 //!
-//! The depot is at position 0 of the tour, and step `k` of the route at position `k + 1`.
+//! The *gap* `k` lies between the positions `k` and `k + 1`.
 
-use std::sync::Arc;
+use std::ops::RangeInclusive;
 
-use crate::routing::network::Network;
-use crate::routing::route::{Route, Solution, Step};
+use crate::routing::route::{Route, Step};
+use crate::solve::heuristics::tables::{NO_WAY, Tables};
 use crate::time::Time;
 
-/// A new arc must lead to one of this many nearest nodes. Nearly all the arcs of a good tour do.
-const NEIGHBOURS: usize = 10;
+/// The position of a job that is not in the tour. It is after every other.
+const UNPLACED: usize = usize::MAX;
 
-#[derive(Clone, Copy)]
-pub(super) enum Move {
-    /// Cuts the tour after three positions, and swaps the two segments between them (a 3-opt move that reverses nothing).
-    SwapSegments { first: usize, middle: usize, last: usize },
-    /// Cuts it after two positions, and reverses the segment between them (2-opt).
-    Reverse { first: usize, last: usize },
-    /// Does the job at a position at another of its nodes.
-    ChangeNode { position: usize, step: Step },
+/// A job, done at one of its stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Call {
+    pub job: usize,
+    pub stop: usize,
 }
 
-impl Move {
-    pub fn swap_segments(mut positions: [usize; 3]) -> Move {
-        positions.sort_unstable();
-        let [first, middle, last] = positions;
-        Move::SwapSegments { first, middle, last }
-    }
-
-    /// The positions that the arcs which it replaces leave from. One may stand twice.
-    pub fn cuts(self) -> [usize; 3] {
-        match self {
-            Move::SwapSegments { first, middle, last } => [first, middle, last],
-            Move::Reverse { first, last } => [first, last, last],
-            Move::ChangeNode { position, .. } => [position - 1, position, position],
-        }
-    }
-
-    pub fn applied_to(self, route: &Route) -> Route {
-        let mut route = route.clone();
-        match self {
-            Move::SwapSegments { first, middle, last } => route.steps[first..last].rotate_left(middle - first),
-            Move::Reverse { first, last } => route.steps[first..last].reverse(),
-            Move::ChangeNode { position, step } => route.steps[position - 1] = step,
-        }
-        route
-    }
-}
-
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Tour {
-    pub network: Arc<Network>,
-    /// For each node, those that are quickest to go to, quickest first.
-    nearest: Arc<Vec<Vec<usize>>>,
-    pub solution: Solution,
-    position_of_job: Vec<usize>,
+    pub calls: Vec<Call>,
+    positions: Vec<usize>,
+    /// All its travel and stays.
+    pub busy: Time,
 }
 
 impl Tour {
-    /// It has no route until one is set.
-    pub fn new(network: Arc<Network>) -> Tour {
-        let nearest_to = |from: usize| {
-            let mut targets: Vec<usize> = network.targets(from).collect();
-            let by_travel = |&to: &usize| (network.travel[from][to], to);
-            if targets.len() > NEIGHBOURS {
-                targets.select_nth_unstable_by_key(NEIGHBOURS, by_travel);
-                targets.truncate(NEIGHBOURS);
-            }
-            targets.sort_unstable_by_key(by_travel);
-            targets
-        };
-        Tour {
-            nearest: Arc::new((0..=network.problem.depot()).map(nearest_to).collect()),
-            solution: Solution { route: Route::default(), makespan: Time::NEVER },
-            position_of_job: vec![0; network.problem.depot_job() + 1],
-            network,
+    pub fn empty(tables: &Tables) -> Tour {
+        let calls = [tables.start(), tables.finish()].map(|job| Call { job, stop: tables.stops[job][0] }).to_vec();
+        let mut tour = Tour { calls, positions: vec![UNPLACED; tables.finish() + 1], busy: Time::ZERO };
+        tour.busy = tour.travel(tables, 0, 1);
+        tour.renumber(0..=1);
+        tour
+    }
+
+    /// Like `clone_from`, which a derived `Clone` does with new allocations.
+    pub fn copy_from(&mut self, other: &Tour) {
+        self.calls.clone_from(&other.calls);
+        self.positions.clone_from(&other.positions);
+        self.busy = other.busy;
+    }
+
+    pub fn gaps(&self) -> usize {
+        self.calls.len() - 1
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.calls.len() == self.positions.len()
+    }
+
+    pub fn has_ways(&self, tables: &Tables) -> bool {
+        self.busy < NO_WAY || (0..self.gaps()).all(|gap| self.travel(tables, gap, gap + 1) < NO_WAY)
+    }
+
+    pub fn unplaced(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.positions.len()).filter(|&job| self.positions[job] == UNPLACED)
+    }
+
+    pub fn position(&self, job: usize) -> Option<usize> {
+        Some(self.positions[job]).filter(|&position| position != UNPLACED)
+    }
+
+    /// Between the calls at two positions.
+    pub fn travel(&self, tables: &Tables, from: usize, to: usize) -> Time {
+        tables.travel(self.calls[from].stop, self.calls[to].stop)
+    }
+
+    /// The least time from the end of the call before a gap to the end of the one after it.
+    pub fn step(&self, tables: &Tables, gap: usize) -> Time {
+        self.travel(tables, gap, gap + 1) + tables.stay[self.calls[gap + 1].job]
+    }
+
+    /// What a call in a gap adds to the travel and the stays.
+    pub fn detour(&self, tables: &Tables, gap: usize, call: Call) -> Time {
+        let from = self.calls[gap].stop;
+        let to = self.calls[gap + 1].stop;
+        tables.travel(from, call.stop) + tables.stay[call.job] + tables.travel(call.stop, to) - tables.travel(from, to)
+    }
+
+    pub fn insert(&mut self, tables: &Tables, gap: usize, call: Call) {
+        self.busy += self.detour(tables, gap, call);
+        self.calls.insert(gap + 1, call);
+        self.renumber(gap + 1..=self.gaps());
+    }
+
+    /// Each of the jobs must be in the tour.
+    pub fn remove(&mut self, tables: &Tables, jobs: &[usize]) {
+        for &job in jobs {
+            self.positions[job] = UNPLACED;
+        }
+        self.calls.retain(|call| self.positions[call.job] != UNPLACED);
+        self.renumber(0..=self.gaps());
+        self.busy = (0..self.gaps()).map(|gap| self.step(tables, gap)).sum();
+    }
+
+    /// For after these calls have changed places.
+    pub fn renumber(&mut self, positions: RangeInclusive<usize>) {
+        for position in positions {
+            self.positions[self.calls[position].job] = position;
         }
     }
 
-    pub fn set(&mut self, solution: Solution) {
-        for (index, step) in solution.route.steps.iter().enumerate() {
-            self.position_of_job[self.network.problem.job_of(step.node)] = index + 1;
-        }
-        self.solution = solution;
-    }
-
-    /// How many positions it has, the depot's included.
-    pub fn size(&self) -> usize {
-        self.position_of_job.len()
-    }
-
-    pub fn position_of(&self, job: usize) -> usize {
-        self.position_of_job[job]
-    }
-
-    /// After the last step comes the depot again.
-    pub fn node(&self, position: usize) -> usize {
-        let step = position.checked_sub(1).and_then(|index| self.solution.route.steps.get(index));
-        step.map_or(self.network.problem.depot(), |step| step.node)
-    }
-
-    pub fn job(&self, position: usize) -> usize {
-        self.network.problem.job_of(self.node(position))
-    }
-
-    /// Whether the move plainly breaks the order, which is far quicker to see than timing its route.
-    pub fn breaks_the_order(&self, candidate: Move) -> bool {
-        let Move::SwapSegments { first, middle, last } = candidate else { return false };
-        let problem = &self.network.problem;
-        let steps = &self.solution.route.steps;
-        let overtaken = problem.set_of(steps[first..middle].iter().map(|step| problem.job_of(step.node)));
-        steps[middle..last].iter().any(|step| self.network.before[problem.job_of(step.node)].meets(&overtaken))
-    }
-
-    /// The moves that replace the arc which leaves `first`, and that save travel. They may break constraints.
-    pub fn promising_moves(&self, first: usize) -> Vec<Move> {
-        let mut moves = Vec::new();
-        for second in self.positions_before_neighbours(first) {
-            let gain = self.travel(first, first + 1) - self.travel(first, second + 1);
-            // The neighbours only get further.
-            if gain <= Time::ZERO {
-                break;
-            }
-            self.add_swaps(first, second, gain, &mut moves);
-            self.add_reversals(first.min(second + 1), first.max(second + 1), &mut moves);
-        }
-        if first > 0 {
-            self.add_node_changes(first, &mut moves);
-        }
-        moves
-    }
-
-    /// Those in which `first` goes on to the position after `second`, which saves `gain`.
-    fn add_swaps(&self, first: usize, second: usize, gain: Time, moves: &mut Vec<Move>) {
-        let gain = gain + self.travel(second, second + 1);
-        for third in self.positions_before_neighbours(second) {
-            let rises = [first < second, second < third, third < first];
-            let are_in_tour_order = rises.into_iter().filter(|&rising| rising).count() == 2;
-            let added = self.travel(second, third + 1) + self.travel(third, first + 1);
-            if are_in_tour_order && gain + self.travel(third, third + 1) > added {
-                moves.push(Move::swap_segments([first, second, third]));
-            }
-        }
-    }
-
-    /// The two that make the positions `low` and `high` neighbours.
-    fn add_reversals(&self, low: usize, high: usize, moves: &mut Vec<Move>) {
-        let mut add_if_shorter = |first: usize, last: usize| {
-            let removed = self.travel(first, first + 1) + self.travel(last, last + 1);
-            let added = self.travel(first, last) + self.travel(first + 1, last + 1);
-            if first < last && last < self.size() && removed > added {
-                moves.push(Move::Reverse { first, last });
-            }
-        };
-        add_if_shorter(low, high);
-        if low > 0 {
-            add_if_shorter(low - 1, high - 1);
-        }
-    }
-
-    fn add_node_changes(&self, position: usize, moves: &mut Vec<Move>) {
-        let Network { problem, travel, .. } = &*self.network;
-        let cost = |step: Step| {
-            travel[self.node(position - 1)][step.node]
-                + problem.mode(step).duration
-                + travel[step.node][self.node(position + 1)]
-        };
-        let present_cost = cost(self.solution.route.steps[position - 1]);
-        for step in problem.nodes_of(self.job(position)).map(Step::quickest) {
-            if cost(step) < present_cost {
-                moves.push(Move::ChangeNode { position, step });
-            }
-        }
-    }
-
-    fn travel(&self, from: usize, to: usize) -> Time {
-        self.network.travel[self.node(from)][self.node(to)]
-    }
-
-    /// For each near neighbour of the node at `position` that is on the tour, the position before it.
-    fn positions_before_neighbours(&self, position: usize) -> impl Iterator<Item = usize> + '_ {
-        self.nearest[self.node(position)].iter().filter_map(|&neighbour| {
-            let position = self.position_of(self.network.problem.job_of(neighbour));
-            let before = position.checked_sub(1).unwrap_or(self.size() - 1);
-            (self.node(position) == neighbour).then_some(before)
+    pub fn keeps_the_groups(&self, tables: &Tables) -> bool {
+        tables.problem.groups.iter().all(|group| {
+            let positions = || group.iter().filter_map(|member| self.position(member));
+            positions().max().zip(positions().min()).is_none_or(|(last, first)| last - first < positions().count())
         })
+    }
+
+    pub fn route(&self, tables: &Tables) -> Route {
+        let step = |call: &Call| {
+            let offset = tables.stops[call.job].iter().position(|&stop| stop == call.stop);
+            Step::quickest(tables.problem.jobs[call.job].nodes.start + offset.unwrap_or(0))
+        };
+        Route { steps: self.calls[1..self.gaps()].iter().map(step).collect(), last_way: 0 }
     }
 }

@@ -84,24 +84,44 @@ impl Cut {
 
     /// The row's arcs are indices into `arcs`.
     pub fn row(&self, arcs: &[JobPair]) -> CutRow {
-        let mut crossing = Vec::new();
-        let mut other_entries = Vec::new();
-        let mut other_exits = Vec::new();
-        for (index, arc) in arcs.iter().enumerate() {
-            match (self.from.has(arc.from), self.to.has(arc.to)) {
-                (true, true) => crossing.push(index),
-                (false, true) => other_entries.push(index),
-                (true, false) => other_exits.push(index),
-                (false, false) => {}
-            }
+        let counted =
+            |counting: Counting| (0..arcs.len()).filter(move |&arc| self.weight_of(arcs[arc], counting).is_some());
+        let countings = [Counting::Directly, Counting::ByEntries, Counting::ByExits];
+        let counting =
+            countings.into_iter().min_by_key(|&counting| counted(counting).count()).unwrap_or(Counting::Directly);
+        let weight = if counting == Counting::Directly { 1.0 } else { -1.0 };
+        CutRow { counting, jobs: self.counted_jobs(counting), arcs: counted(counting).collect(), weight }
+    }
+
+    /// `None` if the arc is not in the row.
+    pub fn weight_of(&self, arc: JobPair, counting: Counting) -> Option<f64> {
+        match (counting, self.from.has(arc.from), self.to.has(arc.to)) {
+            (Counting::Directly, true, true) => Some(1.0),
+            (Counting::ByEntries, false, true) | (Counting::ByExits, true, false) => Some(-1.0),
+            _ => None,
         }
-        if crossing.len() <= other_entries.len().min(other_exits.len()) {
-            CutRow { counting: Counting::Directly, jobs: Vec::new(), arcs: crossing, weight: 1.0 }
-        } else if other_entries.len() <= other_exits.len() {
-            CutRow { counting: Counting::ByEntries, jobs: self.to.iter().collect(), arcs: other_entries, weight: -1.0 }
-        } else {
-            CutRow { counting: Counting::ByExits, jobs: self.from.iter().collect(), arcs: other_exits, weight: -1.0 }
+    }
+
+    pub fn counted_jobs(&self, counting: Counting) -> Vec<usize> {
+        match counting {
+            Counting::Directly => Vec::new(),
+            Counting::ByEntries => self.to.iter().collect(),
+            Counting::ByExits => self.from.iter().collect(),
         }
+    }
+}
+
+/// A generalised subtour cut (Fischetti, Salazar and Toth). The nodes hold all those of some jobs and not the depot, so
+/// a route that stands outside them, with one of those jobs still to do, must enter them.
+#[derive(Clone, Debug)]
+pub(crate) struct NodeCut {
+    pub nodes: Set,
+    pub jobs: Set,
+}
+
+impl NodeCut {
+    pub fn is_entered(&self, from: usize, to: usize) -> bool {
+        self.nodes.has(to) && !self.nodes.has(from)
     }
 }
 

@@ -2,7 +2,6 @@
 #![expect(unsafe_code, reason = "it calls HiGHS's C interface")]
 
 use std::ffi::{c_char, c_int, c_void};
-use std::ptr::null;
 use std::time::{Duration, Instant};
 
 use highs::{HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense, SolvedModel};
@@ -44,6 +43,10 @@ pub(super) struct Additions {
     costs: Vec<f64>,
     column_lows: Vec<f64>,
     column_highs: Vec<f64>,
+    /// Where each column begins in `rows` and `column_weights`, which are about rows that HiGHS already has.
+    column_starts: Vec<HighsInt>,
+    rows: Vec<HighsInt>,
+    column_weights: Vec<f64>,
     row_lows: Vec<f64>,
     row_highs: Vec<f64>,
     /// Where each row begins in `columns` and `weights`.
@@ -57,6 +60,16 @@ impl Additions {
         self.costs.push(cost);
         self.column_lows.push(low);
         self.column_highs.push(high);
+        self.column_starts.push(self.rows.len() as HighsInt);
+    }
+
+    pub fn add_to_column(&mut self, row: usize, weight: f64) {
+        self.rows.push(row as HighsInt);
+        self.column_weights.push(weight);
+    }
+
+    pub fn has_rows(&self) -> bool {
+        !self.row_starts.is_empty()
     }
 
     pub fn begin_row(&mut self, low: f64, high: f64) {
@@ -105,10 +118,10 @@ impl Highs {
                 new.costs.as_ptr(),
                 new.column_lows.as_ptr(),
                 new.column_highs.as_ptr(),
-                0,
-                null(),
-                null(),
-                null(),
+                new.rows.len() as HighsInt,
+                new.column_starts.as_ptr(),
+                new.rows.as_ptr(),
+                new.column_weights.as_ptr(),
             ))?;
             checked(sys::Highs_addRows(
                 model,
@@ -121,6 +134,24 @@ impl Highs {
                 new.weights.as_ptr(),
             ))
         }
+    }
+
+    pub fn remove_rows(&mut self, rows: &[usize]) -> Result<(), Halt> {
+        let rows: Vec<HighsInt> = rows.iter().map(|&row| row as HighsInt).collect();
+        // SAFETY: the model is live, and the count is that of the array.
+        checked(unsafe { sys::Highs_deleteRowsBySet(self.0.as_mut_ptr(), rows.len() as HighsInt, rows.as_ptr()) })
+    }
+
+    pub fn free_row(&mut self, row: usize) -> Result<(), Halt> {
+        // SAFETY: the model is live, and HiGHS checks the index.
+        checked(unsafe {
+            sys::Highs_changeRowBounds(self.0.as_mut_ptr(), row as HighsInt, f64::NEG_INFINITY, f64::INFINITY)
+        })
+    }
+
+    pub fn nonzeros(&mut self) -> usize {
+        // SAFETY: the model is live.
+        unsafe { sys::Highs_getNumNz(self.0.as_mut_ptr()) as usize }
     }
 
     pub fn solve_linear(self, budget: &Budget) -> Result<Solved, Halt> {

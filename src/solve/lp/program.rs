@@ -20,16 +20,39 @@ const SHARE_FOR_THE_TREE: f64 = 0.75;
 pub(crate) struct Program {
     /// `None` until the first solve.
     highs: Option<Highs>,
-    additions: Additions,
+    /// What HiGHS has not been given yet.
+    batches: Vec<Additions>,
     is_binary: Vec<bool>,
     pub nonzeros: usize,
 }
 
 impl Program {
     pub fn add_column(&mut self, cost: f64, low: f64, high: f64) -> usize {
-        self.additions.add_column(cost, low, high);
+        self.last_batch().add_column(cost, low, high);
         self.is_binary.push(false);
         self.is_binary.len() - 1
+    }
+
+    /// A column from 0 up, with a weight in each of some rows that there already are.
+    pub fn add_column_to_rows(&mut self, cost: f64, rows: &[(usize, f64)]) -> usize {
+        // HiGHS takes the columns of a batch before its rows.
+        if self.last_batch().has_rows() {
+            self.batches.push(Additions::default());
+        }
+        let column = self.add_column(cost, 0.0, f64::INFINITY);
+        for &(row, weight) in rows {
+            self.last_batch().add_to_column(row, weight);
+        }
+        self.nonzeros += rows.len();
+        column
+    }
+
+    fn last_batch(&mut self) -> &mut Additions {
+        if self.batches.is_empty() {
+            self.batches.push(Additions::default());
+        }
+        let last = self.batches.len() - 1;
+        &mut self.batches[last]
     }
 
     /// It costs nothing, and is only held to whole values by [`Program::solve_integer`].
@@ -41,13 +64,13 @@ impl Program {
 
     /// Adds a row. Rows are numbered in the order in which they are added.
     pub fn between(&mut self, low: f64, mut sum: Linear, high: f64) {
-        self.additions.begin_row(low - sum.constant, high - sum.constant);
+        self.last_batch().begin_row(low - sum.constant, high - sum.constant);
         sum.terms.sort_unstable_by_key(|&(column, _)| column);
         for of_one_column in sum.terms.chunk_by(|(a, _), (b, _)| a == b) {
             let (column, _) = of_one_column[0];
             let weight: f64 = of_one_column.iter().map(|(_, weight)| weight).sum();
             if weight.abs() > LEAST_WEIGHT {
-                self.additions.add_to_row(column, weight);
+                self.last_batch().add_to_row(column, weight);
                 self.nonzeros += 1;
             }
         }
@@ -59,6 +82,21 @@ impl Program {
 
     pub fn equal(&mut self, sum: Linear, value: f64) {
         self.between(value, sum, value);
+    }
+
+    /// `rows` are in rising order. Later rows move up.
+    pub fn remove_rows(&mut self, rows: &[usize], budget: &Budget) -> Result<(), Halt> {
+        let highs = self.take_highs(budget)?;
+        let highs = self.highs.insert(highs);
+        highs.remove_rows(rows)?;
+        self.nonzeros = highs.nonzeros();
+        Ok(())
+    }
+
+    /// Takes away both its limits.
+    pub fn free_row(&mut self, row: usize, budget: &Budget) -> Result<(), Halt> {
+        let highs = self.take_highs(budget)?;
+        self.highs.insert(highs).free_row(row)
     }
 
     pub fn is_integral(&self, columns: &[f64]) -> bool {
@@ -102,7 +140,9 @@ impl Program {
             Some(highs) => highs,
             None => Highs::new()?,
         };
-        highs.add(&std::mem::take(&mut self.additions))?;
+        for batch in std::mem::take(&mut self.batches) {
+            highs.add(&batch)?;
+        }
         Ok(highs)
     }
 }

@@ -1,12 +1,15 @@
 //! Finds the subtour and precedence cuts (Balas, Fischetti and Pulleyblank) that a fractional route breaks.
 
-use rustc_hash::FxHashSet;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{Budget, Halt};
 use crate::routing::direction::{Direction, PerDirection};
+use crate::routing::job::Node;
 use crate::routing::network::Network;
+use crate::routing::problem::Problem;
 use crate::sets::Set;
-use crate::solve::lp::cut::{Cut, StillAhead, all_jobs_but};
+use crate::solve::lp::cut::{Cut, NodeCut, StillAhead, all_jobs_but};
 use crate::solve::lp::max_flow::{Flow, FlowNetwork};
 
 /// Violations below this are not worth a row.
@@ -26,10 +29,13 @@ pub(crate) fn recent_gain(bounds: &[f64]) -> Option<f64> {
 pub(crate) fn separate(network: &Network, flows: &[Flow], activity: &[f64], budget: &Budget) -> Result<Vec<Cut>, Halt> {
     let problem = &network.problem;
     let certain = problem.set_of(problem.certain_jobs());
-    let separator = Separator { network, flows, certain, budget };
-    let mut cuts = Vec::new();
-    for direction in Direction::BOTH {
-        cuts.extend(separator.cuts_from_the_depot(direction, activity)?);
+    let is_plain = certain.len() == problem.jobs.len() && network.before.iter().all(Set::is_empty);
+    let sinks = if is_plain { one_job_of_each_path(problem, flows) } else { (0..problem.depot_job()).collect() };
+    let separator = Separator { network, flows, certain, sinks, budget };
+    let mut cuts = separator.cuts_from_the_depot(Direction::Forwards, activity)?;
+    // Without an order, what enters a set is what leaves it.
+    if !is_plain {
+        cuts.extend(separator.cuts_from_the_depot(Direction::Backwards, activity)?);
     }
     if cuts.len() < FEW_CUTS {
         cuts.extend(separator.cuts_between_pairs()?);
@@ -43,7 +49,50 @@ pub(crate) fn separate(network: &Network, flows: &[Flow], activity: &[f64], budg
     Ok(cuts)
 }
 
+/// The sets of nodes that hold a whole job and that too little of the route enters. `flows` are between nodes, and every
+/// job is done.
+pub(crate) fn separate_by_nodes(problem: &Problem, flows: &[Flow], budget: &Budget) -> Result<Vec<NodeCut>, Halt> {
+    // Each job gets a sink, which its nodes lead to with room for the whole route.
+    let first_sink = problem.depot() + 1;
+    let size = first_sink + problem.jobs.len();
+    let to_sink = |(index, node): (usize, &Node)| Flow { from: index, to: first_sink + node.job, amount: 2.0 };
+    let mut network =
+        FlowNetwork::new(size, flows.iter().copied().chain(problem.nodes.iter().enumerate().map(to_sink)));
+    let mut cuts: Vec<NodeCut> = Vec::new();
+    for job in 0..problem.jobs.len() {
+        budget.check()?;
+        let Some(inside) =
+            network.bottleneck(problem.depot(), first_sink + job, &Set::empty(size), 1.0 - LEAST_VIOLATION)
+        else {
+            continue;
+        };
+        let nodes = Set::of(first_sink, inside.iter().filter(|&node| node < first_sink));
+        if cuts.iter().all(|cut| cut.nodes != nodes) {
+            let is_whole = |&job: &usize| problem.nodes_of(job).all(|node| nodes.has(node));
+            cuts.push(NodeCut { jobs: problem.set_of((0..problem.jobs.len()).filter(is_whole)), nodes });
+        }
+    }
+    Ok(cuts)
+}
+
+/// Where two jobs are wholly neighbours, a broken cut round one stays broken with the other, so one flow does for both.
+fn one_job_of_each_path(problem: &Problem, flows: &[Flow]) -> Vec<usize> {
+    let depot = problem.depot_job();
+    let mut amounts: FxHashMap<[usize; 2], f64> = FxHashMap::default();
+    let mut paths = UnionFind::<usize>::new(depot);
+    for flow in flows.iter().filter(|flow| flow.amount > 0.0 && flow.from != depot && flow.to != depot) {
+        let amount = amounts.entry([flow.from.min(flow.to), flow.from.max(flow.to)]).or_default();
+        *amount += flow.amount;
+        if *amount > 1.0 - LEAST_VIOLATION / depot as f64 {
+            paths.union(flow.from, flow.to);
+        }
+    }
+    (0..depot).filter(|&job| paths.find(job) == job).collect()
+}
+
 struct Separator<'a> {
+    /// The jobs that a flow is sent to.
+    sinks: Vec<usize>,
     network: &'a Network,
     flows: &'a [Flow],
     certain: Set,
@@ -66,7 +115,7 @@ impl Separator<'_> {
         };
         let mut flows = FlowNetwork::new(depot + 1, self.flows.iter().map(directed));
         let mut cuts = Vec::new();
-        for job in 0..depot {
+        for &job in &self.sinks {
             self.budget.check()?;
             let Some(inside) = flows.bottleneck(depot, job, &later[job], activity[job] - LEAST_VIOLATION) else {
                 continue;

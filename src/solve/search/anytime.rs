@@ -9,8 +9,9 @@ use crate::routing::network::Network;
 use crate::routing::problem::Problem;
 use crate::routing::propagate::{narrow, network_of};
 use crate::routing::route::Solution;
-use crate::solve::heuristics::local_search::LocalSearch;
+use crate::routing::spans::sums_as_spans;
 use crate::solve::schedule::least_improvement;
+use crate::solve::search::assignment_lp::{FIRST_ARCS_PER_NODE, duals_from_lp};
 use crate::solve::search::beam::{BeamResult, run_beam};
 use crate::solve::search::duals::Duals;
 use crate::solve::search::pruning::Pruner;
@@ -30,9 +31,6 @@ const SIZE_WORTH_A_THREAD: usize = 30_000;
 const BISECTION_PARTS: i64 = 400;
 /// Branching on the LP is likely to close the gap if its bound is this share of the cutoff.
 const PROMISING_LOWER_BOUND: f64 = 0.975;
-/// Local search gets one part in this many of what the beams have had. Time bounds make most of its moves fail.
-const LOCAL_SEARCH_PARTS: Work = 2;
-const LOCAL_SEARCH_PARTS_WITH_TIME_BOUNDS: Work = 10;
 /// The LP and its cuts may take this many times what the beams have had.
 const LP_ALLOWANCE: Work = 8;
 const LP_BYTES_PER_ARC: usize = 3_000;
@@ -52,6 +50,7 @@ pub(crate) struct Search {
     grain: Time,
     /// Only routes that end by this are still of interest.
     cutoff: Time,
+    first_cutoff: Time,
     /// No route that ends by the cutoff ends before this.
     pub lower_bound: Time,
     best: Option<Solution>,
@@ -62,15 +61,21 @@ pub(crate) struct Search {
     /// All so far, and the beams' part of it.
     pub work: Work,
     beam_work: Work,
-    /// Narrowed for the first cutoff, and for the latest. `None` if no route was left.
-    first_network: Option<Arc<Network>>,
+    /// Narrowed for the latest cutoff. `None` if no route was left.
     network: Option<Arc<Network>>,
     /// For the latest network and duals, once they are needed.
     pruners: PerDirection<Option<Arc<Pruner>>>,
     lp_duals: Option<Arc<Duals>>,
+    /// The network has not been narrowed by them yet.
+    has_new_duals: bool,
     /// The beams' work at which the LP is worth solving again.
     next_lp_at: Work,
-    local_search: Option<LocalSearch>,
+    /// About how many arcs the LP would take in.
+    lp_columns: usize,
+    /// What the last beams took, over their width.
+    work_per_width: Work,
+    /// False if it can hold only whole routes to some of the general sums.
+    pub applies_all_sums: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,7 +83,6 @@ enum NextStep {
     Beams,
     /// The backward beam has improved the plan, and is tried on an earlier horizon.
     Bisection(Probe),
-    LocalSearch,
 }
 
 /// The horizon that the backward beam is tried on next.
@@ -103,15 +107,18 @@ impl Search {
             hit_memory_limit: false,
             work: WORK_TO_START + WORK_PER_ARC_TO_BUILD * node_pairs(&problem),
             beam_work: 0,
-            first_network: network.clone(),
             network,
             pruners: PerDirection::default(),
             lp_duals: None,
+            has_new_duals: false,
             next_lp_at: 0,
-            local_search: None,
+            lp_columns: 0,
+            work_per_width: 0,
+            applies_all_sums: !problem.timing.has_sums() || sums_as_spans(&problem).are_exact,
             problem,
             grain,
             cutoff,
+            first_cutoff: cutoff,
         })
     }
 
@@ -127,6 +134,12 @@ impl Search {
     /// Whether it is still at its first few narrow beams, or improving on the last beam's route.
     pub fn is_greedy(&self) -> bool {
         self.width <= GREEDY_WIDTH || self.next != NextStep::Beams
+    }
+
+    /// Roughly what its next piece of work will take.
+    pub fn expected_work(&self) -> Work {
+        let of_beams = self.work_per_width * self.width as Work;
+        if self.lp_is_due() { of_beams + LP_ALLOWANCE * self.beam_work / 2 } else { of_beams }
     }
 
     /// Whether the LP comes so near the cutoff that branching on it is likely to close the gap.
@@ -158,7 +171,6 @@ impl Search {
         let found = match self.next {
             NextStep::Beams => self.run_beams(budget)?,
             NextStep::Bisection(probe) => self.bisect(probe, budget)?,
-            NextStep::LocalSearch => self.run_local_search(budget)?,
         };
         if let Some(solution) = &found {
             self.accept(solution);
@@ -177,7 +189,8 @@ impl Search {
     /// Makes the cutoff the network's horizon, and removes the arcs that the duals rule out. It gives that network, or
     /// `None` if this settles the search.
     pub fn narrow_to_cutoff(&mut self, budget: &Budget) -> Result<Option<Arc<Network>>, Halt> {
-        if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff) {
+        if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff || self.has_new_duals) {
+            self.has_new_duals = false;
             self.pruners = PerDirection::default();
             self.work += WORK_PER_ARC_TO_NARROW * node_pairs(&self.problem);
             let mut network = Arc::unwrap_or_clone(stale);
@@ -208,30 +221,36 @@ impl Search {
         Pruner::new(network, &duals)
     }
 
-    /// Solves the LP once the beams have cost about as much as it will, and again later if its cuts were cut short.
+    /// The LP is solved once the beams have cost about as much as it will, and again later if its cuts were cut short.
+    fn lp_is_due(&self) -> bool {
+        let expected_work =
+            MILLISECOND_OF_WORK + LP_WORK_PER_ARC_AND_JOB * (self.lp_columns * self.problem.jobs.len()) as Work;
+        self.beam_work >= expected_work.max(self.next_lp_at)
+    }
+
     fn solve_lp_if_due(&mut self, network: &Network, budget: &Budget) -> Result<(), Halt> {
-        let arcs = network.arcs().count();
-        let expected_work = MILLISECOND_OF_WORK + LP_WORK_PER_ARC_AND_JOB * (arcs * self.problem.jobs.len()) as Work;
-        if self.beam_work < expected_work.max(self.next_lp_at) || arcs * LP_BYTES_PER_ARC > budget.memory {
+        self.lp_columns = network.arcs().count().min(4 * FIRST_ARCS_PER_NODE * self.problem.nodes.len());
+        if !self.lp_is_due() || self.lp_columns * LP_BYTES_PER_ARC > budget.memory {
             return Ok(());
         }
         let allowance = LP_ALLOWANCE * self.beam_work;
         self.next_lp_at = Work::MAX;
-        match Duals::from_lp(network, allowance, budget) {
+        match duals_from_lp(network, allowance, budget) {
             Ok(Some(duals)) => {
                 self.work += duals.work;
                 if duals.work > allowance {
                     self.next_lp_at = duals.work;
                 }
+                self.raise_lower_bound(duals.total());
                 if self.lp_duals.as_ref().is_none_or(|old| old.total() < duals.total()) {
                     self.lp_duals = Some(Arc::new(duals));
-                    self.pruners = PerDirection::default();
+                    self.has_new_duals = true;
                 }
             }
             Ok(None) => self.raise_lower_bound(Time::NEVER),
             // The search is exact with any duals.
             Err(Halt::Memory | Halt::Fault(_)) => {}
-            Err(Halt::Cancelled) => return Err(Halt::Cancelled),
+            Err(halt) => return Err(halt),
         }
         Ok(())
     }
@@ -242,7 +261,8 @@ impl Search {
             return Err(Halt::Memory);
         }
         self.solve_lp_if_due(&network, budget)?;
-        if self.is_settled() {
+        // The caller may want to hear of the new bound, and choose another method by it.
+        if self.is_settled() || self.has_new_duals {
             return Ok(None);
         }
         let mut results = self.beam_in_each_direction(&network, budget)?;
@@ -296,8 +316,21 @@ impl Search {
     fn learn_from(&mut self, mut results: PerDirection<Option<BeamResult>>) -> Option<Solution> {
         let mut best: Option<Solution> = None;
         let mut is_worth_bisecting = false;
+        let works = Direction::BOTH.map(|direction| results[direction].as_ref().map_or(0, |result| result.work));
+        self.work_per_width = works.into_iter().max().unwrap_or(0) / self.width as Work;
         for direction in Direction::BOTH {
             let Some(result) = results[direction].take() else { continue };
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "DBG {direction:?} w {} work {} dropped {} cutoff {} lp {:?} t {:?}",
+                    self.width,
+                    result.work / 1000000,
+                    result.least_dropped.min(self.cutoff),
+                    self.cutoff,
+                    self.lp_duals.as_ref().map(|d| (d.total().seconds(), d.work / 1000000)),
+                    std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000
+                );
+            }
             self.work += result.work;
             self.beam_work += result.work;
             self.hit_memory_limit |= result.hit_memory_limit;
@@ -317,9 +350,9 @@ impl Search {
         if is_worth_bisecting {
             self.next = NextStep::Bisection(Probe::LowerBound);
         } else {
-            let has_stopped_improving = best.is_none() && self.best.is_some() && self.width >= FAST_GROWTH_FROM;
+            let has_stopped_improving =
+                best.is_none() && self.cutoff < self.first_cutoff && self.width >= FAST_GROWTH_FROM;
             self.width *= if has_stopped_improving { FAST_WIDTH_GROWTH } else { WIDTH_GROWTH };
-            self.next = NextStep::LocalSearch;
         }
         best
     }
@@ -348,26 +381,6 @@ impl Search {
         let is_worth_going_on = high - low.max(self.lower_bound) > high / BISECTION_PARTS;
         self.next = if is_worth_going_on { NextStep::Bisection(Probe::HalfWayFrom(low)) } else { NextStep::Beams };
         Ok(result.found)
-    }
-
-    fn run_local_search(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
-        self.next = NextStep::Beams;
-        // A move would have to choose ways for required regions, and solve an LP for general sums.
-        if !self.problem.required.is_empty() || self.problem.timing.has_sums() {
-            return Ok(None);
-        }
-        let (Some(best), Some(network)) = (&self.best, &self.first_network) else { return Ok(None) };
-        let local_search = self.local_search.get_or_insert_with(|| LocalSearch::new(network.clone()));
-        let parts =
-            if self.problem.timing.is_empty() { LOCAL_SEARCH_PARTS } else { LOCAL_SEARCH_PARTS_WITH_TIME_BOUNDS };
-        let allowance = self.beam_work / parts;
-        let spent_before = local_search.work;
-        let found = local_search.improve(best, allowance.saturating_sub(spent_before), budget)?;
-        self.work += local_search.work - spent_before;
-        if found.is_some() && local_search.work < allowance {
-            self.next = NextStep::LocalSearch;
-        }
-        Ok(found.filter(|found| found.makespan <= self.cutoff))
     }
 }
 

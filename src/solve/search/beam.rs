@@ -13,6 +13,7 @@ use crate::sets::{Regions, Set};
 use crate::solve::schedule;
 use crate::solve::search::layer::{BackPointer, Label, Layer};
 use crate::solve::search::pruning::{Lookahead, Pruner};
+use crate::solve::search::spending::Stride;
 use crate::solve::work::Work;
 use crate::time::Time;
 use crate::world::way::Travel;
@@ -28,7 +29,9 @@ const QUICKEST_WAY: usize = 0;
 const WORK_PER_LABEL: Work = 40;
 const WORK_PER_JOB_LOOKED_AHEAD: Work = 4;
 const WORK_PER_MODE: Work = 40;
-const WORK_PER_ZONE: Work = 100;
+const WORK_PER_ZONE: Work = 200;
+const WORK_PER_PATH: Work = 8;
+const WORK_PER_CUT: Work = 3;
 const WORK_PER_MILESTONE: Work = 60;
 
 pub(super) struct BeamResult {
@@ -72,8 +75,10 @@ pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Re
                 budget.check()?;
             }
             done.copy_from(layer.key(index));
-            let zone = Zone { axes: &beam.axes(&done), paths: layer.zone_paths(index) };
-            beam.extend(&Parent { index, label: layer.label(index), done: &done, zone });
+            let resources = layer.zone_paths(index);
+            let (paths, spent) = resources.split_at(resources.len() - pruner.spending.limit_count());
+            let zone = Zone { axes: &beam.axes(&done), paths };
+            beam.extend(&Parent { index, label: layer.label(index), done: &done, zone, spent });
             if !room.holds(&beam.next, width) {
                 width = width.min(beam.next.len() / 2).max(1);
                 result.hit_memory_limit = true;
@@ -128,6 +133,8 @@ struct Parent<'a> {
     label: &'a Label,
     done: &'a Set,
     zone: Zone<'a>,
+    /// Of each limit on a sum. A layer keeps this after the zone's paths, as less is better of both.
+    spent: &'a [Time],
 }
 
 /// An arc that a parent may take, and what is known before the mode at its end is chosen.
@@ -173,7 +180,9 @@ impl<'a> Beam<'a> {
         let back = BackPointer { node: self.problem.depot() as u16, ..BackPointer::default() };
         let label = Label { now: Time::ZERO, bound: Time::ZERO, duals_left: self.pruner.total_duals, back };
         let mut layer = Layer::new(key.words().len());
-        layer.insert(label, key.words(), &self.axes(&key).initial_paths());
+        let mut paths = self.axes(&key).initial_paths();
+        paths.resize(paths.len() + self.pruner.spending.limit_count(), Time::ZERO);
+        layer.insert(label, key.words(), &paths);
         layer
     }
 
@@ -194,6 +203,7 @@ impl<'a> Beam<'a> {
             return;
         }
         let from = usize::from(label.back.node);
+        let duals_on_leaving = label.duals_left + pruner.duals_suspended_at(done, from);
         for candidate in &pruner.successors[from] {
             let bound_so_far = label.now + label.duals_left + candidate.reduced_cost;
             // The candidates only get dearer.
@@ -209,7 +219,8 @@ impl<'a> Beam<'a> {
             if !self.admits(bound) {
                 continue;
             }
-            let duals_left = label.duals_left - pruner.duals_paid(done, from, to);
+            self.work += WORK_PER_CUT * pruner.cuts_looked_at(from, to) as Work;
+            let duals_left = duals_on_leaving - pruner.duals_paid(done, from, to);
             let extension = Extension { to, bound: bound.max(label.bound), duals_left };
             if self.problem.required.is_empty() {
                 let travel = Travel { time: pruner.network.travel[from][to], regions: Regions::NONE };
@@ -254,19 +265,26 @@ impl<'a> Beam<'a> {
                 continue;
             }
             self.set_key(parent.done, node.job, travel.regions | mode.regions);
+            self.zone_paths.clear();
             if !pruner.lags.is_empty() {
-                self.work += WORK_PER_ZONE + WORK_PER_MILESTONE * mode.milestones.len() as Work;
+                let per_milestone = WORK_PER_MILESTONE + WORK_PER_PATH * parent.zone.paths.len() as Work;
+                self.work += WORK_PER_ZONE + per_milestone * mode.milestones.len() as Work;
                 if !self.zone_buffer.advance(&pruner.lags, &pruner.network.windows, parent.zone, travel.time, mode) {
                     continue;
                 }
-                let axes = axes.get_or_insert_with(|| pruner.lags.axes(&self.key, None));
+                let axes = axes.get_or_insert_with(|| pruner.lags.axes_after(parent.zone.axes, mode, &self.key));
                 self.zone_buffer.project(axes, &mut self.zone_paths);
                 let zone = Zone { axes, paths: &self.zone_paths };
                 now = zone.now();
-                if !self.admits(now + least_to_go) || !pruner.can_close_all_lags(&self.key, to, zone) {
+                if !self.admits(now + least_to_go) || !pruner.can_close_all_lags(&self.key, to, zone, least_to_go) {
                     continue;
                 }
                 pruner.lags.forget_spent_lags(axes, &mut self.zone_paths);
+            }
+            let reach = &pruner.reach_to_job[to];
+            let stride = Stride { done_before: parent.done, travel: travel.time, mode, done_after: &self.key, reach };
+            if !pruner.spending.advance(parent.spent, &stride, &mut self.zone_paths) {
+                continue;
             }
             let back =
                 BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: index as u16 };

@@ -11,6 +11,8 @@ use crate::time::Time;
 
 /// What a label takes beyond its slot: its share of the hash table, and of the copies that growing and trimming make.
 const OVERHEAD_BYTES: usize = 32;
+/// With many open lags, thousands of labels may share a key and none dominate. Keeping one too many is always safe.
+const MOST_COMPARISONS: usize = 64;
 
 /// How a partial route extends one of the layer before. One is kept for every label of every layer, so it is small.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +38,7 @@ pub(super) struct Label {
 #[derive(Clone, Copy)]
 struct Slot {
     label: Label,
-    /// The next label with the same key and node. It always comes later, so it is never 0.
+    /// The next label with the same key and node. Label 0 is always a first one.
     next: Option<NonZeroU32>,
     zone_start: u32,
     zone_length: u32,
@@ -166,7 +168,8 @@ impl Layer {
         }
         // The new label takes the slot of the first one that it dominates.
         let mut has_a_slot = false;
-        loop {
+        let first = index as usize;
+        for _ in 0..MOST_COMPARISONS {
             let slot = &mut labels.slots[index as usize];
             let known_zone = &mut labels.zones[slot.zone_range()];
             if !has_a_slot && slot.label.now <= label.now && is_no_tighter(known_zone, zone) {
@@ -185,8 +188,10 @@ impl Layer {
             index = next.get();
         }
         if !has_a_slot {
-            labels.slots[index as usize].next = NonZeroU32::new(new_index);
+            // It goes near the front, as the next few labels come from its siblings and are the most like it.
             labels.push(label, key, zone);
+            labels.slots[new_index as usize].next = labels.slots[first].next;
+            labels.slots[first].next = NonZeroU32::new(new_index);
         }
     }
 

@@ -3,13 +3,15 @@
 //!
 //! [`anytime`] runs a [`beam`] of growing width, forwards and backwards, until no better route can have been dropped.
 //! A beam builds routes one job at a time. Each [`layer`] keeps the partial routes that no other dominates, and
-//! [`pruning`] rules out those that cannot be completed in time, with bounds from the LP's [`duals`]. A new rule that
-//! cuts off partial routes belongs in [`pruning`].
+//! [`pruning`] rules out those that cannot be completed in time, with bounds from the [`duals`] of the
+//! [`assignment_lp`], and [`spending`] those that break a sum. A new rule that cuts off partial routes belongs in [`pruning`].
 
 pub(crate) mod anytime;
+pub(crate) mod assignment_lp;
 pub(crate) mod beam;
 pub(crate) mod duals;
 pub(crate) mod layer;
 pub(crate) mod pruning;
+pub(crate) mod spending;
 #[cfg(test)]
 mod tests;

@@ -9,6 +9,7 @@ use crate::routing::zone::{LagGraph, Zone};
 use crate::sets::Set;
 use crate::solve::lp::cut::{JobPair, StillAhead};
 use crate::solve::search::duals::Duals;
+use crate::solve::search::spending::Spending;
 use crate::time::Time;
 
 /// The other end of an arc, as a node or as a job. Sorting puts the cheapest first.
@@ -37,6 +38,7 @@ struct JobDeadline {
 pub(super) struct Pruner {
     pub network: Network,
     pub lags: LagGraph,
+    pub spending: Spending,
     /// For each node, the nodes that it has arcs to, cheapest first.
     pub successors: Vec<Vec<Candidate>>,
     /// For each job and the depot, the jobs that it can be entered from, and left for, cheapest first.
@@ -49,10 +51,14 @@ pub(super) struct Pruner {
     /// For each job, the cuts that are paid if it is the first of theirs to be entered, or the last to be left.
     cuts_paid_on_entering: Vec<Vec<CutPayment>>,
     cuts_paid_on_leaving: Vec<Vec<CutPayment>>,
+    /// For each node, the cuts over nodes that it lies inside, with the jobs that lie wholly inside them.
+    cuts_around: Vec<Vec<CutPayment>>,
+    /// For each point, the most time that upper limits on lags leave from there to the end of the route.
+    most_time_to_finish: Vec<Time>,
     /// Earliest first.
     by_latest_arrival: Vec<JobDeadline>,
     /// For each node, the least time to each job, and the greatest of those.
-    reach_to_job: Vec<Vec<Time>>,
+    pub reach_to_job: Vec<Vec<Time>>,
     farthest_job: Vec<Time>,
     /// The least that each job adds to a route.
     least_cost: Vec<Time>,
@@ -133,7 +139,20 @@ impl Pruner {
         for cut in self.cuts_paid_on_leaving[jobs.from].iter().filter(|cut| cut.jobs.within(done)) {
             paid += cut.value;
         }
-        paid
+        paid + self.duals_suspended_at(done, to)
+    }
+
+    pub fn cuts_looked_at(&self, from: usize, to: usize) -> usize {
+        let jobs = JobPair::of_nodes(&self.network.problem, from, to);
+        self.cuts_paid_on_entering[jobs.to].len()
+            + self.cuts_paid_on_leaving[jobs.from].len()
+            + self.cuts_around[to].len()
+    }
+
+    /// A cut over nodes is not ahead of a route that stands inside it. It is again once the route leaves with one of its
+    /// jobs undone, so these duals are then owed anew.
+    pub fn duals_suspended_at(&self, done: &Set, node: usize) -> Time {
+        self.cuts_around[node].iter().filter(|cut| !cut.jobs.within(done)).map(|cut| cut.value).sum()
     }
 
     /// Whether each other job that is left can still be reached in time by a route that leaves `node` at `now`.
@@ -147,8 +166,12 @@ impl Pruner {
     }
 
     /// Whether each open lag can still be met: its other end lies beyond the way there, and beyond all that precedes it.
-    pub fn can_close_all_lags(&self, done: &Set, node: usize, zone: Zone<'_>) -> bool {
+    /// Where lags tie a point to the end of the route, all that is left, which takes `least_to_go`, must fit in too.
+    pub fn can_close_all_lags(&self, done: &Set, node: usize, zone: Zone<'_>, least_to_go: Time) -> bool {
         for elapsed in zone.pushable_points() {
+            if elapsed.time + least_to_go > self.most_time_to_finish[elapsed.point] {
+                return false;
+            }
             for lag in &self.lags.incoming[elapsed.point] {
                 let job = self.lags.job_of_point[lag.other_point];
                 if done.has(job) {
@@ -177,8 +200,12 @@ impl Pruner {
         let reach_to_job: Vec<Vec<Time>> = nodes().map(|node| reach_to_each_job(&network, node)).collect();
         let farthest =
             |times: &Vec<Time>| times.iter().copied().filter(|time| time.is_finite()).max().unwrap_or_default();
+        let spending = Spending::new(&network);
         let mut pruner = Pruner {
-            lags: LagGraph::new(&problem),
+            lags: if spending.is_exact { LagGraph::without_sums(&problem) } else { LagGraph::new(&problem) },
+            spending,
+            cuts_around: vec![Vec::new(); problem.depot() + 1],
+            most_time_to_finish: network.most_times_to_finish(),
             successors: vec![Vec::new(); problem.depot() + 1],
             sources: vec![Vec::new(); with_depot],
             targets: vec![Vec::new(); with_depot],
@@ -228,6 +255,11 @@ impl Pruner {
     }
 
     fn file_cuts(&mut self, duals: &Duals) {
+        for dual in &duals.node_cuts {
+            for node in dual.cut.nodes.iter() {
+                self.cuts_around[node].push(CutPayment { jobs: dual.cut.jobs.clone(), value: dual.value });
+            }
+        }
         for dual in &duals.cuts {
             let (by_job, jobs) = match &dual.cut.still_ahead.forwards {
                 StillAhead::WhileUntouched(jobs) => (&mut self.cuts_paid_on_entering, jobs),

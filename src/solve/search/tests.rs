@@ -3,6 +3,7 @@
 use crate::budget::Budget;
 use crate::routing::horizon::safe_horizon;
 use crate::routing::propagate::network_of;
+use crate::solve::search::assignment_lp::duals_from_lp;
 use crate::solve::search::beam::{BeamResult, run_beam};
 use crate::solve::search::duals::Duals;
 use crate::solve::search::pruning::Pruner;
@@ -23,7 +24,7 @@ fn beams_in_both_directions_keep_the_optimum_under_any_duals() {
         let tight_horizon = optimum.map(|optimum| Time::from_seconds(optimum) + Time::TOLERANCE);
         for horizon in [safe_horizon(&problem)].into_iter().chain(tight_horizon) {
             let network = network_of(problem.clone(), horizon, &budget).unwrap();
-            let from_lp = network.as_ref().and_then(|network| Duals::from_lp(network, u64::MAX, &budget).unwrap());
+            let from_lp = network.as_ref().and_then(|network| duals_from_lp(network, u64::MAX, &budget).unwrap());
             let (Some(network), Some(from_lp)) = (network, from_lp) else {
                 case.assert_optimum(optimum, None, "propagation and the LP");
                 continue;

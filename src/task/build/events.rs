@@ -88,7 +88,8 @@ impl<'a> EventChecker<'a> {
         Ok(Event {
             name: stated.name.value.clone(),
             line: stated.name.line,
-            duration: Time::from_seconds(seconds),
+            duration: Time::rounded_down(seconds),
+            duration_rounding: Time::rounded_up(seconds) - Time::rounded_down(seconds),
             written_when: stated.when.as_ref().map(|when| when.value.clone()),
             confirm: stated.confirm,
             is_skipped: false,
@@ -125,10 +126,12 @@ impl<'a> EventChecker<'a> {
     fn rules_of_event(&self, event: usize, stated: &EventBuilder) -> Result<Vec<Rule>> {
         let mut rules = Vec::new();
         if let Some(earliest) = &stated.earliest {
-            rules.push(time_rule(earliest, |time| RuleKind::Earliest { event, time }).within("earliest")?);
+            let kind = |seconds| RuleKind::Earliest { event, time: Time::rounded_down(seconds) };
+            rules.push(time_rule(earliest, kind).within("earliest")?);
         }
         if let Some(deadline) = &stated.deadline {
-            rules.push(time_rule(deadline, |time| RuleKind::Deadline { event, time }).within("deadline")?);
+            let kind = |seconds| RuleKind::Deadline { event, time: Time::rounded_up(seconds) };
+            rules.push(time_rule(deadline, kind).within("deadline")?);
         }
         for name in &stated.after {
             let earlier = name.check(|name| self.events.find(name)).within("after")?;
@@ -172,9 +175,9 @@ fn in_event(error: Error, event: &EventBuilder) -> Error {
     error.within(format_args!("event {}", quoted(&event.name.value)))
 }
 
-fn time_rule(time: &Stated<WrittenTime>, kind: impl FnOnce(Time) -> RuleKind) -> Result<Rule> {
+fn time_rule(time: &Stated<WrittenTime>, kind: impl FnOnce(f64) -> RuleKind) -> Result<Rule> {
     let seconds = time.check(|time| check_written_seconds(time.seconds, &time.written))?;
-    let kind = kind(Time::from_seconds(seconds));
+    let kind = kind(seconds);
     Ok(Rule { kind, line: time.line, written: time.value.written.clone(), notation: Notation::default() })
 }
 

@@ -114,7 +114,7 @@ fn check_times(rows: &Stated<Vec<MatrixRow>>, size: usize) -> Result<TravelMatri
         }
         for entry in &row.value {
             let seconds = entry.map(check_seconds).transpose();
-            times.push(seconds.map_err(|message| row.error(message))?.map(Time::of_travel));
+            times.push(seconds.map_err(|message| row.error(message))?.map(Time::rounded_down));
         }
     }
     Ok(TravelMatrix { size, times: times.into() })

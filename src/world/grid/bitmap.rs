@@ -1,5 +1,7 @@
 //! One bit for each cell of a grid, so that whole rows are scanned and inflated a word at a time.
 
+use std::ops::Range;
+
 use crate::map::cell::Cell;
 use crate::sets::ones;
 
@@ -113,6 +115,16 @@ impl Bitmap {
         let with_rim =
             rows.flat_map(|(words, y)| ones(words.iter().copied()).map(move |bit| Cell::new(bit as i32 - 1, y)));
         with_rim.filter(|&cell| self.is_inside(cell))
+    }
+
+    /// The columns of each run of clear cells in a row, from left to right. The rim must be set.
+    pub fn clear_runs(&self, row: usize) -> impl Iterator<Item = Range<i32>> + '_ {
+        let words = &self.words[(row + 1) * self.words_per_row..][..self.words_per_row];
+        let previous_words = std::iter::once(&u64::MAX).chain(words);
+        let changes =
+            words.iter().zip(previous_words).map(|(word, previous)| word ^ ((word << 1) | (previous >> (BITS - 1))));
+        let mut columns = ones(changes).map(|bit| bit as i32 - 1);
+        std::iter::from_fn(move || Some(columns.next()?..columns.next()?))
     }
 
     pub fn is_empty(&self) -> bool {

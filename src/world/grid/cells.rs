@@ -13,7 +13,7 @@ use crate::sets::Regions;
 use crate::world::cost::Cost;
 use crate::world::grid::bitmap::Bitmap;
 use crate::world::grid::free_space::FreeSpace;
-use crate::world::grid::margin::Margin;
+use crate::world::grid::margin::{Barred, DueStop, Margin, MarginPart};
 use crate::world::grid::raster;
 use crate::world::grid::rules::MoveRules;
 use crate::world::state::State;
@@ -36,32 +36,38 @@ pub(crate) struct Grid {
     /// Regions that hold no free cell.
     pub vacant: Regions,
     margins: Vec<Margin>,
-    /// The stops for which a margin was opened.
-    stops_in_margins: Vec<Cell>,
+    pub margin_parts: Vec<MarginPart>,
+    /// The stops for which the margins give way.
+    stops_in_margins: Vec<DueStop>,
+    /// The task's own regions, without their margins.
+    pub declared: Regions,
 }
 
 impl Grid {
-    pub fn new(free_space: Arc<FreeSpace>, rules: MoveRules, stops: &[Cell]) -> Result<Grid> {
+    pub fn new(free_space: Arc<FreeSpace>, rules: MoveRules, stops: &[DueStop]) -> Result<Grid> {
         let mut grid = Grid {
             classes: vec![CellClass { regions: Regions::NONE, speed: rules.speed }],
             class_of: Vec::new(),
             vacant: Regions::NONE,
             margins: Vec::new(),
+            margin_parts: Vec::new(),
             stops_in_margins: Vec::new(),
+            declared: (0..rules.regions.len()).collect(),
             free_space,
             rules,
         };
         grid.paint_speed_limits();
         for region in 0..grid.rules.regions.len() {
-            grid.paint_region(region, stops)?;
+            grid.paint_region(region)?;
         }
         grid.stops_in_margins = grid.those_in_margins(stops);
+        grid.paint_margins()?;
         grid.check_crossing_time()?;
         Ok(grid)
     }
 
     /// Whether building anew from these would give the same grid.
-    pub fn is_same_as(&self, free_space: &FreeSpace, rules: &MoveRules, stops: &[Cell]) -> bool {
+    pub fn is_same_as(&self, free_space: &FreeSpace, rules: &MoveRules, stops: &[DueStop]) -> bool {
         self.free_space.has_same_cells_as(free_space)
             && self.rules == *rules
             && self.those_in_margins(stops) == self.stops_in_margins
@@ -96,14 +102,28 @@ impl Grid {
         self.class(cell).regions
     }
 
+    /// Of the region's cells that are joined to `start`, the furthest in each diagonal direction.
+    pub fn extremes_of(&self, region: usize, start: Cell) -> Vec<Cell> {
+        let islands = self.free_space.islands();
+        let inside = raster::cells_of(&self.rules.regions[region], *self.lattice());
+        let cells: Vec<Cell> = inside.cells().filter(|&cell| islands.at(cell) == islands.at(start)).collect();
+        let furthest = |[dx, dy]: [i32; 2]| cells.iter().copied().max_by_key(|cell| dx * cell.x + dy * cell.y);
+        [[1, 1], [1, -1], [-1, 1], [-1, -1]].into_iter().filter_map(furthest).collect()
+    }
+
+    /// The regions that a formula negates, and those that may lift a margin.
+    pub fn worth_entering(&self) -> Regions {
+        self.rules.polarity.seek | self.margin_parts.iter().map(|part| part.lifted_if.polarity().avoid).collect()
+    }
+
     /// Whether the robot may move from a free cell to its neighbour.
     pub(super) fn can_move(&self, from: Cell, offset: Offset) -> bool {
         let to = from.moved(offset, 1);
         // A diagonal cuts no corner, be it of an obstacle or of a region that neither of its ends is in.
-        let may_pass = |beside: Cell| {
-            self.is_free(beside)
-                && (self.class_of.is_empty() || self.regions(beside).within(self.regions(from) | self.regions(to)))
-        };
+        // A margin is no region in this sense: it only keeps the cells of the route at a distance.
+        let cuts_a_region =
+            |beside: Cell| self.declared.meets(self.regions(beside) - self.regions(from) - self.regions(to));
+        let may_pass = |beside: Cell| self.is_free(beside) && (self.class_of.is_empty() || !cuts_a_region(beside));
         self.is_free(to)
             && (!offset.is_diagonal() || may_pass(Cell::new(to.x, from.y)) && may_pass(Cell::new(from.x, to.y)))
     }
@@ -127,18 +147,33 @@ impl Grid {
         self.class_of = values.into_iter().map(|value| class_of_value[usize::from(value as u8)]).collect();
     }
 
-    fn paint_region(&mut self, region: usize, stops: &[Cell]) -> Result<()> {
+    fn paint_region(&mut self, region: usize) -> Result<()> {
         let mut cells = raster::cells_of(&self.rules.regions[region], *self.lattice());
         self.paint(&cells, region)?;
         cells.remove(&self.free_space.blocked);
         if cells.is_empty() {
             self.vacant |= Regions::only(region);
         }
-        if let Some(margin_region) = self.rules.margins().find(|margin| margin.region == region) {
-            let margin = Margin::around(&cells, self.rules.margin, &self.free_space);
-            cells.add(&margin.opened_for(stops));
-            self.paint(&cells, margin_region.with_margin)?;
-            self.margins.push(margin);
+        if self.rules.has_margin(region) {
+            self.margins.push(Margin::around(region, &cells, self.rules.margin, &self.free_space));
+        }
+        Ok(())
+    }
+
+    fn paint_margins(&mut self) -> Result<()> {
+        for index in 0..self.margins.len() {
+            let around = self.margins[index].region;
+            let first = self.rules.regions.len() + self.margin_parts.len();
+            let Some(parts) = self.margins[index].parts(&self.stops_in_margins, limits::REGIONS - first) else {
+                let limit = limits::REGIONS;
+                return Err(Error::input(format!(
+                    "more than the limit of {limit} regions, as robot.region_margin makes each count twice"
+                )));
+            };
+            for (painted_as, Barred { cells, lifted_if }) in (first..).zip(parts) {
+                self.paint(&cells, painted_as)?;
+                self.margin_parts.push(MarginPart { around, painted_as, lifted_if });
+            }
         }
         Ok(())
     }
@@ -167,12 +202,10 @@ impl Grid {
         Ok(())
     }
 
-    fn those_in_margins(&self, stops: &[Cell]) -> Vec<Cell> {
-        let mut inside = stops.to_vec();
-        inside.retain(|&stop| self.margins.iter().any(|margin| margin.holds(stop)));
-        inside.sort_unstable();
-        inside.dedup();
-        inside
+    /// Where a stop has a cell outside the margins, the route can keep them by taking that one.
+    fn those_in_margins(&self, stops: &[DueStop]) -> Vec<DueStop> {
+        let is_in_a_margin = |&cell: &Cell| self.margins.iter().any(|margin| margin.holds(cell));
+        stops.iter().filter(|stop| !stop.cells.is_empty() && stop.cells.iter().all(is_in_a_margin)).cloned().collect()
     }
 
     fn check_crossing_time(&self) -> Result<()> {

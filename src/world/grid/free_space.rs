@@ -1,16 +1,17 @@
 //! Which cells of a map the robot can stand on.
 
 use std::collections::VecDeque;
+use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::geometry::{Point, distance};
 use crate::map::cell::Cell;
 use crate::map::lattice::{EPSILON, Lattice};
 use crate::map::occupancy::{Map, OCCUPIED};
 use crate::task::shape::Shape;
 use crate::world::amendments::{Amendments, Spot};
 use crate::world::grid::bitmap::Bitmap;
+use crate::world::grid::islands::Islands;
 use crate::world::grid::raster;
 
 /// All that the free cells depend on.
@@ -34,6 +35,9 @@ pub(crate) struct FreeSpace {
     pub walls: Bitmap,
     /// The walls, and the cells that are too near an occupied one.
     pub blocked: Bitmap,
+    /// The walls that are known to be there: occupied, or kept out.
+    solid: Bitmap,
+    islands: OnceLock<Islands>,
 }
 
 impl FreeSpace {
@@ -47,16 +51,17 @@ impl FreeSpace {
         } else {
             Bitmap::of(lattice.width, &map.cells, |value| value >= obstacles.inflated_from).inflated(reach)
         };
-        if !obstacles.allow_unknown {
-            walls.add(&Bitmap::of(lattice.width, &map.cells, |value| value < 0));
-        }
         // As in Nav2, only 100 keeps out, and it is not inflated.
         if let Some(mask) = &obstacles.keepout {
             walls.add(&Bitmap::of(lattice.width, &mask.resampled(lattice), |value| value >= OCCUPIED));
         }
         walls.set_rim();
+        let solid = walls.clone();
+        if !obstacles.allow_unknown {
+            walls.add(&Bitmap::of(lattice.width, &map.cells, |value| value < 0));
+        }
         blocked.add(&walls);
-        let mut free_space = FreeSpace { obstacles, lattice, walls, blocked };
+        let mut free_space = FreeSpace { obstacles, lattice, walls, blocked, solid, islands: OnceLock::new() };
         free_space.amend();
         free_space
     }
@@ -64,6 +69,7 @@ impl FreeSpace {
     fn amend(&mut self) {
         let Amendments { clear, blocked } = &self.obstacles.amendments;
         for cell in clear.iter().filter_map(|&point| self.lattice.cell_at(point)) {
+            self.solid.clear(cell);
             self.walls.clear(cell);
             self.blocked.clear(cell);
         }
@@ -78,6 +84,14 @@ impl FreeSpace {
 
     pub fn is_wall(&self, cell: Cell) -> bool {
         self.walls.get(cell)
+    }
+
+    pub fn is_solid(&self, cell: Cell) -> bool {
+        self.solid.get(cell)
+    }
+
+    pub fn islands(&self) -> &Islands {
+        self.islands.get_or_init(|| Islands::new(&self.blocked, self.lattice.height))
     }
 
     pub fn has_same_cells_as(&self, other: &FreeSpace) -> bool {
@@ -105,36 +119,6 @@ impl FreeSpace {
         } else {
             format!("within the robot's radius ({} m) of an obstacle", self.obstacles.radius)
         }
-    }
-
-    /// The nearest free cell within `tolerance` of a point in `cell` that no wall lies before.
-    pub fn nearest_free(&self, point: Point, cell: Cell, tolerance: f64) -> Option<Cell> {
-        let gap = |cell: Cell| distance(point, self.lattice.centre(cell));
-        let is_near = |cell: Cell| self.walls.is_inside(cell) && gap(cell) <= tolerance + EPSILON;
-        let mut seen = FxHashSet::from_iter([cell]);
-
-        // A point inside a wall leaves it by the nearest face.
-        let mut front = vec![cell];
-        while !front.is_empty() && front.iter().all(|&cell| self.is_wall(cell)) {
-            front =
-                front.into_iter().flat_map(Cell::sides).filter(|&next| is_near(next) && seen.insert(next)).collect();
-        }
-
-        // From there it goes through the inflation, and through no other wall.
-        let mut queue: VecDeque<Cell> = front.into_iter().filter(|&cell| !self.is_wall(cell)).collect();
-        let mut free = Vec::new();
-        while let Some(cell) = queue.pop_front() {
-            if self.is_free(cell) {
-                free.push(cell);
-                continue;
-            }
-            for next in cell.sides() {
-                if is_near(next) && !self.is_wall(next) && seen.insert(next) {
-                    queue.push_back(next);
-                }
-            }
-        }
-        free.into_iter().min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
     }
 
     /// Few blocked cells that, were they free, would join a cell to one that `is_goal`. Empty if that is far.

@@ -1,7 +1,6 @@
 //! All that a grid's moves depend on, besides its free cells.
 
 use crate::map::speed_mask::SpeedMask;
-use crate::sets::Regions;
 use crate::task::formula::Polarity;
 use crate::task::shape::Shape;
 
@@ -17,22 +16,9 @@ pub(crate) struct MoveRules {
     pub margin: f64,
 }
 
-/// A margin is one more region, numbered after the task's own, that covers a region and the cells around it.
-#[derive(Clone, Copy)]
-pub(crate) struct MarginRegion {
-    pub region: usize,
-    pub with_margin: usize,
-}
-
 impl MoveRules {
     /// Only a region that it may pay to avoid has a margin.
-    pub fn margins(&self) -> impl Iterator<Item = MarginRegion> + use<> {
-        let regions = if self.margin > 0.0 { self.polarity.avoid } else { Regions::NONE };
-        regions.iter().zip(self.regions.len()..).map(|(region, with_margin)| MarginRegion { region, with_margin })
-    }
-
-    /// The regions that a formula negates, and those with a margin, as entering a region lifts its margin.
-    pub fn worth_entering(&self) -> Regions {
-        self.polarity.seek | self.margins().map(|margin| margin.region).collect()
+    pub fn has_margin(&self, region: usize) -> bool {
+        self.margin > 0.0 && self.polarity.avoid.has(region)
     }
 }

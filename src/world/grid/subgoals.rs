@@ -160,6 +160,11 @@ impl Marks<'_> {
                 if classes[opposite].is_some() {
                     self.subgoals.set(block[opposite]);
                 }
+                // The diagonal may cut the corner of a margin, and then a path turns at its ends.
+                if !(class.regions - one.regions - other.regions).within(self.grid.declared) {
+                    self.subgoals.set(block[next]);
+                    self.subgoals.set(block[previous]);
+                }
             }
         }
     }

@@ -1,0 +1,97 @@
+//! What a route must do about the regions so that a given set of events, and no other, falls due.
+
+use std::sync::Arc;
+
+use crate::budget::Halt;
+use crate::routing::problem::Problem;
+use crate::routing::reduction::reduce;
+use crate::routing::remainder::{Pending, Remainder};
+use crate::sets::{Regions, Set};
+use crate::solve::request::Request;
+use crate::task::formula::{Assignment, Formula};
+use crate::time::Time;
+use crate::world::leg_finder::LegFinder;
+use crate::world::state::State;
+use crate::world::way::WayQuery;
+
+/// Every formula that is false for a route that touches `planned` is false for any route that keeps out of `forbidden`
+/// and enters `sought`. So every tour of the problem is a plan, though it may pass an event that turns out not to be due.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Commitments {
+    pub planned: Regions,
+    pub forbidden: Regions,
+    pub sought: Regions,
+}
+
+fn formulas(remainder: &Remainder) -> impl Iterator<Item = &Formula> {
+    let of_events = remainder.pending.iter().map(|pending| &pending.when);
+    of_events.chain(remainder.bounds.iter().map(|bound| &bound.when)).chain(&remainder.nogoods)
+}
+
+impl Commitments {
+    /// As few as will do. `None` if a nogood holds for `planned`.
+    pub fn for_touching(planned: Regions, remainder: &Remainder) -> Option<Commitments> {
+        if remainder.nogoods.iter().any(|nogood| nogood.holds(planned)) {
+            return None;
+        }
+        let polarity = remainder.polarity();
+        let mut known = Assignment { touched: polarity.seek & planned, untouched: polarity.avoid - planned };
+        let conditions = formulas(remainder).filter(|formula| !formula.is_never() && !formula.holds(planned));
+        let must_stay_false: Vec<&Formula> = conditions.collect();
+        for region in (known.touched | known.untouched).iter().map(Regions::only) {
+            let fewer = Assignment { touched: known.touched - region, untouched: known.untouched - region };
+            if must_stay_false.iter().all(|formula| formula.is_ruled_out(fewer)) {
+                known = fewer;
+            }
+        }
+        Some(Commitments { planned, forbidden: known.untouched, sought: known.touched })
+    }
+
+    /// The stays of the events that fall due.
+    pub fn stays(&self, remainder: &Remainder) -> Time {
+        remainder
+            .pending
+            .iter()
+            .filter(|pending| pending.when.holds(self.planned))
+            .map(|pending| pending.duration)
+            .sum()
+    }
+}
+
+/// Makes the problems for commitments. A region is entered by one more job, whose places lie in it.
+pub(super) struct Planned<'a> {
+    /// For each region that it may pay to enter, a few states on its edge.
+    entrances: Vec<(usize, Vec<State>)>,
+    /// `None` if there are none, so that the request's own will do.
+    finder: Option<LegFinder<'a>>,
+}
+
+impl<'a> Planned<'a> {
+    pub fn new(request: &Request<'a>) -> Planned<'a> {
+        let Request { remainder, finder, .. } = request;
+        let world = finder.world();
+        let regions = remainder.polarity().seek;
+        let entrances: Vec<_> =
+            regions.iter().map(|region| (region, world.entrances(region, remainder.start))).collect();
+        let states = remainder.states().chain(entrances.iter().flat_map(|(_, states)| states.iter().copied()));
+        Planned { finder: (!regions.is_empty()).then(|| LegFinder::new(world, states)), entrances }
+    }
+
+    pub fn finder<'b>(&'b self, request: &'b Request<'a>) -> &'b LegFinder<'a> {
+        self.finder.as_ref().unwrap_or(request.finder)
+    }
+
+    /// Its pending events are the remainder's, and then one for each region that it may pay to enter.
+    pub fn problem(&self, request: &Request<'a>, commitments: Commitments) -> Result<Arc<Problem>, Halt> {
+        let mut remainder = std::borrow::Cow::Borrowed(request.remainder);
+        for (region, states) in &self.entrances {
+            let when = Formula::Constant(commitments.sought.has(*region) && !states.is_empty());
+            let remainder = remainder.to_mut();
+            remainder.pending.push(Pending { event: None, states: states.clone(), duration: Time::ZERO, when });
+            remainder.before.push(Set::default());
+        }
+        let query = WayQuery { forbidden: commitments.forbidden, ..WayQuery::default() };
+        let decide = |formula: &Formula| Formula::Constant(formula.holds(commitments.planned));
+        Ok(Arc::new(reduce(&remainder, decide, |stops| self.finder(request).legs(stops, query, request.budget))?))
+    }
+}

@@ -1,0 +1,239 @@
+//! Finds a first plan and ever better ones, in short turns between those of the exact methods.
+//!
+//! Where the task has conditions, it also searches over the regions that the route is to touch, changing one at a time.
+
+use std::sync::Arc;
+
+use crate::budget::Halt;
+use crate::sets::Regions;
+use crate::solve::heuristics::commitments::{Commitments, Planned};
+use crate::solve::heuristics::team::{Errand, Team};
+use crate::solve::itinerary::Itinerary;
+use crate::solve::request::Request;
+use crate::solve::schedule::LEAST_IMPROVEMENT;
+use crate::solve::work::{MILLISECOND_OF_WORK, Work};
+use crate::time::Time;
+
+/// Most tasks are proven within this, and are spared the improver. After that much more it gets as much as the proof.
+const HEAD_START_OF_THE_PROOF: Work = 10 * MILLISECOND_OF_WORK;
+const WORK_TO_AN_EQUAL_SHARE: Work = 40 * MILLISECOND_OF_WORK;
+/// In units of the proof's work.
+const GREATEST_SHARE: f64 = 3.0;
+const SHARE_WHEN_STALE: f64 = 0.06;
+/// It goes stale once it has worked this many times as long as its best plan took, and so much more for each pair of
+/// events. That is far less where the best plan is not its own, as the exact methods then evidently suit the task.
+const PATIENCE: Work = 3;
+const PATIENCE_WHILE_AHEAD: Work = 60_000;
+const PATIENCE_WHILE_BEHIND: Work = 1_500;
+/// Where the bound leaves less than this share of the makespan to be gained, its patience shrinks in proportion.
+const WIDE_DOUBT: f64 = 0.06;
+/// Setting up an exact method takes about this for each pair of places.
+const WORK_PER_PAIR_TO_BEGIN_A_PROOF: Work = 100;
+/// Each plan is handed over after no more than this.
+const LONGEST_TURN: Work = 20 * MILLISECOND_OF_WORK;
+const SHORTEST_TURN: Work = MILLISECOND_OF_WORK;
+/// What a change to the regions gets to show its worth, for each event.
+const TRIAL_PER_EVENT: Work = 20_000;
+
+#[derive(Clone)]
+pub(crate) struct Improver<'a> {
+    request: &'a Request<'a>,
+    /// `None` until its first turn.
+    planned: Option<Arc<Planned<'a>>>,
+    team: Option<Team>,
+    /// The best makespan that it knows of, and that of the team's own best plan.
+    least_known: Time,
+    least_of_team: Time,
+    /// Of the plans that it has given.
+    least_found: Time,
+    /// The caller keeps this up to date. The incumbent's would depend on the clock during a race.
+    pub lower_bound: Time,
+    /// The regions that it has yet to try changing, the most promising last.
+    untried: Vec<usize>,
+    next_trials_at: Work,
+    /// No commitments that it could find avoid the nogoods.
+    has_given_up: bool,
+    pub work: Work,
+    work_to_best: Work,
+}
+
+impl<'a> Improver<'a> {
+    pub fn new(request: &'a Request<'a>) -> Improver<'a> {
+        Improver {
+            request,
+            planned: None,
+            team: None,
+            least_known: Time::NEVER,
+            least_of_team: Time::NEVER,
+            least_found: Time::NEVER,
+            lower_bound: Time::ZERO,
+            untried: Vec::new(),
+            next_trials_at: 0,
+            has_given_up: false,
+            work: 0,
+            work_to_best: 0,
+        }
+    }
+
+    /// Whether more work is unlikely to pay soon.
+    pub fn is_stale(&self) -> bool {
+        let pairs = self.request.remainder.pending.len().pow(2) as Work;
+        let is_ahead = self.request.incumbent.makespan().is_none_or(|makespan| makespan >= self.least_found);
+        let patience = if is_ahead { PATIENCE_WHILE_AHEAD } else { PATIENCE_WHILE_BEHIND };
+        let doubt = 1.0 - self.lower_bound.seconds() / self.least_known.seconds();
+        let for_pairs = ((patience * pairs) as f64 * (doubt / WIDE_DOUBT).min(1.0)) as Work;
+        self.has_given_up || self.work >= PATIENCE * self.work_to_best + for_pairs
+    }
+
+    /// Whether it has had less than its share of what the exact methods will have had after their next piece of work.
+    pub fn is_due(&self, proof_work: Work, next_piece: Work) -> bool {
+        let to_begin = WORK_PER_PAIR_TO_BEGIN_A_PROOF * self.request.remainder.states().count().pow(2) as Work;
+        let proof_work = proof_work.max(to_begin);
+        if self.work == 0 && !self.request.incumbent.has_plan() && proof_work > 2 * to_begin + SHORTEST_TURN {
+            return true;
+        }
+        // The share grows from nothing, so a proof that is nearly done is not held up for long.
+        let growing = proof_work.saturating_sub(HEAD_START_OF_THE_PROOF) as f64 / WORK_TO_AN_EQUAL_SHARE as f64;
+        let share = growing.min(if self.is_stale() { SHARE_WHEN_STALE } else { GREATEST_SHARE });
+        !self.has_given_up && (self.work as f64) < share * (proof_work + next_piece) as f64
+    }
+
+    /// It gives a plan only if that is better than every one that it knows of.
+    pub fn take_turn(&mut self) -> Result<Option<Itinerary>, Halt> {
+        self.work += SHORTEST_TURN / 10;
+        self.learn_from_the_incumbent()?;
+        let found = match self.team.take() {
+            None => self.begin()?,
+            Some(team) if !self.untried.is_empty() => self.try_a_change(team)?,
+            Some(team) => self.walk(team)?,
+        };
+        let Some(found) = found else { return Ok(None) };
+        self.least_of_team = found.makespan;
+        if found.has_needless_stop {
+            self.recommit(found.touched(), &errands_of(&found))?;
+        }
+        if found.makespan + LEAST_IMPROVEMENT > self.least_known {
+            return Ok(None);
+        }
+        self.least_known = found.makespan;
+        self.least_found = found.makespan;
+        self.work_to_best = self.work;
+        Ok(Some(found))
+    }
+
+    fn learn_from_the_incumbent(&mut self) -> Result<(), Halt> {
+        let Some(best) = self.request.incumbent.best_if_before(self.least_known) else { return Ok(()) };
+        self.least_known = best.makespan;
+        let order = errands_of(&best);
+        match &mut self.team {
+            Some(team) if self.request.remainder.polarity().is_empty() => team.learn(&order, self.request),
+            _ => self.recommit(best.touched(), &order),
+        }
+    }
+
+    /// Goes on with a new team, for a route that is to touch these regions.
+    fn recommit(&mut self, regions: Regions, order: &[Errand]) -> Result<(), Halt> {
+        if let Some(team) = self.new_team(regions, order)? {
+            self.team = Some(team);
+            self.least_of_team = Time::NEVER;
+        }
+        Ok(())
+    }
+
+    fn new_team(&mut self, regions: Regions, order: &[Errand]) -> Result<Option<Team>, Halt> {
+        let Some(commitments) = Commitments::for_touching(regions, self.request.remainder) else { return Ok(None) };
+        let planned = self.planned.get_or_insert_with(|| Arc::new(Planned::new(self.request)));
+        let team = Team::new(planned.problem(self.request, commitments)?, commitments, order, self.request)?;
+        self.work += team.work();
+        Ok(Some(team))
+    }
+
+    /// At first the route is to touch only the regions that nogoods ask for.
+    fn begin(&mut self) -> Result<Option<Itinerary>, Halt> {
+        let nogoods = &self.request.remainder.nogoods;
+        let mut regions = Regions::NONE;
+        while let Some(nogood) = nogoods.iter().find(|nogood| nogood.holds(regions))
+            && let Some(region) = (nogood.polarity().seek - regions).first()
+        {
+            regions |= Regions::only(region);
+        }
+        self.team = self.new_team(regions, &[])?;
+        self.has_given_up = self.team.is_none();
+        self.team.as_mut().map_or(Ok(None), |team| team.report(self.request))
+    }
+
+    fn walk(&mut self, mut team: Team) -> Result<Option<Itinerary>, Halt> {
+        let mut found = team.report(self.request)?;
+        if found.is_none() {
+            let work_before = team.work();
+            team.walk((self.work / 4).clamp(SHORTEST_TURN, LONGEST_TURN), self.request)?;
+            self.work += team.work() - work_before;
+            found = team.report(self.request)?;
+        }
+        let is_stuck = found.is_none() && !self.least_of_team.is_finite();
+        if is_stuck && let Some(wider) = self.with_fewer_regions_forbidden(&team)? {
+            team = wider;
+        } else if self.work >= self.next_trials_at {
+            self.list_changes(team.commitments);
+        }
+        self.team = Some(team);
+        Ok(found)
+    }
+
+    /// Opens all the regions that are in the way at once, and takes on all the events that they ask for.
+    fn with_fewer_regions_forbidden(&mut self, team: &Team) -> Result<Option<Team>, Halt> {
+        let Commitments { planned: regions, forbidden, .. } = team.commitments;
+        let Some(planned) = self.planned.clone().filter(|_| !forbidden.is_empty()) else { return Ok(None) };
+        let mut more = regions;
+        for region in (team.regions_in_the_way(planned.finder(self.request), self.request)? & forbidden).iter() {
+            let with_region = more | Regions::only(region);
+            if !self.request.remainder.nogoods.iter().any(|nogood| nogood.holds(with_region)) {
+                more = with_region;
+            }
+        }
+        if more == regions { Ok(None) } else { self.new_team(more, &team.order()) }
+    }
+
+    /// A change is the more promising, the less time the events that are then due take.
+    fn list_changes(&mut self, commitments: Commitments) {
+        let remainder = self.request.remainder;
+        let stays = |region: usize| {
+            Commitments { planned: toggled(commitments.planned, region), ..commitments }.stays(remainder)
+        };
+        self.untried = remainder.polarity().all().iter().collect();
+        self.untried.sort_by_cached_key(|&region| -stays(region));
+        self.next_trials_at = Work::MAX;
+    }
+
+    fn try_a_change(&mut self, team: Team) -> Result<Option<Itinerary>, Halt> {
+        let regions =
+            self.untried.pop().map_or(team.commitments.planned, |region| toggled(team.commitments.planned, region));
+        let rival = self.new_team(regions, &team.order())?;
+        let faults = team.faults();
+        self.team = Some(team);
+        let mut found = None;
+        if let Some(mut rival) = rival {
+            let trial = TRIAL_PER_EVENT * self.request.remainder.pending.len() as Work;
+            rival.walk(trial, self.request)?;
+            self.work += trial;
+            found = rival.report(self.request)?.filter(|found| found.makespan < self.least_of_team);
+            // Without any plan, the search wanders among the changes that do no harm.
+            if found.is_some() || !self.least_of_team.is_finite() && rival.faults() <= faults {
+                self.team = Some(rival);
+            }
+        }
+        if self.untried.is_empty() {
+            self.next_trials_at = self.work + self.work / 4;
+        }
+        Ok(found)
+    }
+}
+
+fn toggled(regions: Regions, region: usize) -> Regions {
+    if regions.has(region) { regions - Regions::only(region) } else { regions | Regions::only(region) }
+}
+
+fn errands_of(itinerary: &Itinerary) -> Vec<Errand> {
+    let hops: Vec<_> = itinerary.legs.iter().flat_map(|leg| &leg.hops).collect();
+    hops.windows(2).filter_map(|pair| Some(Errand { pending: pair[0].pending?, state: pair[1].from })).collect()
+}
