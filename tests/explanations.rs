@@ -74,6 +74,33 @@ fn a_conflict_is_infeasible_has_nothing_to_spare_and_its_suggestions_are_the_lea
 }
 
 #[test]
+fn an_overrun_is_the_least_by_which_all_deadlines_and_upper_limits_must_give_way() {
+    let mut overruns = 0;
+    for case in seeds(1500).map(Case::tiny).filter(|case| !case.has_clock()) {
+        let Some(overrun) = solve(&case.text()).conflict().and_then(|conflict| conflict.overrun) else { continue };
+        let has_plan_when_late_by = |by: f64| {
+            let mut late = case.clone();
+            for rule in &mut late.rules {
+                match rule {
+                    Rule::Deadline(_, time) => *time += by,
+                    Rule::Timing(_, low, high) => {
+                        *low = low.map(|low| if low < 0.0 { low - by } else { low });
+                        *high = high.map(|high| high + by);
+                    }
+                    _ => {}
+                }
+            }
+            late.optimum().is_some()
+        };
+        assert!((overrun.enough - overrun.too_little).seconds() < 0.0011);
+        assert!(has_plan_when_late_by(overrun.enough.seconds() + 1e-5), "{}", case.text());
+        assert!(!has_plan_when_late_by(overrun.too_little.seconds() - 1e-5), "{}", case.text());
+        overruns += 1;
+    }
+    assert!(overruns > 10, "{overruns}");
+}
+
+#[test]
 fn a_suggestion_gives_the_limit_as_it_should_be_written() {
     let suggestion = |timing: &str| {
         let answer = solve(&format!(

@@ -56,6 +56,11 @@ fn stages_and_groups_match_brute_force() {
 }
 
 #[test]
+fn rides_waits_batteries_and_urgent_events_match_brute_force() {
+    agree_with_brute_force(seeds(150).map(Case::patterned));
+}
+
+#[test]
 fn legs_with_an_overhead_match_brute_force() {
     let structured = seeds(90).map(|seed| Case::structured(seed, seed as usize % 3));
     agree_with_brute_force(seeds(400).map(Case::tiny).chain(structured).map(Case::with_overhead));

@@ -173,6 +173,17 @@ impl Network {
         most
     }
 
+    /// For when no route ends before `makespan`, so that the points which lags tie to the end cannot be early either.
+    /// False if that says nothing new.
+    pub fn raise_makespan(&mut self, makespan: Time) -> bool {
+        let mut is_raised = false;
+        for (most, window) in self.most_times_to_finish().into_iter().zip(&mut self.windows) {
+            is_raised |= makespan - most > window.earliest;
+            window.earliest = window.earliest.max(makespan - most);
+        }
+        is_raised
+    }
+
     /// The earliest that any plan can end, as far as propagation tells.
     pub fn earliest_finish(&self) -> Time {
         let certain = self.problem.certain_jobs();

@@ -67,6 +67,8 @@ fn add_forced_waits(network: &mut Network) {
     for to in 0..problem.depot() {
         let Some(first) = only_mode(to).and_then(|mode| mode.milestones.first()) else { continue };
         let earliest = network.windows[first.point].earliest;
+        let from_the_start = &mut network.travel[problem.depot()][to];
+        *from_the_start = (earliest - first.gap).max(*from_the_start);
         for &(from, mode, last) in &exits {
             let by_lags = lags_into[first.point].iter().filter(|lag| lag.from == last).map(|lag| lag.least);
             let apart = by_lags.fold(earliest - network.windows[last].latest, Time::max);

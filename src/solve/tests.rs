@@ -9,15 +9,17 @@ use crate::routing::horizon::safe_horizon;
 use crate::routing::problem::Problem;
 use crate::routing::propagate::network_of;
 use crate::routing::remainder::Remainder;
+use crate::solve::auto::entrants::{Entrants, race_against_the_milp};
 use crate::solve::auto::paper::{Formulation, solve_as_in_the_paper};
 use crate::solve::auto::race::{Winner, race};
 use crate::solve::decompose::rounds::collapse_groups;
+use crate::solve::heuristics::improver::Improver;
 use crate::solve::incumbent::Incumbent;
 use crate::solve::itinerary::Itinerary;
 use crate::solve::milp::branch_and_cut::solve_milp;
 use crate::solve::request::{Aim, Request};
 use crate::solve::search::anytime::Search;
-use crate::support::{Case, seeds};
+use crate::support::{Case, Tour, seeds};
 use crate::task::formula::Formula;
 use crate::task::handle::Task;
 use crate::time::Time;
@@ -25,7 +27,15 @@ use crate::world::leg_finder::LegFinder;
 use crate::world::way::WayQuery;
 
 pub(super) fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) -> T {
-    let task = Task::from_text(&case.text()).unwrap();
+    with_request_for(&case.text(), run)
+}
+
+pub(super) fn problem_of(text: &str) -> Problem {
+    with_request_for(text, |request| request.problem(WayQuery::default(), Formula::clone).unwrap())
+}
+
+fn with_request_for<T>(text: &str, run: impl FnOnce(&Request<'_>) -> T) -> T {
+    let task = Task::from_text(text).unwrap();
     let instance = Planner::new().instance(&task, None).unwrap();
     let remainder = Remainder::as_written(&instance, &Past::default());
     let finder = LegFinder::new(&instance.world, remainder.states());
@@ -41,8 +51,8 @@ pub(super) fn with_request<T>(case: &Case, run: impl FnOnce(&Request<'_>) -> T) 
 
 /// Cases without regions, each as it is and with its groups collapsed, and their optima.
 pub(super) fn plain_problems(count: u64) -> impl Iterator<Item = (Case, Arc<Problem>, Option<f64>)> {
-    seeds(count).map(|seed| Case::structured(seed, 0)).flat_map(|case| {
-        let whole = with_request(&case, |request| request.problem(WayQuery::default(), Formula::clone).unwrap());
+    seeds(count).flat_map(|seed| [Case::structured(seed, 0), Case::patterned(seed)]).flat_map(|case| {
+        let whole = problem_of(&case.text());
         let collapsed = collapse_groups(whole.clone(), &mut Vec::new(), &Budget::unlimited()).unwrap();
         let optimum = case.optimum();
         [whole, collapsed].map(|problem| (case.clone(), Arc::new(problem), optimum))
@@ -106,4 +116,17 @@ fn the_race_ends_in_the_same_optimal_route_on_every_run() {
         assert_eq!(first, second, "{}", case.text());
         case.assert_optimum(optimum, first.map(|found| found.makespan.seconds()), "the race");
     }
+}
+
+#[test]
+fn a_route_that_the_search_finds_in_a_race_is_there_for_a_caller_who_stops_waiting() {
+    with_request_for(&Tour::new(1).text(), |request| {
+        let problem = Arc::new(request.problem(WayQuery::default(), Formula::clone).unwrap());
+        let search = &mut Search::new(problem, Time::NEVER, request.budget).unwrap();
+        let entrants = Entrants { search, improver: &mut Improver::new(request), proof_work: 0 };
+        let found = race_against_the_milp(request, entrants, &|_| {}).unwrap().unwrap();
+        // Nobody has offered it yet, and no solver sees it.
+        assert!(!request.incumbent.has_plan());
+        assert_eq!(request.incumbent.snapshot().best.map(|best| best.makespan), Some(found.makespan));
+    });
 }

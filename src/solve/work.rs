@@ -5,6 +5,3 @@
 pub(crate) type Work = u64;
 
 pub(crate) const MILLISECOND_OF_WORK: Work = 1_000_000;
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

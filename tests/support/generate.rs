@@ -97,6 +97,58 @@ impl Case {
         case
     }
 
+    /// Six or seven events without regions, in the patterns that users' tasks have.
+    pub fn patterned(seed: u64) -> Case {
+        let random = &mut SmallRng::seed_from_u64(seed);
+        let mut case = if seed % 7 == 6 { Case::matrix(random, 10) } else { Case::grid(random, 0) };
+        let spots: Vec<usize> = (0..12).map(|_| case.free_state(random)).collect();
+        for _ in 0..random.random_range(6..=7) {
+            case.add_event(random, &spots, 0.0);
+        }
+        let span = |from: usize, to: usize| vec![(to, false, 1.0), (from, false, -1.0)];
+        let pairs = [[0, 1], [2, 3], [4, 5]];
+        let last = case.events.len() - 1;
+        match seed % 5 {
+            // One limit on all rides, and at times a wait or a deadline as well.
+            0 | 1 => {
+                case.rules.extend(pairs.map(|[from, to]| Rule::After(from, to)));
+                let terms = pairs.into_iter().flat_map(|[from, to]| span(from, to));
+                let from_the_start = random.random_bool(0.3).then_some((last, true, 1.0));
+                case.rules.push(Rule::Timing(
+                    terms.chain(from_the_start).collect(),
+                    None,
+                    Some(whole(random, 12..=36)),
+                ));
+                case.rules.extend((seed % 5 == 1).then(|| Rule::Earliest(3, whole(random, 5..=25))));
+                case.rules.extend(random.random_bool(0.3).then(|| Rule::Deadline(4, whole(random, 5..=25))));
+            }
+            // Waits between two steps.
+            2 => {
+                for [from, to] in pairs {
+                    let wait = whole(random, 6..=16);
+                    case.rules
+                        .extend([Rule::After(from, to), Rule::Timing(span(from, to), Some(wait), Some(wait + 6.0))]);
+                }
+            }
+            // A battery that lasts from the start to a recharge, and from there to the last event.
+            3 => {
+                let range = whole(random, 11..=22);
+                case.rules.extend((0..last).map(|event| Rule::After(event, last)));
+                case.rules.extend([Rule::Deadline(0, range), Rule::Timing(span(0, last), None, Some(range))]);
+            }
+            // Two urgent events.
+            _ => {
+                let deadline = whole(random, 8..=16);
+                case.rules.extend([Rule::Deadline(0, deadline), Rule::Deadline(1, deadline)]);
+            }
+        }
+        for event in case.events.iter_mut().filter(|_| seed.is_multiple_of(2)) {
+            event.places.truncate(1);
+        }
+        case.rules.extend(random.random_bool(0.5).then_some(Rule::Return));
+        case
+    }
+
     /// With half of the events ending only when they are confirmed.
     pub fn with_confirmations(mut self) -> Case {
         for event in self.events.iter_mut().step_by(2) {

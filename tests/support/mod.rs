@@ -4,8 +4,12 @@
 mod brute_force;
 mod generate;
 mod margins;
+mod tours;
 
 use std::fmt::Write;
+
+#[allow(unused_imports, reason = "each test binary uses a part")]
+pub use tours::Tour;
 
 /// A task in the brute force's own terms.
 #[derive(Clone)]

@@ -1,16 +1,17 @@
 //! Branch and bound over the regions, so that only those which turn out to matter are ever decided.
 //!
 //! It starts from the scenario that decides nothing. If a scenario's best route neglects something that its regions ask
-//! for, one of those regions is decided next, both ways. If not, that route is a plan.
+//! for, one of those regions is decided next, both ways. If not, that route is a plan. Between the pieces of that work the
+//! improver takes its turns, and its plans lower every scenario's cutoff.
 
-use crate::budget::{Budget, Halt};
+use crate::budget::Halt;
 use crate::routing::problem::Problem;
 use crate::routing::route::Solution;
-use crate::solve::auto::race::{Winner, race};
+use crate::solve::auto::entrants::{Entrants, race_against_the_milp};
 use crate::solve::auto::scenario::{Decisions, Scenario, ScenarioQueue};
 use crate::solve::auto::stages::collapse_stages;
 use crate::solve::heuristics::improver::Improver;
-use crate::solve::itinerary::{self, Itinerary, Judgement};
+use crate::solve::itinerary::{self, Judgement};
 use crate::solve::milp::branch_and_cut::solve_milp;
 use crate::solve::request::{Aim, Request};
 use crate::solve::schedule::LEAST_IMPROVEMENT;
@@ -58,7 +59,7 @@ pub(super) fn branch_on_regions(request: &Request<'_>, methods: Methods) -> Resu
     // Where the search ends without a proof, the improver goes on alone.
     let may_have_lost_a_plan = tree.least_abandoned.is_finite() && tree.least_abandoned <= request.incumbent.cutoff();
     let is_unproven = result == Err(Halt::Memory) || result.is_ok() && may_have_lost_a_plan;
-    if !is_unproven || request.is_satisfied() {
+    if !is_unproven {
         return result;
     }
     if methods == Methods::Greedy {
@@ -90,12 +91,6 @@ enum Turn {
     Branch(Branch),
 }
 
-/// What wins a race against the MILP.
-enum Find {
-    Route(Solution),
-    Plan(Itinerary),
-}
-
 /// What to do about a route that is no plan as it stands.
 struct Branch {
     /// The child that agrees with the route comes first.
@@ -120,10 +115,7 @@ impl Tree<'_> {
             if request.is_satisfied() {
                 return Ok(());
             }
-            request
-                .budget
-                .check_room(self.queue.bytes * QUEUE_MEMORY_PARTS)
-                .inspect_err(|_| self.abandon(&scenario))?;
+            request.budget.check_room(self.queue.bytes * QUEUE_MEMORY_PARTS)?;
             match self.take_turn(&mut scenario) {
                 Ok(Turn::Finished) => {}
                 Ok(Turn::Unfinished(_)) if self.methods == Methods::Greedy => self.abandon(&scenario),
@@ -151,7 +143,8 @@ impl Tree<'_> {
                 && is_affordable(improver)
                 && !(is_greedy && request.incumbent.has_plan())
         })?;
-        if is_affordable(&self.improver) || request.is_satisfied() { Ok(()) } else { Err(Halt::Work) }
+        let may_go_on = proof_work + next_piece + self.improver.work <= request.budget.work;
+        if may_go_on || request.is_satisfied() { Ok(()) } else { Err(Halt::Work) }
     }
 
     fn improve_while(&mut self, goes_on: impl Fn(&Improver<'_>) -> bool) -> Result<(), Halt> {
@@ -238,7 +231,11 @@ impl Tree<'_> {
         let needs_milp = !search.applies_all_sums && search.work > HARD_AFTER && self.improver.is_stale();
         let race_after = if search.suits_milp() { RACE_AFTER_IF_PROMISING } else { RACE_AFTER };
         if budget.threads > 1 && (needs_milp || search.work > race_after && self.queue.is_empty()) {
-            return self.race(scenario, search, proof_work);
+            let others = self.queue.least_bound().min(self.least_abandoned);
+            let incumbent = self.request.incumbent;
+            let hear_bound = |bound: Time| incumbent.raise_lower_bound(bound.max(scenario.lower_bound).min(others));
+            let entrants = Entrants { search, improver: &mut self.improver, proof_work };
+            return race_against_the_milp(self.request, entrants, &hear_bound);
         }
         // Narrowing may settle the search, and then neither method has anything left to do.
         let network = search.narrow_to_cutoff(budget)?;
@@ -248,46 +245,6 @@ impl Tree<'_> {
             return Ok(found);
         }
         search.advance(budget)
-    }
-
-    /// The search and the improver take turns against the MILP. How far they get depends on the clock, so what they find
-    /// is only kept in reserve until they are known to have won.
-    fn race(&mut self, scenario: &Scenario, search: &mut Search, proof_work: Work) -> Result<Option<Solution>, Halt> {
-        let Request { remainder, budget, incumbent, .. } = self.request;
-        let mut improver = self.improver.clone();
-        let mut uncounted = search.work;
-        let mut step = |search: &mut Search, share: &Budget| {
-            if improver.is_due(proof_work + search.work - uncounted, search.expected_work()) {
-                let work_before = improver.work;
-                let found = improver.take_turn()?;
-                search.work += improver.work - work_before;
-                uncounted += improver.work - work_before;
-                if let Some(found) = &found {
-                    incumbent.keep_in_reserve(found.clone());
-                }
-                return Ok(found.map(Find::Plan));
-            }
-            let Some(found) = search.advance(share)? else { return Ok(None) };
-            let hops = itinerary::hops(&search.problem, &found.route);
-            if let Some(plan) = itinerary::judge(remainder, hops, budget)?.itinerary {
-                incumbent.keep_in_reserve(plan);
-            }
-            Ok(Some(Find::Route(found)))
-        };
-        let hear_bound = |bound: Time| self.publish_lower_bound(bound.max(scenario.lower_bound));
-        match race(search, &mut step, budget, &hear_bound)? {
-            Winner::Milp(found) => Ok(found),
-            Winner::Own(find) => {
-                self.improver = improver;
-                match find {
-                    Find::Route(found) => Ok(Some(found)),
-                    Find::Plan(found) => {
-                        incumbent.offer(found, &[]);
-                        Ok(None)
-                    }
-                }
-            }
-        }
     }
 
     /// Offers the route as a plan, and gives `None` if it is one with its own makespan. Otherwise it has neglected an

@@ -9,7 +9,11 @@ use crate::solve::solver::Solver;
 
 /// When it returns `Ok`, the request's incumbent is what was aimed for, or is empty as there is no plan.
 pub(crate) fn solve(request: &Request<'_>, solver: Solver) -> Result<(), Halt> {
-    offer_quick_plan(request)?;
+    match offer_quick_plan(request) {
+        // The improver needs less memory, and may still find a plan.
+        Ok(()) | Err(Halt::Memory) => {}
+        Err(halt) => return Err(halt),
+    }
     let (methods, formulation) = match solver {
         Solver::Auto => (Methods::All, None),
         Solver::Search => (Methods::Search, None),

@@ -1,7 +1,8 @@
 //! Runs the search and the MILP side by side, until one of them improves the plan or shows that nothing can.
 //!
 //! Which of two improvements counts is decided by the work that each took, never by which came first on the clock.
-//! So the plan is the same on every run. Both then start again from it.
+//! So the plan is the same on every run. Both then start again from it. For a plain tour, our own branch and cut stands in
+//! for HiGHS's.
 
 use std::sync::Mutex;
 use std::thread;
@@ -24,7 +25,7 @@ const WORK_PER_ITERATION: Work = 400_000;
 const WAITING_PERIOD: Duration = Duration::from_millis(1);
 
 /// Hears each new lower bound, from either thread.
-type HearBound<'a> = &'a (dyn Fn(Time) + Sync);
+pub(crate) type HearBound<'a> = &'a (dyn Fn(Time) + Sync);
 
 /// One piece of work on the search's side, which it adds to the search's. It gives an improvement, if it finds one.
 type Step<'a, T> = &'a mut dyn FnMut(&mut Search, &Budget) -> Result<Option<T>, Halt>;

@@ -5,4 +5,6 @@
 
 pub(crate) mod blossoms;
 pub(crate) mod relaxation;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;

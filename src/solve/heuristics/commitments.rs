@@ -1,5 +1,6 @@
 //! What a route must do about the regions so that a given set of events, and no other, falls due.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::budget::Halt;
@@ -59,22 +60,22 @@ impl Commitments {
 }
 
 /// Makes the problems for commitments. A region is entered by one more job, whose places lie in it.
-pub(super) struct Planned<'a> {
+pub(super) struct ProblemMaker<'a> {
     /// For each region that it may pay to enter, a few states on its edge.
     entrances: Vec<(usize, Vec<State>)>,
     /// `None` if there are none, so that the request's own will do.
     finder: Option<LegFinder<'a>>,
 }
 
-impl<'a> Planned<'a> {
-    pub fn new(request: &Request<'a>) -> Planned<'a> {
+impl<'a> ProblemMaker<'a> {
+    pub fn new(request: &Request<'a>) -> ProblemMaker<'a> {
         let Request { remainder, finder, .. } = request;
         let world = finder.world();
         let regions = remainder.polarity().seek;
         let entrances: Vec<_> =
             regions.iter().map(|region| (region, world.entrances(region, remainder.start))).collect();
         let states = remainder.states().chain(entrances.iter().flat_map(|(_, states)| states.iter().copied()));
-        Planned { finder: (!regions.is_empty()).then(|| LegFinder::new(world, states)), entrances }
+        ProblemMaker { finder: (!regions.is_empty()).then(|| LegFinder::new(world, states)), entrances }
     }
 
     pub fn finder<'b>(&'b self, request: &'b Request<'a>) -> &'b LegFinder<'a> {
@@ -83,7 +84,7 @@ impl<'a> Planned<'a> {
 
     /// Its pending events are the remainder's, and then one for each region that it may pay to enter.
     pub fn problem(&self, request: &Request<'a>, commitments: Commitments) -> Result<Arc<Problem>, Halt> {
-        let mut remainder = std::borrow::Cow::Borrowed(request.remainder);
+        let mut remainder = Cow::Borrowed(request.remainder);
         for (region, states) in &self.entrances {
             let when = Formula::Constant(commitments.sought.has(*region) && !states.is_empty());
             let remainder = remainder.to_mut();

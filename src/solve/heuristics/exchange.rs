@@ -15,8 +15,10 @@ const NEAREST: usize = 8;
 const WIDEST_SWAP: usize = 50;
 const MOST_TRIES_TO_SWAP: usize = 10;
 
-const WORK_PER_JOB: Work = 40;
-const WORK_PER_CANDIDATE: Work = 14;
+const WORK_PER_JOB: Work = 120;
+const WORK_PER_SECOND_CUT: Work = 50;
+const WORK_PER_CANDIDATE: Work = 12;
+const WORK_PER_PAIR_IN_ORDER: Work = 4;
 const WORK_PER_CALL_MOVED: Work = 2;
 
 /// It cuts the tour at three gaps, in order, and joins the two segments between them anew. The second may be empty.
@@ -75,7 +77,7 @@ impl Exchange {
     fn keeps_the_order(self, tables: &Tables, tour: &Tour, work: &mut Work) -> bool {
         let [low, _, high] = self.gaps;
         (low + 1..=high).rev().all(|position| {
-            *work += 2 * WORK_PER_CALL_MOVED;
+            *work += WORK_PER_PAIR_IN_ORDER * (1 + tables.directly_before[tour.calls[position].job].len() as Work);
             let mut earlier =
                 tables.directly_before[tour.calls[position].job].iter().filter_map(|&job| tour.position(job));
             earlier.all(|earlier| self.new_position(earlier) < self.new_position(position))
@@ -174,6 +176,7 @@ impl Exchanger {
         freed: usize,
         gain: Time,
     ) -> bool {
+        self.work += WORK_PER_SECOND_CUT;
         let joinings = if tables.is_symmetric { &JOININGS[..] } else { &JOININGS[..1] };
         for &near in tables.neighbours[timed.tour.calls[freed].job].iter().take(NEAREST) {
             let Some(target) = timed.tour.position(near) else { continue };
@@ -192,7 +195,7 @@ impl Exchanger {
     }
 
     fn improve(&mut self, tables: &Tables, timed: &mut TimedTour, exchange: Exchange) -> bool {
-        self.work += WORK_PER_CANDIDATE / 2;
+        self.work += WORK_PER_CANDIDATE;
         exchange.gain(tables, &timed.tour) > Time::ZERO && self.attempt(tables, timed, exchange, timed.cost(tables))
     }
 

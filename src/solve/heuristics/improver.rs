@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::budget::Halt;
 use crate::sets::Regions;
-use crate::solve::heuristics::commitments::{Commitments, Planned};
+use crate::solve::heuristics::commitments::{Commitments, ProblemMaker};
 use crate::solve::heuristics::team::{Errand, Team};
 use crate::solve::itinerary::Itinerary;
 use crate::solve::request::Request;
@@ -19,14 +19,14 @@ const HEAD_START_OF_THE_PROOF: Work = 10 * MILLISECOND_OF_WORK;
 const WORK_TO_AN_EQUAL_SHARE: Work = 40 * MILLISECOND_OF_WORK;
 /// In units of the proof's work.
 const GREATEST_SHARE: f64 = 3.0;
-const SHARE_WHEN_STALE: f64 = 0.06;
+const SHARE_WHEN_STALE: f64 = 0.1;
 /// It goes stale once it has worked this many times as long as its best plan took, and so much more for each pair of
-/// events. That is far less where the best plan is not its own, as the exact methods then evidently suit the task.
+/// events.
 const PATIENCE: Work = 3;
-const PATIENCE_WHILE_AHEAD: Work = 60_000;
-const PATIENCE_WHILE_BEHIND: Work = 1_500;
-/// Where the bound leaves less than this share of the makespan to be gained, its patience shrinks in proportion.
-const WIDE_DOUBT: f64 = 0.06;
+const PATIENCE_PER_PAIR: Work = 100_000;
+/// That shrinks, down to the least, if the exact methods' own plans or their bound come nearer than this share.
+const FULL_PROMISE: f64 = 0.08;
+const LEAST_PATIENCE: f64 = 0.02;
 /// Setting up an exact method takes about this for each pair of places.
 const WORK_PER_PAIR_TO_BEGIN_A_PROOF: Work = 100;
 /// Each plan is handed over after no more than this.
@@ -39,19 +39,19 @@ const TRIAL_PER_EVENT: Work = 20_000;
 pub(crate) struct Improver<'a> {
     request: &'a Request<'a>,
     /// `None` until its first turn.
-    planned: Option<Arc<Planned<'a>>>,
+    maker: Option<Arc<ProblemMaker<'a>>>,
     team: Option<Team>,
     /// The best makespan that it knows of, and that of the team's own best plan.
     least_known: Time,
     least_of_team: Time,
-    /// Of the plans that it has given.
-    least_found: Time,
+    /// Of the plans that it has not found itself.
+    least_of_others: Time,
     /// The caller keeps this up to date. The incumbent's would depend on the clock during a race.
     pub lower_bound: Time,
     /// The regions that it has yet to try changing, the most promising last.
     untried: Vec<usize>,
     next_trials_at: Work,
-    /// No commitments that it could find avoid the nogoods.
+    /// No commitments that it could find avoid the nogoods, or it has run out of memory.
     has_given_up: bool,
     pub work: Work,
     work_to_best: Work,
@@ -61,11 +61,11 @@ impl<'a> Improver<'a> {
     pub fn new(request: &'a Request<'a>) -> Improver<'a> {
         Improver {
             request,
-            planned: None,
+            maker: None,
             team: None,
             least_known: Time::NEVER,
             least_of_team: Time::NEVER,
-            least_found: Time::NEVER,
+            least_of_others: Time::NEVER,
             lower_bound: Time::ZERO,
             untried: Vec::new(),
             next_trials_at: 0,
@@ -78,10 +78,10 @@ impl<'a> Improver<'a> {
     /// Whether more work is unlikely to pay soon.
     pub fn is_stale(&self) -> bool {
         let pairs = self.request.remainder.pending.len().pow(2) as Work;
-        let is_ahead = self.request.incumbent.makespan().is_none_or(|makespan| makespan >= self.least_found);
-        let patience = if is_ahead { PATIENCE_WHILE_AHEAD } else { PATIENCE_WHILE_BEHIND };
+        let lead = 1.0 - self.least_known.seconds() / self.least_of_others.seconds();
         let doubt = 1.0 - self.lower_bound.seconds() / self.least_known.seconds();
-        let for_pairs = ((patience * pairs) as f64 * (doubt / WIDE_DOUBT).min(1.0)) as Work;
+        let promise = if self.least_known.is_finite() { lead.min(doubt) / FULL_PROMISE } else { 1.0 };
+        let for_pairs = ((PATIENCE_PER_PAIR * pairs) as f64 * promise.clamp(LEAST_PATIENCE, 1.0)) as Work;
         self.has_given_up || self.work >= PATIENCE * self.work_to_best + for_pairs
     }
 
@@ -89,17 +89,33 @@ impl<'a> Improver<'a> {
     pub fn is_due(&self, proof_work: Work, next_piece: Work) -> bool {
         let to_begin = WORK_PER_PAIR_TO_BEGIN_A_PROOF * self.request.remainder.states().count().pow(2) as Work;
         let proof_work = proof_work.max(to_begin);
+        // Where the narrowest beams find no plan, it builds one at once.
         if self.work == 0 && !self.request.incumbent.has_plan() && proof_work > 2 * to_begin + SHORTEST_TURN {
             return true;
         }
         // The share grows from nothing, so a proof that is nearly done is not held up for long.
         let growing = proof_work.saturating_sub(HEAD_START_OF_THE_PROOF) as f64 / WORK_TO_AN_EQUAL_SHARE as f64;
-        let share = growing.min(if self.is_stale() { SHARE_WHEN_STALE } else { GREATEST_SHARE });
-        !self.has_given_up && (self.work as f64) < share * (proof_work + next_piece) as f64
+        let share = if self.is_stale() {
+            growing.min(SHARE_WHEN_STALE) * proof_work as f64
+        } else {
+            growing.min(GREATEST_SHARE) * (proof_work + next_piece) as f64
+        };
+        !self.has_given_up && (self.work as f64) < share
     }
 
     /// It gives a plan only if that is better than every one that it knows of.
     pub fn take_turn(&mut self) -> Result<Option<Itinerary>, Halt> {
+        match self.look_for_a_better_plan() {
+            // No proof rests on it, so the exact methods can go on alone.
+            Err(Halt::Memory | Halt::Fault(_)) => {
+                self.has_given_up = true;
+                Ok(None)
+            }
+            other => other,
+        }
+    }
+
+    fn look_for_a_better_plan(&mut self) -> Result<Option<Itinerary>, Halt> {
         self.work += SHORTEST_TURN / 10;
         self.learn_from_the_incumbent()?;
         let found = match self.team.take() {
@@ -116,7 +132,6 @@ impl<'a> Improver<'a> {
             return Ok(None);
         }
         self.least_known = found.makespan;
-        self.least_found = found.makespan;
         self.work_to_best = self.work;
         Ok(Some(found))
     }
@@ -124,6 +139,7 @@ impl<'a> Improver<'a> {
     fn learn_from_the_incumbent(&mut self) -> Result<(), Halt> {
         let Some(best) = self.request.incumbent.best_if_before(self.least_known) else { return Ok(()) };
         self.least_known = best.makespan;
+        self.least_of_others = best.makespan;
         let order = errands_of(&best);
         match &mut self.team {
             Some(team) if self.request.remainder.polarity().is_empty() => team.learn(&order, self.request),
@@ -142,8 +158,8 @@ impl<'a> Improver<'a> {
 
     fn new_team(&mut self, regions: Regions, order: &[Errand]) -> Result<Option<Team>, Halt> {
         let Some(commitments) = Commitments::for_touching(regions, self.request.remainder) else { return Ok(None) };
-        let planned = self.planned.get_or_insert_with(|| Arc::new(Planned::new(self.request)));
-        let team = Team::new(planned.problem(self.request, commitments)?, commitments, order, self.request)?;
+        let maker = self.maker.get_or_insert_with(|| Arc::new(ProblemMaker::new(self.request)));
+        let team = Team::new(maker.problem(self.request, commitments)?, commitments, order, self.request)?;
         self.work += team.work();
         Ok(Some(team))
     }
@@ -183,9 +199,9 @@ impl<'a> Improver<'a> {
     /// Opens all the regions that are in the way at once, and takes on all the events that they ask for.
     fn with_fewer_regions_forbidden(&mut self, team: &Team) -> Result<Option<Team>, Halt> {
         let Commitments { planned: regions, forbidden, .. } = team.commitments;
-        let Some(planned) = self.planned.clone().filter(|_| !forbidden.is_empty()) else { return Ok(None) };
+        let Some(maker) = self.maker.clone().filter(|_| !forbidden.is_empty()) else { return Ok(None) };
         let mut more = regions;
-        for region in (team.regions_in_the_way(planned.finder(self.request), self.request)? & forbidden).iter() {
+        for region in (team.regions_in_the_way(maker.finder(self.request), self.request)? & forbidden).iter() {
             let with_region = more | Regions::only(region);
             if !self.request.remainder.nogoods.iter().any(|nogood| nogood.holds(with_region)) {
                 more = with_region;

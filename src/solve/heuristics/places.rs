@@ -8,9 +8,9 @@ use crate::solve::heuristics::tour::{Call, Tour};
 use crate::solve::work::Work;
 use crate::time::Time;
 
-const WORK_PER_JOB: Work = 100;
-const WORK_PER_GAP: Work = 5;
-const WORK_PER_TIMED_GAP: Work = 6;
+const WORK_PER_JOB: Work = 250;
+const WORK_PER_GAP: Work = 10;
+const WORK_PER_TIMED_GAP: Work = 10;
 
 /// A place for a job, as far as can be told without timing the tour anew.
 #[derive(Clone, Copy)]

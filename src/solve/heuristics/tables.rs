@@ -7,7 +7,7 @@ use crate::routing::direction::PerDirection;
 use crate::routing::problem::Problem;
 use crate::routing::spans::{Span, SpanLimit, SumsAsSpans, sums_as_spans};
 use crate::routing::timing::Window;
-use crate::sets::Set;
+use crate::sets::{Set, close_transitively};
 use crate::solve::heuristics::bundles::Bundles;
 use crate::time::Time;
 
@@ -177,7 +177,7 @@ impl Tables {
     }
 
     fn file_order(&mut self) {
-        crate::sets::close_transitively(&mut self.before, |_| true);
+        close_transitively(&mut self.before, |_| true);
         self.after = self.problem.successors(&self.before);
         for earlier in &self.before {
             self.directly_before.push(earlier.iter().filter(|&first| !self.after[first].meets(earlier)).collect());

@@ -58,9 +58,7 @@ impl Team {
         let tables = Arc::new(Tables::new(problem));
         let calls = calls_of(&tables, order);
         let seeds: Vec<u64> = (0..WALKERS).collect();
-        let start = |&seed: &u64| {
-            Walker::new(&tables, seed + 2 * crate::solve::work::knob("SEED", 0.0) as u64, &calls, request.budget)
-        };
+        let start = |&seed: &u64| Walker::new(&tables, seed, &calls, request.budget);
         let walkers = request.budget.map(work_to_start > WORK_WORTH_A_THREAD, &seeds, start);
         let walkers = walkers.into_iter().collect::<Result<_, _>>()?;
         Ok(Team { commitments, tables, walkers, reported: Time::NEVER, work_to_start })

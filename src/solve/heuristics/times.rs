@@ -10,7 +10,7 @@ use crate::solve::heuristics::tour::Tour;
 use crate::solve::work::Work;
 use crate::time::Time;
 
-const WORK_PER_CALL: Work = 5;
+const WORK_PER_CALL: Work = 7;
 
 /// Each has an entry for each job, and is about the job's end.
 #[derive(Clone, Default)]

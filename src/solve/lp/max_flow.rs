@@ -1,13 +1,11 @@
 //! Minimum cuts in a small flow network, by shortest augmenting paths.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 
 use crate::sets::Set;
 
 /// An arc that carries less than this is the LP's rounding.
-const LEAST_CAPACITY: f64 = 1e-6;
+pub(super) const LEAST_CAPACITY: f64 = 1e-6;
 /// An edge with less room than this is full.
 const LEAST_ROOM: f64 = 1e-9;
 
@@ -25,6 +23,10 @@ pub(super) struct FlowNetwork {
     heads: Vec<usize>,
     capacities: Vec<f64>,
     room: Vec<f64>,
+    /// Of the last search: the vertices in the order found, those that it may not go to again, and each one's way on.
+    reached: Vec<usize>,
+    is_closed: Vec<bool>,
+    edge_onward: Vec<usize>,
 }
 
 fn reverse(edge: usize) -> usize {
@@ -38,6 +40,9 @@ impl FlowNetwork {
             heads: Vec::new(),
             capacities: Vec::new(),
             room: Vec::new(),
+            reached: Vec::new(),
+            is_closed: vec![false; size],
+            edge_onward: vec![0; size],
         };
         let mut edges = FxHashMap::default();
         for Flow { from, to, amount } in flows.filter(|flow| flow.amount > LEAST_CAPACITY) {
@@ -59,20 +64,14 @@ impl FlowNetwork {
     /// If less than `needed` can flow from `source` to `sink` around `barred`, the smallest sink side of a minimum cut.
     pub fn bottleneck(&mut self, source: usize, sink: usize, barred: &Set, mut needed: f64) -> Option<Set> {
         self.room.clone_from(&self.capacities);
-        let mut edge_onward = vec![0; self.leaving.len()];
         while needed > 0.0 {
-            let reaching_sink = self.search_back(source, sink, barred, &mut edge_onward);
-            if !reaching_sink.has(source) {
-                return Some(reaching_sink);
+            if !self.search_back(source, sink, barred) {
+                return Some(Set::of(self.leaving.len(), self.reached.iter().copied()));
             }
-            let mut path = Vec::new();
-            let mut vertex = source;
-            while vertex != sink {
-                path.push(edge_onward[vertex]);
-                vertex = self.heads[edge_onward[vertex]];
-            }
-            let amount = path.iter().map(|&edge| self.room[edge]).fold(needed, f64::min);
-            for edge in path {
+            let onward = |&edge: &usize| (self.heads[edge] != sink).then(|| self.edge_onward[self.heads[edge]]);
+            let path = || std::iter::successors(Some(self.edge_onward[source]), onward);
+            let amount = path().map(|edge| self.room[edge]).fold(needed, f64::min);
+            for edge in path() {
                 self.room[edge] -= amount;
                 self.room[reverse(edge)] += amount;
             }
@@ -81,22 +80,29 @@ impl FlowNetwork {
         None
     }
 
-    /// The vertices from which there is room to the sink, until the source is one. It notes each one's first edge.
-    fn search_back(&self, source: usize, sink: usize, barred: &Set, edge_onward: &mut [usize]) -> Set {
-        let mut reached = Set::of(self.leaving.len(), [sink]);
-        let mut queue = VecDeque::from([sink]);
-        while !reached.has(source)
-            && let Some(vertex) = queue.pop_front()
-        {
+    /// Lists the vertices from which there is room to the sink, with each one's first edge. True once the source is one.
+    fn search_back(&mut self, source: usize, sink: usize, barred: &Set) -> bool {
+        self.is_closed.fill(false);
+        for vertex in barred.iter().chain([sink]) {
+            self.is_closed[vertex] = true;
+        }
+        self.reached.clear();
+        self.reached.push(sink);
+        let mut next = 0;
+        while let Some(&vertex) = self.reached.get(next) {
+            next += 1;
             for &edge in &self.leaving[vertex] {
                 let other = self.heads[edge];
-                if self.room[reverse(edge)] > LEAST_ROOM && !reached.has(other) && !barred.has(other) {
-                    reached.insert(other);
-                    edge_onward[other] = reverse(edge);
-                    queue.push_back(other);
+                if !self.is_closed[other] && self.room[reverse(edge)] > LEAST_ROOM {
+                    self.is_closed[other] = true;
+                    self.edge_onward[other] = reverse(edge);
+                    self.reached.push(other);
+                    if other == source {
+                        return true;
+                    }
                 }
             }
         }
-        reached
+        false
     }
 }

@@ -10,7 +10,7 @@ use crate::routing::network::Network;
 use crate::routing::problem::Problem;
 use crate::sets::Set;
 use crate::solve::lp::cut::{Cut, NodeCut, StillAhead, all_jobs_but};
-use crate::solve::lp::max_flow::{Flow, FlowNetwork};
+use crate::solve::lp::max_flow::{Flow, FlowNetwork, LEAST_CAPACITY};
 
 /// Violations below this are not worth a row.
 const LEAST_VIOLATION: f64 = 0.02;
@@ -51,7 +51,9 @@ pub(crate) fn separate(network: &Network, flows: &[Flow], activity: &[f64], budg
 
 /// The sets of nodes that hold a whole job and that too little of the route enters. `flows` are between nodes, and every
 /// job is done.
-pub(crate) fn separate_by_nodes(problem: &Problem, flows: &[Flow], budget: &Budget) -> Result<Vec<NodeCut>, Halt> {
+pub(crate) fn separate_by_nodes(network: &Network, flows: &[Flow], budget: &Budget) -> Result<Vec<NodeCut>, Halt> {
+    let problem = &network.problem;
+    let hosts = nearest_used_nodes(network, flows);
     // Each job gets a sink, which its nodes lead to with room for the whole route.
     let first_sink = problem.depot() + 1;
     let size = first_sink + problem.jobs.len();
@@ -66,13 +68,27 @@ pub(crate) fn separate_by_nodes(problem: &Problem, flows: &[Flow], budget: &Budg
         else {
             continue;
         };
-        let nodes = Set::of(first_sink, inside.iter().filter(|&node| node < first_sink));
+        let nodes =
+            Set::of(first_sink, (0..problem.depot()).filter(|&node| inside.has(node) || inside.has(hosts[node])));
         if cuts.iter().all(|cut| cut.nodes != nodes) {
             let is_whole = |&job: &usize| problem.nodes_of(job).all(|node| nodes.has(node));
             cuts.push(NodeCut { jobs: problem.set_of((0..problem.jobs.len()).filter(is_whole)), nodes });
         }
     }
     Ok(cuts)
+}
+
+/// A node that the route does not use may lie on either side of a cut. It goes with the nearest one that is used, or the
+/// next fractional route would dodge the cut through it.
+fn nearest_used_nodes(network: &Network, flows: &[Flow]) -> Vec<usize> {
+    let mut used: Vec<usize> = flows.iter().filter(|flow| flow.amount > LEAST_CAPACITY).map(|flow| flow.to).collect();
+    used.sort_unstable();
+    used.dedup();
+    let nearest = |node: usize| {
+        let nearest = used.iter().copied().min_by_key(|&other| (other != node, network.reach[node][other]));
+        nearest.unwrap_or(node)
+    };
+    (0..network.problem.depot()).map(nearest).collect()
 }
 
 /// Where two jobs are wholly neighbours, a broken cut round one stays broken with the other, so one flow does for both.

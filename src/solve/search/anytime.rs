@@ -11,11 +11,10 @@ use crate::routing::propagate::{narrow, network_of};
 use crate::routing::route::Solution;
 use crate::routing::spans::sums_as_spans;
 use crate::solve::schedule::least_improvement;
-use crate::solve::search::assignment_lp::{FIRST_ARCS_PER_NODE, duals_from_lp};
 use crate::solve::search::beam::{BeamResult, run_beam};
-use crate::solve::search::duals::Duals;
+use crate::solve::search::bounds::{Bounds, Effort};
 use crate::solve::search::pruning::Pruner;
-use crate::solve::work::{MILLISECOND_OF_WORK, Work};
+use crate::solve::work::Work;
 use crate::time::Time;
 
 /// Beams up to this width cost little, and usually find a first plan.
@@ -25,20 +24,20 @@ const WIDTH_GROWTH: usize = 4;
 /// pays to grow faster.
 const FAST_GROWTH_FROM: usize = 256;
 const FAST_WIDTH_GROWTH: usize = 8;
+/// Jobs that are few enough for a table of completions have few enough labels for a beam that only memory limits. So
+/// after this width, the direction that has the better bound goes on alone, with all the memory.
+const LAST_NARROW_WIDTH: usize = 8_192;
+const UNLIMITED_WIDTH: usize = 1 << 30;
 /// Beams take longer than starting a thread does once the width times the square of the jobs is more than this.
 const SIZE_WORTH_A_THREAD: usize = 30_000;
 /// Bisecting stops once the horizons that are left span one part in this many; wider beams settle the rest.
 const BISECTION_PARTS: i64 = 400;
 /// Branching on the LP is likely to close the gap if its bound is this share of the cutoff.
 const PROMISING_LOWER_BOUND: f64 = 0.975;
-/// The LP and its cuts may take this many times what the beams have had.
-const LP_ALLOWANCE: Work = 8;
-const LP_BYTES_PER_ARC: usize = 3_000;
 
 const WORK_TO_START: Work = 20_000;
 const WORK_PER_ARC_TO_BUILD: Work = 100;
 const WORK_PER_ARC_TO_NARROW: Work = 60;
-const LP_WORK_PER_ARC_AND_JOB: Work = 20;
 
 /// A search in progress. Clones share its tables.
 ///
@@ -50,12 +49,14 @@ pub(crate) struct Search {
     grain: Time,
     /// Only routes that end by this are still of interest.
     cutoff: Time,
-    first_cutoff: Time,
+    /// The cutoff while no plan is known.
+    loosest_cutoff: Time,
     /// No route that ends by the cutoff ends before this.
     pub lower_bound: Time,
     best: Option<Solution>,
     next: NextStep,
     width: usize,
+    sole_direction: Option<Direction>,
     /// A wider beam would not fit in memory.
     hit_memory_limit: bool,
     /// All so far, and the beams' part of it.
@@ -65,13 +66,7 @@ pub(crate) struct Search {
     network: Option<Arc<Network>>,
     /// For the latest network and duals, once they are needed.
     pruners: PerDirection<Option<Arc<Pruner>>>,
-    lp_duals: Option<Arc<Duals>>,
-    /// The network has not been narrowed by them yet.
-    has_new_duals: bool,
-    /// The beams' work at which the LP is worth solving again.
-    next_lp_at: Work,
-    /// About how many arcs the LP would take in.
-    lp_columns: usize,
+    bounds: Bounds,
     /// What the last beams took, over their width.
     work_per_width: Work,
     /// False if it can hold only whole routes to some of the general sums.
@@ -97,28 +92,27 @@ enum Probe {
 impl Search {
     pub fn new(problem: Arc<Problem>, cutoff: Time, budget: &Budget) -> Result<Search, Halt> {
         let grain = grain(&problem);
-        let cutoff = cutoff.min(safe_horizon(&problem)).round_down(grain);
+        let loosest_cutoff = safe_horizon(&problem).round_down(grain);
+        let cutoff = cutoff.round_down(grain).min(loosest_cutoff);
         let network = network_of(problem.clone(), cutoff, budget)?.map(Arc::new);
         Ok(Search {
             lower_bound: network.as_ref().map_or(Time::NEVER, |network| network.earliest_finish()),
             best: None,
             next: NextStep::Beams,
             width: 1,
+            sole_direction: None,
             hit_memory_limit: false,
             work: WORK_TO_START + WORK_PER_ARC_TO_BUILD * node_pairs(&problem),
             beam_work: 0,
             network,
             pruners: PerDirection::default(),
-            lp_duals: None,
-            has_new_duals: false,
-            next_lp_at: 0,
-            lp_columns: 0,
+            bounds: Bounds::new(&problem),
             work_per_width: 0,
             applies_all_sums: !problem.timing.has_sums() || sums_as_spans(&problem).are_exact,
             problem,
             grain,
             cutoff,
-            first_cutoff: cutoff,
+            loosest_cutoff,
         })
     }
 
@@ -139,12 +133,12 @@ impl Search {
     /// Roughly what its next piece of work will take.
     pub fn expected_work(&self) -> Work {
         let of_beams = self.work_per_width * self.width as Work;
-        if self.lp_is_due() { of_beams + LP_ALLOWANCE * self.beam_work / 2 } else { of_beams }
+        of_beams + self.bounds.expected_work(&self.problem, self.beam_work)
     }
 
     /// Whether the LP comes so near the cutoff that branching on it is likely to close the gap.
     pub fn suits_milp(&self) -> bool {
-        self.lp_duals.as_ref().is_some_and(|duals| duals.total() >= self.cutoff.scaled(PROMISING_LOWER_BOUND))
+        self.bounds.of_the_lp().is_some_and(|bound| bound >= self.cutoff.scaled(PROMISING_LOWER_BOUND))
     }
 
     pub fn lower_cutoff(&mut self, cutoff: Time) {
@@ -189,14 +183,12 @@ impl Search {
     /// Makes the cutoff the network's horizon, and removes the arcs that the duals rule out. It gives that network, or
     /// `None` if this settles the search.
     pub fn narrow_to_cutoff(&mut self, budget: &Budget) -> Result<Option<Arc<Network>>, Halt> {
-        if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff || self.has_new_duals) {
-            self.has_new_duals = false;
+        if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff || self.bounds.has_new_duals)
+        {
             self.pruners = PerDirection::default();
             self.work += WORK_PER_ARC_TO_NARROW * node_pairs(&self.problem);
             let mut network = Arc::unwrap_or_clone(stale);
-            if let Some(duals) = &self.lp_duals {
-                duals.remove_dear_arcs(&mut network, self.cutoff);
-            }
+            self.bounds.apply_duals(&mut network, self.cutoff, self.beam_work);
             self.network = narrow(network, self.cutoff, budget)?.map(Arc::new);
         }
         self.raise_lower_bound(self.network.as_ref().map_or(Time::NEVER, |network| network.earliest_finish()));
@@ -208,61 +200,19 @@ impl Search {
         self.best = Some(solution.clone());
     }
 
-    fn new_pruner(&self, network: &Network, direction: Direction) -> Pruner {
-        let network = match direction {
-            Direction::Forwards => network.clone(),
-            Direction::Backwards => network.clone().mirrored(),
-        };
-        let duals = match (&self.lp_duals, direction) {
-            (Some(duals), Direction::Forwards) => Duals::clone(duals),
-            (Some(duals), Direction::Backwards) => duals.mirrored(&network),
-            (None, _) => Duals::greedy(&network),
-        };
-        Pruner::new(network, &duals)
-    }
-
-    /// The LP is solved once the beams have cost about as much as it will, and again later if its cuts were cut short.
-    fn lp_is_due(&self) -> bool {
-        let expected_work =
-            MILLISECOND_OF_WORK + LP_WORK_PER_ARC_AND_JOB * (self.lp_columns * self.problem.jobs.len()) as Work;
-        self.beam_work >= expected_work.max(self.next_lp_at)
-    }
-
-    fn solve_lp_if_due(&mut self, network: &Network, budget: &Budget) -> Result<(), Halt> {
-        self.lp_columns = network.arcs().count().min(4 * FIRST_ARCS_PER_NODE * self.problem.nodes.len());
-        if !self.lp_is_due() || self.lp_columns * LP_BYTES_PER_ARC > budget.memory {
-            return Ok(());
-        }
-        let allowance = LP_ALLOWANCE * self.beam_work;
-        self.next_lp_at = Work::MAX;
-        match duals_from_lp(network, allowance, budget) {
-            Ok(Some(duals)) => {
-                self.work += duals.work;
-                if duals.work > allowance {
-                    self.next_lp_at = duals.work;
-                }
-                self.raise_lower_bound(duals.total());
-                if self.lp_duals.as_ref().is_none_or(|old| old.total() < duals.total()) {
-                    self.lp_duals = Some(Arc::new(duals));
-                    self.has_new_duals = true;
-                }
-            }
-            Ok(None) => self.raise_lower_bound(Time::NEVER),
-            // The search is exact with any duals.
-            Err(Halt::Memory | Halt::Fault(_)) => {}
-            Err(halt) => return Err(halt),
-        }
-        Ok(())
-    }
-
     fn run_beams(&mut self, budget: &Budget) -> Result<Option<Solution>, Halt> {
         let Some(network) = self.narrow_to_cutoff(budget)? else { return Ok(None) };
         if self.hit_memory_limit {
             return Err(Halt::Memory);
         }
-        self.solve_lp_if_due(&network, budget)?;
-        // The caller may want to hear of the new bound, and choose another method by it.
-        if self.is_settled() || self.has_new_duals {
+        let is_far_from_proof = self.lower_bound < self.cutoff.scaled(PROMISING_LOWER_BOUND);
+        let effort =
+            Effort { spent: self.beam_work, next: self.work_per_width * self.width as Work, is_far_from_proof };
+        // The caller may want to hear of a new bound, and choose another method by it.
+        if let Some(gain) = self.bounds.strengthen_if_due(&network, effort, budget)? {
+            self.work += gain.work;
+            self.raise_lower_bound(gain.lower_bound);
+            self.pruners = PerDirection::default();
             return Ok(None);
         }
         let mut results = self.beam_in_each_direction(&network, budget)?;
@@ -283,15 +233,19 @@ impl Search {
         network: &Network,
         budget: &Budget,
     ) -> Result<PerDirection<Option<BeamResult>>, Halt> {
-        let runs_both = self.width > 1 && !self.problem.timing.has_sums();
-        let directions = if runs_both { &Direction::BOTH[..] } else { &[Direction::Forwards] };
+        let directions = match self.sole_direction {
+            _ if self.width == 1 || self.problem.timing.has_sums() => vec![Direction::Forwards],
+            Some(direction) => vec![direction],
+            None => Direction::BOTH.to_vec(),
+        };
         let proven = Cancel::new();
-        let share = budget.share(&proven);
+        let mut share = budget.share(&proven);
+        share.memory = budget.memory / directions.len();
         let in_parallel = self.width * self.problem.jobs.len().pow(2) > SIZE_WORTH_A_THREAD;
-        let outcomes = budget.map(in_parallel, directions, |&direction| {
+        let outcomes = budget.map(in_parallel, &directions, |&direction| {
             share.check()?;
             let pruner =
-                self.pruners[direction].clone().unwrap_or_else(|| Arc::new(self.new_pruner(network, direction)));
+                self.pruners[direction].clone().unwrap_or_else(|| Arc::new(self.bounds.new_pruner(network, direction)));
             let result = run_beam(&pruner, self.width, &share)?;
             if is_proof(&result, direction) {
                 proven.cancel();
@@ -316,21 +270,14 @@ impl Search {
     fn learn_from(&mut self, mut results: PerDirection<Option<BeamResult>>) -> Option<Solution> {
         let mut best: Option<Solution> = None;
         let mut is_worth_bisecting = false;
+        let dropped = |direction: Direction| results[direction].as_ref().map(|result| result.least_dropped);
+        let backwards_leads =
+            dropped(Direction::Backwards) > dropped(Direction::Forwards) && !self.problem.timing.has_sums();
+        let leader = if backwards_leads { Direction::Backwards } else { Direction::Forwards };
         let works = Direction::BOTH.map(|direction| results[direction].as_ref().map_or(0, |result| result.work));
         self.work_per_width = works.into_iter().max().unwrap_or(0) / self.width as Work;
         for direction in Direction::BOTH {
             let Some(result) = results[direction].take() else { continue };
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "DBG {direction:?} w {} work {} dropped {} cutoff {} lp {:?} t {:?}",
-                    self.width,
-                    result.work / 1000000,
-                    result.least_dropped.min(self.cutoff),
-                    self.cutoff,
-                    self.lp_duals.as_ref().map(|d| (d.total().seconds(), d.work / 1000000)),
-                    std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis() % 100000
-                );
-            }
             self.work += result.work;
             self.beam_work += result.work;
             self.hit_memory_limit |= result.hit_memory_limit;
@@ -351,8 +298,14 @@ impl Search {
             self.next = NextStep::Bisection(Probe::LowerBound);
         } else {
             let has_stopped_improving =
-                best.is_none() && self.cutoff < self.first_cutoff && self.width >= FAST_GROWTH_FROM;
-            self.width *= if has_stopped_improving { FAST_WIDTH_GROWTH } else { WIDTH_GROWTH };
+                best.is_none() && self.cutoff < self.loosest_cutoff && self.width >= FAST_GROWTH_FROM;
+            if has_stopped_improving && self.bounds.has_completions() && self.width >= LAST_NARROW_WIDTH {
+                self.width = UNLIMITED_WIDTH;
+                self.sole_direction = Some(leader);
+            } else {
+                let growth = if has_stopped_improving { FAST_WIDTH_GROWTH } else { WIDTH_GROWTH };
+                self.width = (self.width * growth).min(UNLIMITED_WIDTH);
+            }
         }
         best
     }
@@ -365,7 +318,7 @@ impl Search {
             Probe::HalfWayFrom(from) => ((from.max(self.lower_bound) + self.cutoff) / 2).round_down(self.grain),
         };
         let result = match narrow(Network::clone(&network), horizon, budget)? {
-            Some(network) => run_beam(&self.new_pruner(&network, Direction::Backwards), self.width, budget)?,
+            Some(network) => run_beam(&self.bounds.new_pruner(&network, Direction::Backwards), self.width, budget)?,
             None => BeamResult::EMPTY,
         };
         self.work += result.work + WORK_PER_ARC_TO_BUILD * node_pairs(&self.problem);

@@ -29,23 +29,29 @@ const BYTES_PER_NONZERO: usize = 400;
 /// little, so the gap counts as no more than a share of the bound.
 const STALLED_SHARE_OF_GAP: f64 = 0.01;
 const WIDEST_GAP: f64 = 0.05;
+/// A cut is dropped once it has had no dual value for longer than this.
+const MOST_IDLE_ROUNDS: u32 = 8;
 /// A simplex iteration costs about one unit of work for each nonzero. Starting a solve, and each iteration, add these.
 const ITERATIONS_TO_START: Work = 40;
 const WORK_PER_ITERATION: Work = 5_000;
 const WORK_PER_ARC_TO_PRICE: Work = 10;
 
-/// With as many cuts as `allowance` pays for. `None` if the network has no arcs.
-pub(super) fn duals_from_lp(network: &Network, allowance: Work, budget: &Budget) -> Result<Option<Duals>, Halt> {
+/// With as many cuts as `allowance` pays for, beyond those of `earlier` duals. `None` if the network has no arcs.
+pub(super) fn duals_from_lp(
+    network: &Network,
+    earlier: &Duals,
+    allowance: Work,
+    budget: &Budget,
+) -> Result<Option<Duals>, Halt> {
     if network.arcs().next().is_none() {
         return Ok(None);
     }
-    let mut lp = AssignmentLp::new(network);
+    let mut lp = AssignmentLp::new(network, earlier);
     let mut bounds = Vec::new();
-    let mut is_cutting = true;
     loop {
         let optimum = lp.solve(budget)?;
         bounds.push(optimum.objective);
-        is_cutting &= lp.work < allowance && lp.is_worth_cutting(&bounds, budget);
+        let is_cutting = lp.work < allowance && lp.is_worth_cutting(&bounds, budget);
         let is_beyond_the_horizon = optimum.objective > network.horizon.seconds();
         if is_cutting && !is_beyond_the_horizon && lp.add_cuts(&optimum, budget)? {
             continue;
@@ -54,7 +60,7 @@ pub(super) fn duals_from_lp(network: &Network, allowance: Work, budget: &Budget)
         let arcs = duals.reduced_costs(network);
         lp.work += WORK_PER_ARC_TO_PRICE * arcs.len() as Work;
         let promising = arcs.iter().filter(|arc| arc.cost < -ROUNDING && !lp.has_arc(arc)).copied();
-        let priced = cheapest_by_node(promising.collect(), PRICED_ARCS_PER_NODE, |arc| arc.from);
+        let priced = cheapest_by(promising.collect(), PRICED_ARCS_PER_NODE, |arc| arc.from);
         if priced.is_empty() || lp.work / PRICING_ALLOWANCE > allowance {
             duals.make_feasible(network, &arcs);
             return Ok(Some(Duals { work: lp.work, ..duals }));
@@ -64,9 +70,9 @@ pub(super) fn duals_from_lp(network: &Network, allowance: Work, budget: &Budget)
     }
 }
 
-/// For each node that `end` gives, its `count` cheapest arcs.
-fn cheapest_by_node(mut arcs: Vec<CostedArc>, count: usize, end: fn(&CostedArc) -> usize) -> Vec<CostedArc> {
-    arcs.sort_by_key(end);
+/// Of the arcs with each value of `end`, the `count` cheapest.
+fn cheapest_by<K: Ord>(mut arcs: Vec<CostedArc>, count: usize, end: impl Fn(&CostedArc) -> K) -> Vec<CostedArc> {
+    arcs.sort_by_key(&end);
     let mut cheapest = Vec::new();
     for of_one_node in arcs.chunk_by_mut(|a, b| end(a) == end(b)) {
         if of_one_node.len() > count {
@@ -103,16 +109,18 @@ struct AssignmentLp<'a> {
     pairs: Vec<JobPair>,
     /// For each pair of nodes, whether its arc has a column.
     is_present: Vec<bool>,
+    /// Those of the groups come first. For each, the rounds since it last had a dual value.
     cuts: Vec<CutRow>,
+    idle_rounds: Vec<u32>,
     /// What it costs to break a row. That keeps the program feasible whichever arcs it lacks, and only weakens the duals.
     penalty: f64,
     work: Work,
 }
 
 impl<'a> AssignmentLp<'a> {
-    fn new(network: &'a Network) -> AssignmentLp<'a> {
+    fn new(network: &'a Network, earlier: &Duals) -> AssignmentLp<'a> {
         let problem = &network.problem;
-        let arcs = Duals::greedy(network).reduced_costs(network);
+        let arcs = earlier.reduced_costs(network);
         let dearest = network.arcs().map(|arc| arc.cost).max().unwrap_or_default();
         let mut lp = AssignmentLp {
             network,
@@ -121,6 +129,7 @@ impl<'a> AssignmentLp<'a> {
             pairs: Vec::new(),
             is_present: vec![false; network.travel.size().pow(2)],
             cuts: Vec::new(),
+            idle_rounds: Vec::new(),
             penalty: (dearest * problem.jobs.len() as i64).min(network.horizon).seconds() + 1.0,
             work: 4 * WORK_PER_ARC_TO_PRICE * arcs.len() as Work,
         };
@@ -131,10 +140,19 @@ impl<'a> AssignmentLp<'a> {
         for _ in 0..problem.depot() {
             lp.program.equal(Linear::default(), 0.0);
         }
-        lp.add_arcs(&cheapest_by_node(arcs.clone(), FIRST_ARCS_PER_NODE, |arc| arc.from));
-        lp.add_arcs(&cheapest_by_node(arcs, FIRST_ARCS_PER_NODE, |arc| arc.to));
+        // A node's arcs should lead to several jobs, and not to all the nodes of one.
+        let out_by_job = cheapest_by(arcs.clone(), 1, |arc| (arc.from, problem.job_of(arc.to)));
+        lp.add_arcs(&cheapest_by(out_by_job, FIRST_ARCS_PER_NODE, |arc| arc.from));
+        let in_by_job = cheapest_by(arcs, 1, |arc| (arc.to, problem.job_of(arc.from)));
+        lp.add_arcs(&cheapest_by(in_by_job, FIRST_ARCS_PER_NODE, |arc| arc.to));
         for group in &problem.groups {
             lp.add_job_cut(Cut::of_group(problem, group), true);
+        }
+        for dual in earlier.cuts.iter().skip(problem.groups.len()) {
+            lp.add_job_cut(dual.cut.clone(), false);
+        }
+        for dual in &earlier.node_cuts {
+            lp.add_node_cut(dual.cut.clone());
         }
         lp
     }
@@ -234,11 +252,31 @@ impl<'a> AssignmentLp<'a> {
             self.add_job_cut(cut, false);
         }
         if problem.nodes.len() > problem.jobs.len() {
-            for cut in separate_by_nodes(problem, &between_nodes, budget)? {
+            for cut in separate_by_nodes(self.network, &between_nodes, budget)? {
                 self.add_node_cut(cut);
             }
         }
-        Ok(self.cuts.len() > cuts_before)
+        let has_added = self.cuts.len() > cuts_before;
+        if has_added {
+            self.drop_idle_cuts(optimum, budget)?;
+        }
+        Ok(has_added)
+    }
+
+    fn drop_idle_cuts(&mut self, optimum: &Optimum, budget: &Budget) -> Result<(), Halt> {
+        let first = self.first_cut_row();
+        self.idle_rounds.resize(self.cuts.len(), 0);
+        let removable =
+            self.idle_rounds.iter_mut().zip(&optimum.duals[first..]).skip(self.network.problem.groups.len());
+        for (rounds, &dual) in removable {
+            *rounds = if Time::from_seconds(dual) > Time::ZERO { 0 } else { *rounds + 1 };
+        }
+        let idle: Vec<usize> = (0..self.cuts.len()).filter(|&cut| self.idle_rounds[cut] > MOST_IDLE_ROUNDS).collect();
+        for &cut in idle.iter().rev() {
+            self.cuts.remove(cut);
+            self.idle_rounds.remove(cut);
+        }
+        self.program.remove_rows(&idle.iter().map(|cut| first + cut).collect::<Vec<_>>(), budget)
     }
 
     fn duals(&self, optimum: &Optimum) -> Duals {

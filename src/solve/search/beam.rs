@@ -88,6 +88,7 @@ pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Re
             }
         }
         beam.next.close(width);
+        if width > 500_000 {}
         result.least_dropped = result.least_dropped.min(beam.next.threshold);
         std::mem::swap(&mut layer, &mut beam.next);
         beam.next.clear();
@@ -143,6 +144,7 @@ struct Extension {
     to: usize,
     bound: Time,
     duals_left: Time,
+    least_completion: Time,
 }
 
 struct Beam<'a> {
@@ -216,12 +218,13 @@ impl<'a> Beam<'a> {
                 continue;
             }
             let bound = bound_so_far + self.lookahead.reduced_costs_after(job);
-            if !self.admits(bound) {
+            let least_completion = pruner.least_completion(&self.lookahead, job);
+            if !self.admits(bound) || !self.admits(label.now + pruner.network.cost(from, to) + least_completion) {
                 continue;
             }
             self.work += WORK_PER_CUT * pruner.cuts_looked_at(from, to) as Work;
             let duals_left = duals_on_leaving - pruner.duals_paid(done, from, to);
-            let extension = Extension { to, bound: bound.max(label.bound), duals_left };
+            let extension = Extension { to, bound: bound.max(label.bound), duals_left, least_completion };
             if self.problem.required.is_empty() {
                 let travel = Travel { time: pruner.network.travel[from][to], regions: Regions::NONE };
                 self.enter(parent, extension, QUICKEST_WAY, travel);
@@ -251,7 +254,8 @@ impl<'a> Beam<'a> {
             return;
         }
         let node = &self.problem.nodes[to];
-        let least_to_go = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
+        let by_duals = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
+        let least_to_go = by_duals.max(extension.least_completion);
         // All modes share them, and most extensions fail before they are needed.
         let mut axes = None;
         for (index, mode) in node.modes.iter().enumerate() {

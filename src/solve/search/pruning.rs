@@ -4,10 +4,13 @@
 //! rule also runs on the mirrored network, so it must take all that it knows from `Pruner::network`. It may look at a
 //! label's key, node, time and zone, and at nothing else of the route, as a dominating label stands in for others.
 
+use std::sync::Arc;
+
 use crate::routing::network::{CostedArc, Network};
 use crate::routing::zone::{LagGraph, Zone};
 use crate::sets::Set;
 use crate::solve::lp::cut::{JobPair, StillAhead};
+use crate::solve::search::completions::{Completions, JobsLeft};
 use crate::solve::search::duals::Duals;
 use crate::solve::search::spending::Spending;
 use crate::time::Time;
@@ -39,6 +42,7 @@ pub(super) struct Pruner {
     pub network: Network,
     pub lags: LagGraph,
     pub spending: Spending,
+    pub completions: Option<Arc<Completions>>,
     /// For each node, the nodes that it has arcs to, cheapest first.
     pub successors: Vec<Vec<Candidate>>,
     /// For each job and the depot, the jobs that it can be entered from, and left for, cheapest first.
@@ -78,6 +82,7 @@ pub(super) struct Lookahead {
     pub forced: Option<usize>,
     /// The jobs that are left, earliest first.
     left: Vec<JobDeadline>,
+    for_completions: JobsLeft,
 }
 
 impl Lookahead {
@@ -101,6 +106,9 @@ impl Pruner {
         lookahead.leaving_sum = Time::ZERO;
         lookahead.forced = None;
         lookahead.left.clear();
+        if let Some(completions) = &self.completions {
+            lookahead.for_completions = completions.jobs_left(done);
+        }
 
         let mut all_done_by = now;
         let mut latest_finish = Time::ZERO;
@@ -127,6 +135,13 @@ impl Pruner {
             lookahead.left.push(*deadline);
         }
         true
+    }
+
+    /// The least time from leaving `job` to the end, as far as the table of completions tells.
+    pub fn least_completion(&self, lookahead: &Lookahead, job: usize) -> Time {
+        self.completions
+            .as_ref()
+            .map_or(Time::ZERO, |completions| completions.least_after(lookahead.for_completions, job))
     }
 
     /// The duals that a route which has done `done` pays by taking an arc.
@@ -204,6 +219,7 @@ impl Pruner {
         let mut pruner = Pruner {
             lags: if spending.is_exact { LagGraph::without_sums(&problem) } else { LagGraph::new(&problem) },
             spending,
+            completions: None,
             cuts_around: vec![Vec::new(); problem.depot() + 1],
             most_time_to_finish: network.most_times_to_finish(),
             successors: vec![Vec::new(); problem.depot() + 1],
@@ -257,7 +273,10 @@ impl Pruner {
     fn file_cuts(&mut self, duals: &Duals) {
         for dual in &duals.node_cuts {
             for node in dual.cut.nodes.iter() {
-                self.cuts_around[node].push(CutPayment { jobs: dual.cut.jobs.clone(), value: dual.value });
+                match self.cuts_around[node].iter_mut().find(|known| known.jobs == dual.cut.jobs) {
+                    Some(known) => known.value += dual.value,
+                    None => self.cuts_around[node].push(CutPayment { jobs: dual.cut.jobs.clone(), value: dual.value }),
+                }
             }
         }
         for dual in &duals.cuts {
