@@ -4,6 +4,7 @@ mod floors;
 mod generate;
 mod published;
 mod staged;
+mod ward;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -22,6 +23,8 @@ enum Suite {
     Paper,
     /// `auto` on each family of tasks.
     Families,
+    /// Tasks with rides, waits and regions, from sizes that are proven to the limit on events.
+    Ward,
     /// Large maps, many events, many regions, and replanning.
     Growth,
     /// How closely the limits on time and memory are kept.
@@ -44,6 +47,7 @@ const GROWTH: [Size; 6] = [
     Size { side: 1000, events: 45, regions: 30 },
     Size { side: 4000, events: 300, regions: 0 },
 ];
+const WARD_EVENTS: [usize; 4] = [20, 48, 100, 1000];
 /// A solver that was stopped may take a moment to notice, and must not slow the next.
 const PAUSE_AFTER_A_STOP: Duration = Duration::from_millis(400);
 const SOLVERS: [Solver; 4] = [Solver::Auto, Solver::Search, Solver::Decomposed, Solver::Milp];
@@ -86,6 +90,9 @@ fn main() {
     if wanted(Suite::Families) {
         families(count, limit);
     }
+    if wanted(Suite::Ward) {
+        ward_families(limit);
+    }
     if wanted(Suite::Paper) {
         paper(count, limit);
     }
@@ -110,13 +117,16 @@ struct Run {
 
 /// Times reading the task and planning it, with nothing known of the map.
 fn run(instance: &Instance, options: &Options) -> Run {
-    let text = instance.task.to_string();
     let mut planner = Planner::new();
     if let Some(map) = &instance.map {
         planner.set_map(map.clone());
     }
+    run_text(planner, &instance.task.to_string(), options)
+}
+
+fn run_text(planner: Planner, text: &str, options: &Options) -> Run {
     let began = Instant::now();
-    let task = Task::from_text(&text).unwrap();
+    let task = Task::from_text(text).unwrap();
     let answer = planner.plan(&task, options).unwrap();
     let seconds = began.elapsed().as_secs_f64();
     if answer.stop().is_some() {
@@ -221,23 +231,41 @@ fn families(count: u64, limit: f64) {
     }
 }
 
-fn growth_row(Size { side, events, regions }: Size) {
+/// It runs `solve` with `auto`, and also gives the seconds by which that had a first plan.
+fn with_first_plan(limit: f64, solve: impl FnOnce(&Options) -> Run) -> (Run, String) {
     let first = Arc::new(OnceLock::new());
-    let mut options = options(Solver::Auto, 2.0);
+    let mut options = options(Solver::Auto, limit);
     let seen = first.clone();
     options.on_progress = Some(Arc::new(move |progress| {
         if progress.best.is_some() {
             seen.get_or_init(|| progress.elapsed.as_secs_f64());
         }
     }));
-    let instance = loose(&hall(0, side), events, regions);
-    let run = run(&instance, &options);
-    let peak = peak_memory();
+    let run = solve(&options);
     let first = first
         .get()
         .copied()
         .or(run.makespan().map(|_| run.seconds))
         .map_or("none".into(), |seconds| format!("{seconds:.2}"));
+    (run, first)
+}
+
+fn ward_families(limit: f64) {
+    println!("\nfamily    events  first plan by s   makespan   seconds");
+    for family in ward::FAMILIES {
+        for events in WARD_EVENTS {
+            let text = ward::ward(family, 0, events);
+            let (run, first) = with_first_plan(limit, |options| run_text(Planner::new(), &text, options));
+            let makespan = run.makespan().unwrap_or(f64::NAN);
+            println!("{family:9} {events:6} {first:>16} {makespan:10.1} {:9.2}  {}", run.seconds, run.summary());
+        }
+    }
+}
+
+fn growth_row(Size { side, events, regions }: Size) {
+    let instance = loose(&hall(0, side), events, regions);
+    let (run, first) = with_first_plan(2.0, |options| run(&instance, options));
+    let peak = peak_memory();
     println!("{side:9} {events:7} {regions:8} {first:>16} {peak:>8}  {}", run.summary());
 }
 

@@ -11,7 +11,7 @@ use crate::routing::propagate::{narrow, network_of};
 use crate::routing::route::Solution;
 use crate::routing::spans::sums_as_spans;
 use crate::solve::schedule::least_improvement;
-use crate::solve::search::beam::{BeamResult, run_beam};
+use crate::solve::search::beam::{BeamResult, run_beam, run_beam_in_parts};
 use crate::solve::search::bounds::{Bounds, Effort};
 use crate::solve::search::pruning::Pruner;
 use crate::solve::work::Work;
@@ -28,6 +28,8 @@ const FAST_WIDTH_GROWTH: usize = 8;
 /// after this width, the direction that has the better bound goes on alone, with all the memory.
 const LAST_NARROW_WIDTH: usize = 8_192;
 const UNLIMITED_WIDTH: usize = 1 << 30;
+/// Their number never depends on the threads, so that the plan does not either.
+const PARTS_OF_A_SOLE_BEAM: usize = 2;
 /// Beams take longer than starting a thread does once the width times the square of the jobs is more than this.
 const SIZE_WORTH_A_THREAD: usize = 30_000;
 /// Bisecting stops once the horizons that are left span one part in this many; wider beams settle the rest.
@@ -240,13 +242,18 @@ impl Search {
         };
         let proven = Cancel::new();
         let mut share = budget.share(&proven);
-        share.memory = budget.memory / directions.len();
+        let mut parts = 1;
+        if self.sole_direction.is_some() {
+            parts = PARTS_OF_A_SOLE_BEAM;
+            share.memory = budget.memory;
+            share.threads = budget.threads;
+        }
         let in_parallel = self.width * self.problem.jobs.len().pow(2) > SIZE_WORTH_A_THREAD;
         let outcomes = budget.map(in_parallel, &directions, |&direction| {
             share.check()?;
             let pruner =
                 self.pruners[direction].clone().unwrap_or_else(|| Arc::new(self.bounds.new_pruner(network, direction)));
-            let result = run_beam(&pruner, self.width, &share)?;
+            let result = run_beam_in_parts(&pruner, self.width, parts, &share)?;
             if is_proof(&result, direction) {
                 proven.cancel();
             }

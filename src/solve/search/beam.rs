@@ -1,38 +1,26 @@
 //! One pass of dynamic programming over (jobs done, node, zone), keeping at most a given number of labels to a layer.
-//!
-//! A label's lower bound is its time, plus the duals that it has still to pay, plus the least reduced costs of the jobs
-//! that are left.
+
+use std::sync::Mutex;
 
 use crate::budget::{Budget, Halt};
 use crate::routing::direction::Direction;
-use crate::routing::job::Mode;
-use crate::routing::problem::Problem;
 use crate::routing::route::{Route, Solution, Step};
-use crate::routing::zone::{Axes, Zone, ZoneBuffer};
-use crate::sets::{Regions, Set};
+use crate::sets::Regions;
 use crate::solve::schedule;
-use crate::solve::search::layer::{BackPointer, Label, Layer};
-use crate::solve::search::pruning::{Lookahead, Pruner};
-use crate::solve::search::spending::Stride;
+use crate::solve::search::extension::{Extender, empty_key, region_bits};
+use crate::solve::search::layer::{BackPointer, Layer};
+use crate::solve::search::pruning::Pruner;
 use crate::solve::work::Work;
+use crate::sync::lock;
 use crate::time::Time;
-use crate::world::way::Travel;
 
+/// A layer with more labels than this is sorted, as labels that have done the same jobs touch the same memory next.
+const LABELS_BEYOND_THE_CACHE: usize = 30_000;
 const LABELS_PER_CANCEL_CHECK: usize = 256;
 /// A growing layer is trimmed once it holds twice the width and this many labels more, so that trimming stays rare.
 const SPARE_LABELS: usize = 32;
 /// The memory that is left for back pointers is divided among at most this many layers, as few layers are the widest.
 const MOST_LAYERS_SHARING: usize = 8;
-/// A leg's ways are sorted by time.
-const QUICKEST_WAY: usize = 0;
-
-const WORK_PER_LABEL: Work = 40;
-const WORK_PER_JOB_LOOKED_AHEAD: Work = 4;
-const WORK_PER_MODE: Work = 40;
-const WORK_PER_ZONE: Work = 200;
-const WORK_PER_PATH: Work = 8;
-const WORK_PER_CUT: Work = 3;
-const WORK_PER_MILESTONE: Work = 60;
 
 pub(super) struct BeamResult {
     /// The best route found, as a route of the forward problem. It ends by the horizon.
@@ -60,47 +48,91 @@ impl BeamResult {
 }
 
 /// Builds routes job by job. Each layer holds the extensions of the one before, cut down to the `width` best bounds.
-pub(super) fn run_beam(pruner: &Pruner, mut width: usize, budget: &Budget) -> Result<BeamResult, Halt> {
-    let mut beam = Beam::new(pruner);
-    let mut layer = beam.first_layer();
-    let mut done = empty_key(beam.problem);
+pub(super) fn run_beam(pruner: &Pruner, width: usize, budget: &Budget) -> Result<BeamResult, Halt> {
+    run_beam_in_parts(pruner, width, 1, budget)
+}
+
+/// Each part of a layer has the labels that end in its share of the jobs. Only labels at one node are ever compared, so
+/// the parts can be made side by side.
+pub(super) fn run_beam_in_parts(
+    pruner: &Pruner,
+    width: usize,
+    count: usize,
+    budget: &Budget,
+) -> Result<BeamResult, Halt> {
+    let problem = &*pruner.network.problem;
+    let new_part = |first: usize| {
+        let extender = Extender::new(pruner, problem.set_of((first..problem.jobs.len()).step_by(count)));
+        Mutex::new(Part { extender, width: width.div_ceil(count), hit_memory_limit: false })
+    };
+    let parts: Vec<Mutex<Part<'_>>> = (0..count).map(new_part).collect();
+    let mut layers: Vec<Layer> = parts.iter().map(|part| lock(part).extender.first_layer()).collect();
+    for layer in &mut layers[1..] {
+        layer.clear();
+    }
     let mut history: Vec<Vec<BackPointer>> = Vec::new();
     let mut history_bytes = 0;
     let mut result = BeamResult::EMPTY;
-
-    for layers_left in (1..=beam.problem.jobs.len()).rev() {
-        let room = Room::for_layer(budget, history_bytes, layers_left);
-        for index in 0..layer.len() {
-            if index % LABELS_PER_CANCEL_CHECK == 0 {
-                budget.check()?;
-            }
-            done.copy_from(layer.key(index));
-            let resources = layer.zone_paths(index);
-            let (paths, spent) = resources.split_at(resources.len() - pruner.spending.limit_count());
-            let zone = Zone { axes: &beam.axes(&done), paths };
-            beam.extend(&Parent { index, label: layer.label(index), done: &done, zone, spent });
-            if !room.holds(&beam.next, width) {
-                width = width.min(beam.next.len() / 2).max(1);
-                result.hit_memory_limit = true;
-            }
-            if beam.next.len() >= 2 * width + SPARE_LABELS {
-                beam.next.trim(width);
-            }
+    for layers_left in (1..=problem.jobs.len()).rev() {
+        let room = Room::for_layer(budget, history_bytes, layers_left, count);
+        for outcome in budget.map(true, &parts, |part| lock(part).fill(&layers, &room, pruner, budget)) {
+            outcome?;
         }
-        beam.next.close(width);
-        if width > 500_000 {}
-        result.least_dropped = result.least_dropped.min(beam.next.threshold);
-        std::mem::swap(&mut layer, &mut beam.next);
-        beam.next.clear();
-        history.push(layer.back_pointers());
-        history_bytes += layer.len() * size_of::<BackPointer>();
+        for (part, layer) in parts.iter().zip(&mut layers) {
+            let next = &mut lock(part).extender.next;
+            result.least_dropped = result.least_dropped.min(next.threshold);
+            if next.len() > LABELS_BEYOND_THE_CACHE {
+                next.sort_into(layer);
+            } else {
+                std::mem::swap(layer, next);
+            }
+            next.clear();
+        }
+        let mut pointers = Vec::with_capacity(layers.iter().map(Layer::len).sum());
+        pointers.extend(labels(&layers).map(|(layer, label)| layer.label(label).back));
+        history_bytes += size_of_val(&pointers[..]);
+        history.push(pointers);
     }
-    result.work = beam.work;
-    result.found = best_route(pruner, &layer, &history, budget)?;
+    result.work = parts.iter().map(|part| lock(part).extender.work).sum();
+    result.hit_memory_limit = parts.iter().any(|part| lock(part).hit_memory_limit);
+    result.found = best_route(pruner, &layers, &history, budget)?;
     Ok(result)
 }
 
-/// What the layer that is being made may take.
+/// Each label of each part, in the order in which back pointers number them.
+fn labels(parts: &[Layer]) -> impl Iterator<Item = (&Layer, usize)> {
+    parts.iter().flat_map(|layer| (0..layer.len()).map(move |label| (layer, label)))
+}
+
+struct Part<'a> {
+    extender: Extender<'a>,
+    width: usize,
+    hit_memory_limit: bool,
+}
+
+impl Part<'_> {
+    fn fill(&mut self, parents: &[Layer], room: &Room, pruner: &Pruner, budget: &Budget) -> Result<(), Halt> {
+        let mut done = empty_key(&pruner.network.problem);
+        for (index, (layer, label)) in labels(parents).enumerate() {
+            if index % LABELS_PER_CANCEL_CHECK == 0 {
+                budget.check()?;
+            }
+            self.extender.extend_label(layer, label, index, &mut done);
+            let next = &mut self.extender.next;
+            if !room.holds(next, self.width) {
+                self.width = self.width.min(next.len() / 2).max(1);
+                self.hit_memory_limit = true;
+            }
+            if next.len() >= 2 * self.width + SPARE_LABELS {
+                next.trim(self.width);
+            }
+        }
+        self.extender.next.close(self.width);
+        Ok(())
+    }
+}
+
+/// What each part of the layer that is being made may take.
 struct Room {
     bytes: usize,
     labels_kept: usize,
@@ -108,217 +140,13 @@ struct Room {
 
 impl Room {
     /// Each of the two layers may take a quarter of the memory, and the back pointers of all layers the other half.
-    fn for_layer(budget: &Budget, history_bytes: usize, layers_left: usize) -> Room {
+    fn for_layer(budget: &Budget, history_bytes: usize, layers_left: usize, parts: usize) -> Room {
         let for_pointers = (budget.memory / 2).saturating_sub(history_bytes) / layers_left.min(MOST_LAYERS_SHARING);
-        Room { bytes: budget.memory / 4, labels_kept: (for_pointers / size_of::<BackPointer>()).max(1) }
+        Room { bytes: budget.memory / 4 / parts, labels_kept: (for_pointers / parts / size_of::<BackPointer>()).max(1) }
     }
 
     fn holds(&self, layer: &Layer, width: usize) -> bool {
         layer.bytes() <= self.bytes && layer.len().min(width) <= self.labels_kept
-    }
-}
-
-/// A label's key has a bit for each job, one for the depot, and then one for each required region.
-fn empty_key(problem: &Problem) -> Set {
-    Set::empty(problem.depot_job() + 1 + problem.required.len())
-}
-
-/// Each required region, after its bit in a key.
-fn region_bits(problem: &Problem) -> impl Iterator<Item = (usize, usize)> {
-    (problem.depot_job() + 1..).zip(problem.required.iter())
-}
-
-/// A partial route that is being extended.
-struct Parent<'a> {
-    index: usize,
-    label: &'a Label,
-    done: &'a Set,
-    zone: Zone<'a>,
-    /// Of each limit on a sum. A layer keeps this after the zone's paths, as less is better of both.
-    spent: &'a [Time],
-}
-
-/// An arc that a parent may take, and what is known before the mode at its end is chosen.
-#[derive(Clone, Copy)]
-struct Extension {
-    to: usize,
-    bound: Time,
-    duals_left: Time,
-    least_completion: Time,
-}
-
-struct Beam<'a> {
-    pruner: &'a Pruner,
-    problem: &'a Problem,
-    next: Layer,
-    work: Work,
-    /// For the parent in hand.
-    lookahead: Lookahead,
-    /// For the label being made.
-    key: Set,
-    zone_buffer: ZoneBuffer,
-    zone_paths: Vec<Time>,
-}
-
-impl<'a> Beam<'a> {
-    fn new(pruner: &'a Pruner) -> Beam<'a> {
-        let problem = &*pruner.network.problem;
-        let key = empty_key(problem);
-        Beam {
-            pruner,
-            problem,
-            next: Layer::new(key.words().len()),
-            work: 0,
-            lookahead: Lookahead::default(),
-            key,
-            zone_buffer: ZoneBuffer::default(),
-            zone_paths: Vec::new(),
-        }
-    }
-
-    /// It holds the route that is still at the depot.
-    fn first_layer(&self) -> Layer {
-        let key = empty_key(self.problem);
-        let back = BackPointer { node: self.problem.depot() as u16, ..BackPointer::default() };
-        let label = Label { now: Time::ZERO, bound: Time::ZERO, duals_left: self.pruner.total_duals, back };
-        let mut layer = Layer::new(key.words().len());
-        let mut paths = self.axes(&key).initial_paths();
-        paths.resize(paths.len() + self.pruner.spending.limit_count(), Time::ZERO);
-        layer.insert(label, key.words(), &paths);
-        layer
-    }
-
-    fn axes(&self, done: &Set) -> Axes {
-        if self.pruner.lags.is_empty() { Axes::default() } else { self.pruner.lags.axes(done, None) }
-    }
-
-    /// Whether a label with this bound could end by the horizon, and be among those that the next layer keeps.
-    fn admits(&self, bound: Time) -> bool {
-        bound <= self.pruner.network.horizon && bound < self.next.threshold
-    }
-
-    fn extend(&mut self, parent: &Parent<'_>) {
-        let pruner = self.pruner;
-        let Parent { label, done, .. } = *parent;
-        self.work += WORK_PER_LABEL + WORK_PER_JOB_LOOKED_AHEAD * self.problem.jobs.len() as Work;
-        if !pruner.look_ahead(done, label.now, &mut self.lookahead) {
-            return;
-        }
-        let from = usize::from(label.back.node);
-        let duals_on_leaving = label.duals_left + pruner.duals_suspended_at(done, from);
-        for candidate in &pruner.successors[from] {
-            let bound_so_far = label.now + label.duals_left + candidate.reduced_cost;
-            // The candidates only get dearer.
-            if !self.admits(bound_so_far + self.lookahead.leaving_sum) {
-                break;
-            }
-            let to = candidate.index as usize;
-            let job = self.problem.nodes[to].job;
-            if !self.may_come_next(done, job) {
-                continue;
-            }
-            let bound = bound_so_far + self.lookahead.reduced_costs_after(job);
-            let least_completion = pruner.least_completion(&self.lookahead, job);
-            if !self.admits(bound) || !self.admits(label.now + pruner.network.cost(from, to) + least_completion) {
-                continue;
-            }
-            self.work += WORK_PER_CUT * pruner.cuts_looked_at(from, to) as Work;
-            let duals_left = duals_on_leaving - pruner.duals_paid(done, from, to);
-            let extension = Extension { to, bound: bound.max(label.bound), duals_left, least_completion };
-            if self.problem.required.is_empty() {
-                let travel = Travel { time: pruner.network.travel[from][to], regions: Regions::NONE };
-                self.enter(parent, extension, QUICKEST_WAY, travel);
-            } else {
-                for (way, travel) in self.problem.travels(from, to).enumerate() {
-                    self.enter(parent, extension, way, travel);
-                }
-            }
-        }
-    }
-
-    /// In every route, a job comes once, after all its predecessors, and not while a group that it is outside is open.
-    fn may_come_next(&self, done: &Set, job: usize) -> bool {
-        let mut open_groups = self.problem.groups.iter().filter(|group| group.meets(done) && !group.within(done));
-        !done.has(job)
-            && self.lookahead.forced.is_none_or(|forced| forced == job)
-            && self.pruner.network.before[job].within(done)
-            && open_groups.all(|group| group.has(job))
-    }
-
-    /// Adds a label for each mode of the node that the extension leads to.
-    fn enter(&mut self, parent: &Parent<'_>, extension: Extension, way: usize, travel: Travel) {
-        let pruner = self.pruner;
-        let to = extension.to;
-        let arrival = parent.label.now + travel.time;
-        if arrival > pruner.network.latest_arrival[to] {
-            return;
-        }
-        let node = &self.problem.nodes[to];
-        let by_duals = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
-        let least_to_go = by_duals.max(extension.least_completion);
-        // All modes share them, and most extensions fail before they are needed.
-        let mut axes = None;
-        for (index, mode) in node.modes.iter().enumerate() {
-            // The modes only get longer.
-            if !self.admits(arrival + mode.duration + least_to_go) {
-                break;
-            }
-            self.work += WORK_PER_MODE;
-            let Some(mut now) = self.departure(arrival, mode) else { continue };
-            if !self.admits(now + least_to_go) || !pruner.can_reach_all_in_time(&self.lookahead, to, now) {
-                continue;
-            }
-            self.set_key(parent.done, node.job, travel.regions | mode.regions);
-            self.zone_paths.clear();
-            if !pruner.lags.is_empty() {
-                let per_milestone = WORK_PER_MILESTONE + WORK_PER_PATH * parent.zone.paths.len() as Work;
-                self.work += WORK_PER_ZONE + per_milestone * mode.milestones.len() as Work;
-                if !self.zone_buffer.advance(&pruner.lags, &pruner.network.windows, parent.zone, travel.time, mode) {
-                    continue;
-                }
-                let axes = axes.get_or_insert_with(|| pruner.lags.axes_after(parent.zone.axes, mode, &self.key));
-                self.zone_buffer.project(axes, &mut self.zone_paths);
-                let zone = Zone { axes, paths: &self.zone_paths };
-                now = zone.now();
-                if !self.admits(now + least_to_go) || !pruner.can_close_all_lags(&self.key, to, zone, least_to_go) {
-                    continue;
-                }
-                pruner.lags.forget_spent_lags(axes, &mut self.zone_paths);
-            }
-            let reach = &pruner.reach_to_job[to];
-            let stride = Stride { done_before: parent.done, travel: travel.time, mode, done_after: &self.key, reach };
-            if !pruner.spending.advance(parent.spent, &stride, &mut self.zone_paths) {
-                continue;
-            }
-            let back =
-                BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: index as u16 };
-            let label =
-                Label { now, bound: extension.bound.max(now + least_to_go), duals_left: extension.duals_left, back };
-            self.next.insert(label, self.key.words(), &self.zone_paths);
-        }
-    }
-
-    fn set_key(&mut self, parent_key: &Set, job: usize, touched: Regions) {
-        self.key.copy_from(parent_key.words());
-        self.key.insert(job);
-        for (bit, region) in region_bits(self.problem) {
-            if touched.has(region) {
-                self.key.insert(bit);
-            }
-        }
-    }
-
-    /// The earliest end of a mode under the windows alone.
-    fn departure(&self, arrival: Time, mode: &Mode) -> Option<Time> {
-        let mut now = arrival;
-        for milestone in &mode.milestones {
-            let window = self.pruner.network.windows[milestone.point];
-            now = (now + milestone.gap).max(window.earliest);
-            if now > window.latest {
-                return None;
-            }
-        }
-        Some(now + mode.tail)
     }
 }
 
@@ -333,12 +161,13 @@ struct Ending {
 /// The best valid route among the labels of the last layer.
 fn best_route(
     pruner: &Pruner,
-    last: &Layer,
+    last: &[Layer],
     history: &[Vec<BackPointer>],
     budget: &Budget,
 ) -> Result<Option<Solution>, Halt> {
     let network = &pruner.network;
-    let mut endings: Vec<Ending> = (0..last.len()).filter_map(|label| ending(pruner, last, label)).collect();
+    let mut endings: Vec<Ending> =
+        labels(last).enumerate().filter_map(|(index, (layer, label))| ending(pruner, layer, label, index)).collect();
     endings.sort_unstable();
     let mut best: Option<Solution> = None;
     for ending in endings {
@@ -359,7 +188,7 @@ fn best_route(
 }
 
 /// The quickest way to the depot that touches the required regions which the label has not.
-fn ending(pruner: &Pruner, last: &Layer, label: usize) -> Option<Ending> {
+fn ending(pruner: &Pruner, last: &Layer, label: usize, index: usize) -> Option<Ending> {
     let problem = &pruner.network.problem;
     let node = usize::from(last.label(label).back.node);
     pruner.network.travel[node][problem.depot()].finite()?;
@@ -368,7 +197,7 @@ fn ending(pruner: &Pruner, last: &Layer, label: usize) -> Option<Ending> {
     let missing: Regions = region_bits(problem).filter(|(bit, _)| !key.has(*bit)).map(|(_, region)| region).collect();
     let mut travels = problem.travels(node, problem.depot()).enumerate();
     let (last_way, travel) = travels.find(|(_, travel)| missing.within(travel.regions))?;
-    Some(Ending { time: last.label(label).now + travel.time, label, last_way })
+    Some(Ending { time: last.label(label).now + travel.time, label: index, last_way })
 }
 
 /// The ending's route in the forward problem.

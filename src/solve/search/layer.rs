@@ -149,10 +149,6 @@ impl Layer {
         &self.labels.zones[self.labels.slots[index].zone_range()]
     }
 
-    pub fn back_pointers(&self) -> Vec<BackPointer> {
-        self.labels.slots.iter().map(|slot| slot.label.back).collect()
-    }
-
     /// Routes that have done the same jobs and stand at the same node have the same endings, so of two such routes
     /// the one that is no later, and whose zone is no tighter, is enough.
     pub fn insert(&mut self, label: Label, key: &[u64], zone: &[Time]) {
@@ -192,6 +188,16 @@ impl Layer {
             labels.push(label, key, zone);
             labels.slots[new_index as usize].next = labels.slots[first].next;
             labels.slots[first].next = NonZeroU32::new(new_index);
+        }
+    }
+
+    /// Replaces the labels of `sorted` by its own, in the order of their keys. No more may be inserted there.
+    pub fn sort_into(&self, sorted: &mut Layer) {
+        let mut order: Vec<(u64, u32)> = (0..self.len()).map(|index| (self.key(index)[0], index as u32)).collect();
+        order.sort_unstable();
+        sorted.clear();
+        for index in order.into_iter().map(|(_, index)| index as usize) {
+            sorted.labels.push(*self.label(index), self.key(index), self.zone_paths(index));
         }
     }
 

@@ -2,8 +2,8 @@
 //! search).
 //!
 //! [`anytime`] runs a [`beam`] of growing width, forwards and backwards, until no better route can have been dropped.
-//! A beam builds routes one job at a time. Each [`layer`] keeps the partial routes that no other dominates. [`pruning`]
-//! rules out those that cannot be completed in time, and [`spending`] those that break a sum. A new rule that cuts off
+//! A beam builds routes one [`extension`] at a time. Each [`layer`] keeps the partial routes that no other dominates.
+//! [`pruning`] rules out those that cannot be completed in time, and [`spending`] those that break a sum. A new rule that cuts off
 //! partial routes belongs in [`pruning`].
 //!
 //! The costlier [`bounds`] come in as the search proves hard: the [`duals`] of the [`assignment_lp`], a table of
@@ -15,6 +15,7 @@ pub(crate) mod beam;
 pub(crate) mod bounds;
 pub(crate) mod completions;
 pub(crate) mod duals;
+pub(crate) mod extension;
 pub(crate) mod layer;
 pub(crate) mod prefix_bound;
 pub(crate) mod pruning;

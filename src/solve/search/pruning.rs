@@ -1,6 +1,6 @@
 //! The rules that bound a partial route and see its dead ends, with the tables that make them linear in the jobs left.
 //!
-//! `beam` calls each rule: from `extend` if it needs only the arc, or from `enter` if it needs the time or the zone. A
+//! `extension` calls each rule: from `extend` if it needs only the arc, or from `enter` if it needs the time or the zone. A
 //! rule also runs on the mirrored network, so it must take all that it knows from `Pruner::network`. It may look at a
 //! label's key, node, time and zone, and at nothing else of the route, as a dominating label stands in for others.
 

@@ -7,7 +7,7 @@ use crate::routing::horizon::safe_horizon;
 use crate::routing::network::Network;
 use crate::routing::propagate::{narrow, network_of};
 use crate::solve::search::assignment_lp::duals_from_lp;
-use crate::solve::search::beam::{BeamResult, run_beam};
+use crate::solve::search::beam::{BeamResult, run_beam, run_beam_in_parts};
 use crate::solve::search::completions::Completions;
 use crate::solve::search::duals::Duals;
 use crate::solve::search::prefix_bound::prefix_bound;
@@ -124,7 +124,7 @@ fn beams_in_both_directions_keep_the_optimum_under_any_duals() {
 
                 let mirrored = thinned.mirrored();
                 let backwards = pruner(mirrored.clone(), &duals.mirrored(&mirrored));
-                let found = makespan(&run_beam(&backwards, UNLIMITED, &budget).unwrap());
+                let found = makespan(&run_beam_in_parts(&backwards, UNLIMITED, 2, &budget).unwrap());
                 let only_decides = problem.timing.has_windows() || problem.timing.has_sums();
                 case.assert_optimum(
                     optimum,
