@@ -7,10 +7,11 @@
 //! 2. [`reduction`] adds the legs, which gives a [`problem`]: each [`job`] must be done at one of its nodes, under the
 //!    bounds in [`timing`]. Its answer is a [`route`], which need be no longer than the problem's [`horizon`].
 //! 3. [`propagate`] removes all that no plan within a horizon can use, which leaves a [`network`]. A rule that prunes
-//!    arcs or narrows windows before any search belongs there.
+//!    arcs or narrows windows before any search belongs there. Last come the [`waits`] that the bounds force.
 //!
 //! Each rule is written for one [`direction`] of time only, and is run on the problem's mirror image for the other.
-//! A [`zone`] sums up the times of a partial route, for the methods that build routes step by step.
+//! A [`zone`] sums up the times of a partial route, for the methods that build routes step by step, and [`spans`] put the
+//! general sums into a form that those can use.
 
 pub(crate) mod direction;
 pub(crate) mod horizon;
@@ -26,4 +27,5 @@ pub(crate) mod route;
 pub(crate) mod spans;
 pub(crate) mod time_matrix;
 pub(crate) mod timing;
+pub(crate) mod waits;
 pub(crate) mod zone;

@@ -11,6 +11,7 @@ use crate::routing::job::Mode;
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
 use crate::routing::timing::Lag;
+use crate::routing::waits::add_forced_waits;
 use crate::sets::{Set, close_transitively};
 use crate::task::formula::Formula;
 use crate::time::Time;
@@ -47,35 +48,6 @@ pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Re
         add_forced_waits(&mut network);
     }
     Ok(Some(network))
-}
-
-/// Where the point that ends one node and the point that begins the next must be further apart than the travel takes, the
-/// robot waits on that arc in every plan. The wait then counts as travel, so that the bounds on a route's length see it.
-fn add_forced_waits(network: &mut Network) {
-    let problem = network.problem.clone();
-    let only_mode = |node: usize| match &problem.nodes[node].modes[..] {
-        [mode] => Some(mode),
-        _ => None,
-    };
-    let mut lags_into = vec![Vec::new(); problem.job_of_point.len()];
-    for lag in problem.timing.lags.iter().filter(|lag| lag.when.is_always() && lag.least > Time::ZERO) {
-        lags_into[lag.to].push(lag);
-    }
-    let exits: Vec<_> = (0..problem.depot())
-        .filter_map(|node| Some((node, only_mode(node)?, only_mode(node)?.milestones.last()?.point)))
-        .collect();
-    for to in 0..problem.depot() {
-        let Some(first) = only_mode(to).and_then(|mode| mode.milestones.first()) else { continue };
-        let earliest = network.windows[first.point].earliest;
-        let from_the_start = &mut network.travel[problem.depot()][to];
-        *from_the_start = (earliest - first.gap).max(*from_the_start);
-        for &(from, mode, last) in &exits {
-            let by_lags = lags_into[first.point].iter().filter(|lag| lag.from == last).map(|lag| lag.least);
-            let apart = by_lags.fold(earliest - network.windows[last].latest, Time::max);
-            let travel = &mut network.travel[from][to];
-            *travel = (apart - mode.tail - first.gap).max(*travel);
-        }
-    }
 }
 
 fn may_have_a_plan(network: &Network) -> bool {

@@ -66,10 +66,10 @@ pub(super) fn branch_on_regions(request: &Request<'_>, methods: Methods) -> Resu
         let events = request.remainder.pending.len() as Work;
         let allowance = IMPROVING_BEFORE_THE_MILP * events.pow(3);
         return tree.improve_while(|improver| {
-            !improver.is_stale() && (improver.work < allowance || !request.incumbent.has_plan())
+            !improver.pacing.is_stale() && (improver.pacing.work < allowance || !request.incumbent.has_plan())
         });
     }
-    tree.improve_while(|improver| !improver.is_stale())?;
+    tree.improve_while(|improver| !improver.pacing.is_stale())?;
     if request.is_satisfied() { Ok(()) } else { Err(Halt::Memory) }
 }
 
@@ -137,19 +137,19 @@ impl Tree<'_> {
     fn give_the_improver_its_share(&mut self, proof_work: Work, next_piece: Work) -> Result<(), Halt> {
         let request = self.request;
         let is_greedy = self.methods == Methods::Greedy;
-        let is_affordable = |improver: &Improver<'_>| proof_work + improver.work <= request.budget.work;
+        let is_affordable = |improver: &Improver<'_>| proof_work + improver.pacing.work <= request.budget.work;
         self.improve_while(|improver| {
             improver.is_due(proof_work, next_piece)
                 && is_affordable(improver)
                 && !(is_greedy && request.incumbent.has_plan())
         })?;
-        let may_go_on = proof_work + next_piece + self.improver.work <= request.budget.work;
+        let may_go_on = proof_work + next_piece + self.improver.pacing.work <= request.budget.work;
         if may_go_on || request.is_satisfied() { Ok(()) } else { Err(Halt::Work) }
     }
 
     fn improve_while(&mut self, goes_on: impl Fn(&Improver<'_>) -> bool) -> Result<(), Halt> {
         let incumbent = self.request.incumbent;
-        let lower_bound = self.improver.lower_bound.min(self.least_abandoned);
+        let lower_bound = self.improver.pacing.lower_bound.min(self.least_abandoned);
         let is_proven = || lower_bound > incumbent.cutoff();
         while goes_on(&self.improver) && !self.request.is_satisfied() && !is_proven() {
             if let Some(found) = self.improver.take_turn()? {
@@ -174,10 +174,10 @@ impl Tree<'_> {
                 break;
             }
             let proof_work = self.work + search.work - work_before;
-            self.improver.lower_bound = scenario.lower_bound.min(self.queue.least_bound());
-            let improver_work = self.improver.work;
+            self.improver.pacing.lower_bound = scenario.lower_bound.min(self.queue.least_bound());
+            let improver_work = self.improver.pacing.work;
             self.give_the_improver_its_share(proof_work, search.expected_work())?;
-            if self.improver.work > improver_work {
+            if self.improver.pacing.work > improver_work {
                 continue;
             }
             match self.advance(scenario, &mut search, proof_work) {
@@ -228,7 +228,7 @@ impl Tree<'_> {
             collapse_stages(search, &mut scenario.sub_tpos, budget)?;
         }
         // Some sums can be applied only to whole routes, so they are the MILP's to solve.
-        let needs_milp = !search.applies_all_sums && search.work > HARD_AFTER && self.improver.is_stale();
+        let needs_milp = !search.applies_all_sums && search.work > HARD_AFTER && self.improver.pacing.is_stale();
         let race_after = if search.suits_milp() { RACE_AFTER_IF_PROMISING } else { RACE_AFTER };
         if budget.threads > 1 && (needs_milp || search.work > race_after && self.queue.is_empty()) {
             let others = self.queue.least_bound().min(self.least_abandoned);

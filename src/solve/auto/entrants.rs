@@ -37,9 +37,9 @@ pub(crate) fn race_against_the_milp(
     let may_improve = remainder.polarity().is_empty();
     let mut step = |search: &mut Search, share: &Budget| {
         if may_improve && improver.is_due(proof_work, search.expected_work()) {
-            let work_before = improver.work;
+            let work_before = improver.pacing.work;
             let found = improver.take_turn()?;
-            search.work += improver.work - work_before;
+            search.work += improver.pacing.work - work_before;
             let Some(plan) = found else { return Ok(None) };
             incumbent.keep_in_reserve(plan.clone());
             return Ok(Some(Find::Plan(plan)));

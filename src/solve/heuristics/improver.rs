@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::budget::Halt;
 use crate::sets::Regions;
 use crate::solve::heuristics::commitments::{Commitments, ProblemMaker};
+use crate::solve::heuristics::pacing::Pacing;
 use crate::solve::heuristics::team::{Errand, Team};
 use crate::solve::itinerary::Itinerary;
 use crate::solve::request::Request;
@@ -14,24 +15,12 @@ use crate::solve::schedule::LEAST_IMPROVEMENT;
 use crate::solve::work::{MILLISECOND_OF_WORK, Work};
 use crate::time::Time;
 
-/// Most tasks are proven within this, and are spared the improver. After that much more it gets as much as the proof.
-const HEAD_START_OF_THE_PROOF: Work = 10 * MILLISECOND_OF_WORK;
-const WORK_TO_AN_EQUAL_SHARE: Work = 40 * MILLISECOND_OF_WORK;
-/// In units of the proof's work.
-const GREATEST_SHARE: f64 = 3.0;
-const SHARE_WHEN_STALE: f64 = 0.1;
-/// It goes stale once it has worked this many times as long as its best plan took, and so much more for each pair of
-/// events.
-const PATIENCE: Work = 3;
-const PATIENCE_PER_PAIR: Work = 100_000;
-/// That shrinks, down to the least, if the exact methods' own plans or their bound come nearer than this share.
-const FULL_PROMISE: f64 = 0.08;
-const LEAST_PATIENCE: f64 = 0.02;
-/// Setting up an exact method takes about this for each pair of places.
-const WORK_PER_PAIR_TO_BEGIN_A_PROOF: Work = 100;
 /// Each plan is handed over after no more than this.
 const LONGEST_TURN: Work = 20 * MILLISECOND_OF_WORK;
 const SHORTEST_TURN: Work = MILLISECOND_OF_WORK;
+/// A turn, and the pause between rounds of changes to the regions, take one part in so many of its work so far.
+const PARTS_OF_ITS_PAST: Work = 4;
+const WORK_PER_TURN: Work = 100_000;
 /// What a change to the regions gets to show its worth, for each event.
 const TRIAL_PER_EVENT: Work = 20_000;
 
@@ -41,20 +30,12 @@ pub(crate) struct Improver<'a> {
     /// `None` until its first turn.
     maker: Option<Arc<ProblemMaker<'a>>>,
     team: Option<Team>,
-    /// The best makespan that it knows of, and that of the team's own best plan.
-    least_known: Time,
+    /// The makespan of the team's own best plan.
     least_of_team: Time,
-    /// Of the plans that it has not found itself.
-    least_of_others: Time,
-    /// The caller keeps this up to date. The incumbent's would depend on the clock during a race.
-    pub lower_bound: Time,
     /// The regions that it has yet to try changing, the most promising last.
     untried: Vec<usize>,
     next_trials_at: Work,
-    /// No commitments that it could find avoid the nogoods, or it has run out of memory.
-    has_given_up: bool,
-    pub work: Work,
-    work_to_best: Work,
+    pub pacing: Pacing,
 }
 
 impl<'a> Improver<'a> {
@@ -63,44 +44,16 @@ impl<'a> Improver<'a> {
             request,
             maker: None,
             team: None,
-            least_known: Time::NEVER,
             least_of_team: Time::NEVER,
-            least_of_others: Time::NEVER,
-            lower_bound: Time::ZERO,
             untried: Vec::new(),
             next_trials_at: 0,
-            has_given_up: false,
-            work: 0,
-            work_to_best: 0,
+            pacing: Pacing::new(request.remainder),
         }
     }
 
-    /// Whether more work is unlikely to pay soon.
-    pub fn is_stale(&self) -> bool {
-        let pairs = self.request.remainder.pending.len().pow(2) as Work;
-        let lead = 1.0 - self.least_known.seconds() / self.least_of_others.seconds();
-        let doubt = 1.0 - self.lower_bound.seconds() / self.least_known.seconds();
-        let promise = if self.least_known.is_finite() { lead.min(doubt) / FULL_PROMISE } else { 1.0 };
-        let for_pairs = ((PATIENCE_PER_PAIR * pairs) as f64 * promise.clamp(LEAST_PATIENCE, 1.0)) as Work;
-        self.has_given_up || self.work >= PATIENCE * self.work_to_best + for_pairs
-    }
-
-    /// Whether it has had less than its share of what the exact methods will have had after their next piece of work.
+    /// See [`Pacing::is_due`].
     pub fn is_due(&self, proof_work: Work, next_piece: Work) -> bool {
-        let to_begin = WORK_PER_PAIR_TO_BEGIN_A_PROOF * self.request.remainder.states().count().pow(2) as Work;
-        let proof_work = proof_work.max(to_begin);
-        // Where the narrowest beams find no plan, it builds one at once.
-        if self.work == 0 && !self.request.incumbent.has_plan() && proof_work > 2 * to_begin + SHORTEST_TURN {
-            return true;
-        }
-        // The share grows from nothing, so a proof that is nearly done is not held up for long.
-        let growing = proof_work.saturating_sub(HEAD_START_OF_THE_PROOF) as f64 / WORK_TO_AN_EQUAL_SHARE as f64;
-        let share = if self.is_stale() {
-            growing.min(SHARE_WHEN_STALE) * proof_work as f64
-        } else {
-            growing.min(GREATEST_SHARE) * (proof_work + next_piece) as f64
-        };
-        !self.has_given_up && (self.work as f64) < share
+        self.pacing.is_due(proof_work, next_piece, self.request.incumbent.has_plan())
     }
 
     /// It gives a plan only if that is better than every one that it knows of.
@@ -108,7 +61,7 @@ impl<'a> Improver<'a> {
         match self.look_for_a_better_plan() {
             // No proof rests on it, so the exact methods can go on alone.
             Err(Halt::Memory | Halt::Fault(_)) => {
-                self.has_given_up = true;
+                self.pacing.has_given_up = true;
                 Ok(None)
             }
             other => other,
@@ -116,7 +69,7 @@ impl<'a> Improver<'a> {
     }
 
     fn look_for_a_better_plan(&mut self) -> Result<Option<Itinerary>, Halt> {
-        self.work += SHORTEST_TURN / 10;
+        self.pacing.work += WORK_PER_TURN;
         self.learn_from_the_incumbent()?;
         let found = match self.team.take() {
             None => self.begin()?,
@@ -128,18 +81,16 @@ impl<'a> Improver<'a> {
         if found.has_needless_stop {
             self.recommit(found.touched(), &errands_of(&found))?;
         }
-        if found.makespan + LEAST_IMPROVEMENT > self.least_known {
+        if found.makespan + LEAST_IMPROVEMENT > self.pacing.least_known {
             return Ok(None);
         }
-        self.least_known = found.makespan;
-        self.work_to_best = self.work;
+        self.pacing.note_own(found.makespan);
         Ok(Some(found))
     }
 
     fn learn_from_the_incumbent(&mut self) -> Result<(), Halt> {
-        let Some(best) = self.request.incumbent.best_if_before(self.least_known) else { return Ok(()) };
-        self.least_known = best.makespan;
-        self.least_of_others = best.makespan;
+        let Some(best) = self.request.incumbent.best_if_before(self.pacing.least_known) else { return Ok(()) };
+        self.pacing.note_others(best.makespan);
         let order = errands_of(&best);
         match &mut self.team {
             Some(team) if self.request.remainder.polarity().is_empty() => team.learn(&order, self.request),
@@ -160,7 +111,7 @@ impl<'a> Improver<'a> {
         let Some(commitments) = Commitments::for_touching(regions, self.request.remainder) else { return Ok(None) };
         let maker = self.maker.get_or_insert_with(|| Arc::new(ProblemMaker::new(self.request)));
         let team = Team::new(maker.problem(self.request, commitments)?, commitments, order, self.request)?;
-        self.work += team.work();
+        self.pacing.work += team.work();
         Ok(Some(team))
     }
 
@@ -174,7 +125,7 @@ impl<'a> Improver<'a> {
             regions |= Regions::only(region);
         }
         self.team = self.new_team(regions, &[])?;
-        self.has_given_up = self.team.is_none();
+        self.pacing.has_given_up = self.team.is_none();
         self.team.as_mut().map_or(Ok(None), |team| team.report(self.request))
     }
 
@@ -182,14 +133,14 @@ impl<'a> Improver<'a> {
         let mut found = team.report(self.request)?;
         if found.is_none() {
             let work_before = team.work();
-            team.walk((self.work / 4).clamp(SHORTEST_TURN, LONGEST_TURN), self.request)?;
-            self.work += team.work() - work_before;
+            team.walk((self.pacing.work / PARTS_OF_ITS_PAST).clamp(SHORTEST_TURN, LONGEST_TURN), self.request)?;
+            self.pacing.work += team.work() - work_before;
             found = team.report(self.request)?;
         }
         let is_stuck = found.is_none() && !self.least_of_team.is_finite();
         if is_stuck && let Some(wider) = self.with_fewer_regions_forbidden(&team)? {
             team = wider;
-        } else if self.work >= self.next_trials_at {
+        } else if self.pacing.work >= self.next_trials_at {
             self.list_changes(team.commitments);
         }
         self.team = Some(team);
@@ -231,7 +182,7 @@ impl<'a> Improver<'a> {
         if let Some(mut rival) = rival {
             let trial = TRIAL_PER_EVENT * self.request.remainder.pending.len() as Work;
             rival.walk(trial, self.request)?;
-            self.work += trial;
+            self.pacing.work += trial;
             found = rival.report(self.request)?.filter(|found| found.makespan < self.least_of_team);
             // Without any plan, the search wanders among the changes that do no harm.
             if found.is_some() || !self.least_of_team.is_finite() && rival.faults() <= faults {
@@ -239,7 +190,7 @@ impl<'a> Improver<'a> {
             }
         }
         if self.untried.is_empty() {
-            self.next_trials_at = self.work + self.work / 4;
+            self.next_trials_at = self.pacing.work + self.pacing.work / PARTS_OF_ITS_PAST;
         }
         Ok(found)
     }

@@ -1,7 +1,8 @@
 //! Methods that prove nothing. They give a plan at once, and a good plan lets the exact methods prune far more.
 //!
-//! The [`improver`] is the way in. It makes [`commitments`] about the regions, which leave a problem without conditions,
-//! and lets a [`team`] of two [`walker`]s anneal a [`tour`] of it, each under its own [`cooling`].
+//! The [`improver`] is the way in, and its [`pacing`] says when it is due. It makes [`commitments`] about the regions,
+//! which leave a problem without conditions, and lets a [`team`] of two [`walker`]s anneal a [`tour`] of it, each under
+//! its own [`cooling`].
 //!
 //! A step is either a random swap of segments or [`rebuilding`], which is a large-neighbourhood search: a [`ruin`], and
 //! then the [`insertion`] of whole [`bundles`] at their best [`places`]. Every [`exchange`] of arcs that pays follows.
@@ -13,6 +14,7 @@ pub(crate) mod cooling;
 pub(crate) mod exchange;
 pub(crate) mod improver;
 pub(crate) mod insertion;
+pub(crate) mod pacing;
 pub(crate) mod places;
 pub(crate) mod rebuilding;
 pub(crate) mod ruin;
