@@ -75,7 +75,7 @@ fn routes_that_keep_margins_match_brute_force() {
 #[test]
 fn times_that_are_no_whole_microseconds_match_brute_force() {
     let in_fractions = |seed: u64| {
-        let case = if seed % 4 == 0 { Case::tiny(seed).with_overhead() } else { Case::tiny(seed) };
+        let case = if seed.is_multiple_of(4) { Case::tiny(seed).with_overhead() } else { Case::tiny(seed) };
         case.in_fractions([3.0, 7.0][seed as usize % 2])
     };
     agree_with_brute_force(seeds(2500).filter_map(in_fractions));

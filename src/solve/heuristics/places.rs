@@ -113,7 +113,7 @@ impl Places {
                         }
                     }
                     (Some(_), None) if span.to == job => {
-                        own.latest_end = own.latest_end.min(times.unhindered[from] + longest())
+                        own.latest_end = own.latest_end.min(times.unhindered[from] + longest());
                     }
                     (None, Some(_)) if from == job => {
                         own.earliest_end = own.earliest_end.max(times.unhindered[span.to] - longest());

@@ -59,14 +59,18 @@ pub(super) struct Tables {
     pub bundles: Bundles,
 }
 
+fn travel_between_stops(problem: &Problem) -> Vec<Time> {
+    let stop_count = problem.legs.stops.len();
+    let mut travel = Vec::with_capacity(stop_count * stop_count);
+    for from in 0..stop_count {
+        travel.extend((0..stop_count).map(|to| problem.legs.quickest(from, to).min(NO_WAY)));
+    }
+    travel
+}
+
 impl Tables {
     pub fn new(problem: Arc<Problem>) -> Tables {
         let job_count = problem.jobs.len();
-        let stop_count = problem.legs.stops.len();
-        let mut travel = Vec::with_capacity(stop_count * stop_count);
-        for from in 0..stop_count {
-            travel.extend((0..stop_count).map(|to| problem.legs.quickest(from, to).min(NO_WAY)));
-        }
         let stops_of = |job: usize| problem.nodes_of(job).map(|node| problem.nodes[node].entry).collect();
         let ends = [vec![problem.start.stop], vec![problem.finish.stop]];
         let stay_of = |job: usize| problem.shortest_stay(problem.jobs[job].nodes.start);
@@ -97,10 +101,10 @@ impl Tables {
             may_wait: problem.timing.may_call_for_a_wait(),
             is_symmetric: false,
             bundles: Bundles::default(),
+            stop_count: problem.legs.stops.len(),
+            travel: travel_between_stops(&problem),
             problem,
             job_count,
-            stop_count,
-            travel,
         };
         tables.file_lags();
         tables.file_sums();

@@ -168,14 +168,14 @@ impl<'a> Extender<'a> {
     /// Adds a label for each mode of the node that the extension leads to.
     fn enter(&mut self, parent: &Parent<'_>, extension: Extension, way: usize, travel: Travel) {
         let pruner = self.pruner;
-        let to = extension.to;
+        let Extension { to, duals_left, .. } = extension;
         let arrival = parent.label.now + travel.time;
         if arrival > pruner.network.latest_arrival[to] {
             return;
         }
         let node = &self.problem.nodes[to];
-        let by_duals = extension.duals_left + self.lookahead.reduced_costs_after(node.job);
-        let least_to_go = by_duals.max(extension.least_completion);
+        let least_to_go = extension.least_completion.max(duals_left + self.lookahead.reduced_costs_after(node.job));
+        let by_first_mode = BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: 0 };
         // All modes share them, and most extensions fail before they are needed.
         let mut axes = None;
         for (index, mode) in node.modes.iter().enumerate() {
@@ -191,8 +191,7 @@ impl<'a> Extender<'a> {
             self.set_key(parent.done, node.job, travel.regions | mode.regions);
             self.zone_paths.clear();
             if !pruner.lags.is_empty() {
-                let per_milestone = WORK_PER_MILESTONE + WORK_PER_PATH * parent.zone.paths.len() as Work;
-                self.work += WORK_PER_ZONE + per_milestone * mode.milestones.len() as Work;
+                self.work += work_to_advance(parent.zone, mode);
                 if !self.zone_buffer.advance(&pruner.lags, &pruner.network.windows, parent.zone, travel.time, mode) {
                     continue;
                 }
@@ -210,10 +209,8 @@ impl<'a> Extender<'a> {
             if !pruner.spending.advance(parent.spent, &stride, &mut self.zone_paths) {
                 continue;
             }
-            let back =
-                BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: index as u16 };
-            let label =
-                Label { now, bound: extension.bound.max(now + least_to_go), duals_left: extension.duals_left, back };
+            let back = BackPointer { mode: index as u16, ..by_first_mode };
+            let label = Label { now, bound: extension.bound.max(now + least_to_go), duals_left, back };
             self.next.insert(label, self.key.words(), &self.zone_paths);
         }
     }
@@ -240,4 +237,9 @@ impl<'a> Extender<'a> {
         }
         Some(now + mode.tail)
     }
+}
+
+fn work_to_advance(zone: Zone<'_>, mode: &Mode) -> Work {
+    let per_milestone = WORK_PER_MILESTONE + WORK_PER_PATH * zone.paths.len() as Work;
+    WORK_PER_ZONE + per_milestone * mode.milestones.len() as Work
 }
