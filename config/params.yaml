@@ -8,7 +8,7 @@
       radius: 0.0
       moves: 8                  # 4 for no diagonal moves
       allow_unknown: false
-      tolerance: 0.25           # how far a point in a blocked cell may be moved
+      tolerance: 0.25           # how far a point that is blocked or cut off may be moved
       region_margin: 0.0        # the distance to keep from regions that the plan avoids
 
     solver: auto                # auto, search, decomposed or milp

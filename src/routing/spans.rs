@@ -3,8 +3,8 @@
 //! Waiting only lengthens a span. So a route whose spans are too long even without any wait is no plan, and where
 //! nothing makes the robot wait, that is the whole of what the limit says.
 
-use crate::routing::problem::Problem;
-use crate::routing::timing::PointBound;
+use crate::routing::problem::{PointOffsets, Problem};
+use crate::routing::timing::{Lag, PointBound};
 use crate::task::comparison::Term;
 use crate::time::Time;
 
@@ -49,8 +49,19 @@ pub(crate) fn sums_as_spans(problem: &Problem) -> SumsAsSpans {
     found
 }
 
-/// Pairs each point that is subtracted with added ones that the order puts after it. `None` if that fails.
+/// Whether the job of one point comes before that of another in every route, by the order or by a lag.
+fn comes_before(problem: &Problem, offsets: &[PointOffsets], from: usize, to: usize) -> Option<bool> {
+    let first = problem.job_of_point[from]?;
+    let second = problem.job_of_point[to]?;
+    // The other way round, `to` would come at least this long before `from`.
+    let if_reversed = offsets[to].until_departure + offsets[from].since_arrival;
+    let rules_that_out = |lag: &Lag| lag.from == from && lag.to == to && lag.least > -if_reversed;
+    Some(problem.before[second].has(first) || first != second && problem.timing.lags.iter().any(rules_that_out))
+}
+
+/// Pairs each point that is subtracted with added ones that come after it. `None` if that fails.
 fn paired(problem: &Problem, mut terms: Vec<Term<usize>>) -> Option<Vec<Span>> {
+    let offsets = problem.point_offsets();
     let mut spans = Vec::new();
     let count = terms.len();
     for first in 0..count {
@@ -59,7 +70,7 @@ fn paired(problem: &Problem, mut terms: Vec<Term<usize>>) -> Option<Vec<Span>> {
             let weight = terms[second].weight.min(-terms[first].weight);
             let from = terms[first].variable;
             let to = terms[second].variable;
-            if weight > 0 && problem.before[problem.job_of_point[to]?].has(problem.job_of_point[from]?) {
+            if weight > 0 && comes_before(problem, &offsets, from, to)? {
                 spans.push(Span { from: Some(from), to, weight });
                 terms[first].weight += weight;
                 terms[second].weight -= weight;

@@ -109,9 +109,12 @@ impl Case {
         let pairs = [[0, 1], [2, 3], [4, 5]];
         let last = case.events.len() - 1;
         match seed % 5 {
-            // One limit on all rides, and at times a wait or a deadline as well.
+            // One limit on all rides, and at times a wait or a deadline as well. A lag may stand in for their order.
             0 | 1 => {
-                case.rules.extend(pairs.map(|[from, to]| Rule::After(from, to)));
+                case.rules.extend(pairs.map(|[from, to]| match seed % 3 {
+                    0 => Rule::Timing(span(from, to), Some(whole(random, -1..=0)), None),
+                    _ => Rule::After(from, to),
+                }));
                 let terms = pairs.into_iter().flat_map(|[from, to]| span(from, to));
                 let from_the_start = random.random_bool(0.3).then_some((last, true, 1.0));
                 case.rules.push(Rule::Timing(
