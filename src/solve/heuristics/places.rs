@@ -8,6 +8,10 @@ use crate::solve::heuristics::tour::{Call, Tour};
 use crate::solve::work::Work;
 use crate::time::Time;
 
+/// With more gaps than this, it may look only beside so many near jobs.
+const LONG_TOUR: usize = 100;
+const NEAR_JOBS: usize = 12;
+
 const WORK_PER_JOB: Work = 250;
 const WORK_PER_GAP: Work = 10;
 const WORK_PER_TIMED_GAP: Work = 10;
@@ -27,6 +31,7 @@ pub(super) struct Place {
 pub(super) struct Places {
     pub found: Vec<Place>,
     pub work: Work,
+    gaps: Vec<usize>,
     /// For each gap: the longest detour that the spans across it allow, and the least detour of a follower there.
     room: Vec<Time>,
     follower_detours: Vec<Time>,
@@ -36,11 +41,11 @@ impl Places {
     /// In the order of their gaps. `follower` is the job that will be placed next.
     pub fn list(&mut self, tables: &Tables, timed: &TimedTour, job: usize, follower: Option<usize>) {
         let tour = &timed.tour;
-        let gaps = gaps_in_order(tables, tour, job);
+        self.list_gaps(tables, tour, job);
         let follower = follower.filter(|&follower| tables.before[follower].has(job));
-        self.work += WORK_PER_JOB + WORK_PER_GAP * (gaps.len() * tables.stops[job].len()) as Work;
+        self.work += WORK_PER_JOB + WORK_PER_GAP * (self.gaps.len() * tables.stops[job].len()) as Work;
         self.found.clear();
-        for gap in gaps.filter(|&gap| keeps_the_groups(tables, tour, gap, job)) {
+        for &gap in self.gaps.iter().filter(|&&gap| keeps_the_groups(tables, tour, gap, job)) {
             for &stop in &tables.stops[job] {
                 let call = Call { job, stop };
                 self.found.push(Place { gap, call, cost: tour.detour(tables, gap, call), times: OwnTimes::default() });
@@ -55,6 +60,22 @@ impl Places {
         }
         if let Some(follower) = follower {
             self.add_follower(tables, timed, job, follower);
+        }
+    }
+
+    /// In a long tour that only its length constrains, the best gap nearly always lies beside a near job.
+    fn list_gaps(&mut self, tables: &Tables, tour: &Tour, job: usize) {
+        self.gaps.clear();
+        if tables.is_unconstrained() && tour.gaps() > LONG_TOUR {
+            for position in tables.neighbours[job].iter().filter_map(|&near| tour.position(near)).take(NEAR_JOBS) {
+                self.gaps.extend(position.saturating_sub(1)..tour.gaps().min(position + 1));
+            }
+            self.gaps.sort_unstable();
+            self.gaps.dedup();
+            self.work += WORK_PER_JOB;
+        }
+        if self.gaps.is_empty() {
+            self.gaps.extend(gaps_in_order(tables, tour, job));
         }
     }
 

@@ -114,6 +114,10 @@ impl Tables {
         tables
     }
 
+    pub fn is_unconstrained(&self) -> bool {
+        !self.is_timed && !self.is_ordered && self.problem.groups.is_empty()
+    }
+
     pub fn start(&self) -> usize {
         self.job_count
     }
