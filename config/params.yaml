@@ -13,6 +13,7 @@
 
     solver: auto                # auto, search, decomposed or milp
     objective: quickest         # or safest: the plan that tolerates the greatest slowdown
+    least_late: false           # publish the least late plan of an infeasible task; it is driven only with when_late: continue
     time_limit: 30.0
     threads: 0                  # 0 for all cores
     memory_limit: 1024          # MiB, for each solve

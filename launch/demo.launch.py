@@ -28,7 +28,9 @@ def generate_launch_description() -> LaunchDescription:
     ]
     return LaunchDescription(
         [
-            DeclareLaunchArgument("example", default_value="hospital", choices=["hospital", "warehouse", "rover"]),
+            DeclareLaunchArgument(
+                "example", default_value="hospital", choices=["hospital", "warehouse", "rover", "meals"]
+            ),
             DeclareLaunchArgument("drive", default_value="true", description="Carry the plan out; needs nav2_msgs"),
             DeclareLaunchArgument("rviz", default_value="true"),
             Node(package="ctpo_planner", executable="demo_world", arguments=[task], output="screen", **SEALED_OFF),

@@ -18,3 +18,8 @@ string[] warnings
 
 # The factor by which every leg could take longer with every bound still met. It may be infinite, and is 0 without a route.
 float64 tolerated_slowdown
+
+uint64 worth              # what its choices and optional events earn
+string[] chosen           # the choices that are true
+string starts_at          # the time of day at time 0, if the task has one
+Miss[] missed             # with "infeasible" and a route: that route is the least late one, and misses these

@@ -23,3 +23,9 @@ float64 learnt_leg_overhead
 uint32 timed_legs
 
 bool may_be_moving        # the controller has not ended a goal that was cancelled
+
+Load[] aboard             # by the events that are done
+uint64 worth              # what the mission will have earned if it keeps to its course
+string[] chosen           # the choices that it then makes true
+string[] left_out         # optional events that are neither begun nor on its course
+string starts_at          # the time of day at time 0, if the task has one

@@ -7,3 +7,7 @@ bool[<=1] allow_unknown
 float64[<=1] tolerance
 float64[<=1] region_margin
 float64[<=1] leg_overhead
+
+# Only a task says these two.
+Load[] capacity           # a kind that is not here has no limit
+Load[] load               # what it starts with

@@ -11,3 +11,8 @@ Region[] regions
 Event[] events
 string[] timing           # such as "deliver - pickup <= 15min"
 Group[] uninterrupted
+Location[] end            # the route ends at one of these, if there are any
+float64[<=1] deadline     # for the whole mission
+string deadline_at        # a time of day such as "17:00", in place of `deadline`
+string starts_at          # the local time at time 0: a time of day, or "now". Other times of day need it.
+Choice[] choices

@@ -92,6 +92,7 @@ pub use error::{Diagnostic, Error, ErrorKind};
 pub use formats::files::replace_file;
 pub use map::occupancy::Map;
 pub use map::speed_mask::SpeedMask;
+pub use plan::aboard::Load;
 pub use plan::answer::{Answer, Outcome, Stop, SubTpo};
 pub use plan::conflict::{Conflict, ConflictMember, Overrun};
 pub use plan::miss::Miss;

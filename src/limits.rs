@@ -13,7 +13,14 @@ pub(crate) const FORMULA_DEPTH: usize = 64;
 pub(crate) const EVENTS: usize = 1_000;
 pub(crate) const EVENT_PLACES: usize = 10_000;
 pub(crate) const BOUNDS: usize = 100_000;
+/// With the choices.
 pub(crate) const REGIONS: usize = 128;
+pub(crate) const ENDS: usize = 100;
+/// For one event.
+pub(crate) const WINDOWS: usize = 100;
+pub(crate) const LOAD_KINDS: usize = 16;
+pub(crate) const LOAD: f64 = 1e6;
+pub(crate) const WORTH: u64 = 1_000_000;
 pub(crate) const SHAPE_CORNERS: usize = 100_000;
 pub(crate) const MAP_SIDE: usize = 32_767;
 pub(crate) const MAP_CELLS: usize = 100_000_000;

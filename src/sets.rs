@@ -142,6 +142,16 @@ impl Set {
         self.0[member / WORD_BITS] |= 1 << (member % WORD_BITS);
     }
 
+    pub fn extend(&mut self, members: &[usize]) {
+        for &member in members {
+            self.insert(member);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.0.fill(0);
+    }
+
     pub fn remove(&mut self, member: usize) {
         self.0[member / WORD_BITS] &= !(1 << (member % WORD_BITS));
     }

@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 /// Characters of a name or a value that a message quotes.
 const LONGEST_QUOTE: usize = 80;
 /// A message lists the known names if there are no more than this.
-const MOST_NAMES_LISTED: usize = 16;
+const MOST_NAMES_LISTED: usize = 20;
 /// Comparing a misspelt name with more names than this would take noticeably long.
 const MOST_NAMES_COMPARED: usize = 10_000;
 /// A known name is suggested if about one character in this many is all that differs.
@@ -70,4 +70,15 @@ pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item 
         None => format!("the task has no {kind}s"),
     };
     format!("unknown {kind} {}; {hint}", quoted(name))
+}
+
+/// Whether a name looks like a slip of the hand for another. Names that differ only in their digits, or that are very
+/// short, are alike on purpose.
+pub(crate) fn is_a_slip_for(typed: &str, other: &str) -> bool {
+    const CHARACTERS_PER_SLIP: usize = 4;
+    let letters = |name: &str| name.to_lowercase().replace(char::is_numeric, "");
+    let typos = strsim::osa_distance(&letters(typed), &letters(other));
+    let longest = letters(typed).chars().count().max(letters(other).chars().count());
+    let differs_in_case = typed != other && typed.to_lowercase() == other.to_lowercase();
+    differs_in_case || typos > 0 && typos <= (longest + 1) / CHARACTERS_PER_SLIP
 }

@@ -51,7 +51,7 @@ fn the_exit_status_and_the_json_tell_the_outcome() {
 
 #[test]
 fn the_examples_are_proven_verified_and_rehearsed() {
-    for example in ["hospital", "warehouse", "rover"].map(|name| format!("examples/{name}.yaml")) {
+    for example in ["hospital", "warehouse", "rover", "meals"].map(|name| format!("examples/{name}.yaml")) {
         let (_, plan) = json_of(&["plan", &example], "");
         let (status, run) = json_of(&["simulate", &example], "");
         assert_eq!(
@@ -86,6 +86,31 @@ fn every_task_in_the_docs_has_a_plan_and_no_warnings() {
         let results = [ctpo(&["plan", "-"], task), ctpo(&["check", "-"], task)];
         assert!(results.iter().all(|(status, _, error)| *status == 0 && error.is_empty()), "{results:?}\n{task}");
     }
+}
+
+#[test]
+fn the_recipes_give_the_plans_that_they_promise() {
+    let page = std::fs::read_to_string("docs/how-do-i-say.md").unwrap();
+    let events_of = |heading: &str| {
+        let section = page.split_once(&format!("## {heading}\n")).unwrap().1;
+        let (_, plan) = json_of(&["plan", "-"], section.split("```").nth(1).unwrap().trim_start_matches("yaml"));
+        assert_eq!(plan["status"], "optimal");
+        let events = plan["events"].as_array().unwrap().iter().map(|event| event["name"].as_str().unwrap());
+        events.collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(events_of("Several deliveries from one store"), "room_1 room_2 reload_1 room_3 room_4");
+    assert_eq!(events_of("A patrol with laps"), "gate_1 vault_1 gate_2 vault_2");
+    let charged = events_of("Recharging on the way");
+    assert!(charged.split(' ').count() == 4 && charged.split(' ').nth(1).unwrap().starts_with("charge"), "{charged}");
+    assert_eq!(events_of("Lifts and floors"), "collect book_lift office lab");
+    assert_eq!(events_of("A shift with more work than time"), "canteen hall lock_up");
+}
+
+#[test]
+fn a_least_late_plan_still_ends_with_the_status_of_an_infeasible_task() {
+    let (status, out, _) =
+        ctpo(&["plan", "-", "--least-late"], &format!("{CORRIDOR}events: {{a: {{at: [5.5, 0.5], deadline: 2}}}}"));
+    assert!(status == 3 && out.starts_with("infeasible") && out.contains("a: {deadline: 2}  (missed by 3 s)"), "{out}");
 }
 
 #[test]

@@ -240,7 +240,8 @@ fn garbage_is_planned_or_refused_but_never_panics() {
     options.time_limit = std::time::Duration::from_secs(2);
     for seed in seeds(12_000) {
         let random = &mut SmallRng::seed_from_u64(seed);
-        let mut bytes = Case::tiny(seed % 200).text().into_bytes();
+        let mut bytes =
+            if seed % 2 == 0 { Case::tiny(seed % 400) } else { Case::everyday(seed % 400) }.text().into_bytes();
         for _ in 0..random.random_range(1..4) {
             let at = random.random_range(0..bytes.len());
             let new = if random.random_bool(0.1) {

@@ -108,7 +108,9 @@ fn the_builder_refuses_what_a_file_is_refused_for_and_names_the_cause() {
 
 #[test]
 fn a_task_that_is_written_back_reads_as_the_same_task() {
-    for case in seeds(300).flat_map(|seed| [Case::tiny(seed), Case::structured(seed, seed as usize % 3)]) {
+    for case in
+        seeds(300).flat_map(|seed| [Case::tiny(seed), Case::structured(seed, seed as usize % 3), Case::everyday(seed)])
+    {
         let task = Task::from_text(&case.text()).unwrap();
         let again = Task::from_text(&task.to_text()).unwrap();
         assert_eq!(again.to_text(), task.to_text());

@@ -57,8 +57,13 @@ def timetable(plan: Plan) -> list[str]:
     for number, (event, leg) in enumerate(zip(plan.events, plan.legs, strict=False), 1):
         slack = "-" if math.isinf(event.slack) else f"{event.slack:.1f}"
         times = f"{leg.arrive:9.1f}{event.start:9.1f}{event.end:9.1f}{slack:>9}"
-        lines.append(f"{number:4}  {event.name:{width}}{times}" + (f"  due: {event.reason}" if event.reason else ""))
+        aboard = ", ".join(f"{load.amount:g} {load.kind}".strip() for load in event.aboard)
+        notes = {"at": event.starts_at, "aboard": aboard, "due": event.reason}
+        said = "".join(f"  {label}: {text}" for label, text in notes.items() if text)
+        lines.append(f"{number:4}  {event.name:{width}}{times}{said}")
     lines.append(f"\nRegions touched: {', '.join(plan.regions) or 'none'}")
+    if plan.chosen:
+        lines.append(f"Chosen: {', '.join(plan.chosen)}")
     if math.isfinite(plan.tolerated_slowdown):
         factor = math.floor(plan.tolerated_slowdown * 100) / 100
         lines.append(f"Tolerated slowdown: every leg may take {factor:g} times as long")

@@ -1,11 +1,13 @@
-//! Seeded tasks as users write them, on a floor with rooms. Each has a plan: its events, in the order written.
+//! Seeded tasks as users write them, on a floor with rooms. Each has a plan: the events that must be done, in the order
+//! written.
 
 use std::fmt::Write;
 
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-pub const FAMILIES: [&str; 8] = ["round", "views", "rides", "budget", "soak", "stations", "urgent", "zones"];
+pub const FAMILIES: [&str; 11] =
+    ["round", "views", "rides", "budget", "soak", "stations", "urgent", "zones", "courier", "shift", "parcels"];
 
 /// In cells of a metre, for a robot that does a metre a second.
 const WIDTH: i32 = 48;
@@ -15,6 +17,7 @@ const ROOM: i32 = 8;
 const WALLS: [i32; 2] = [10, 14];
 const HOME: Spot = [0, 12];
 const MOST_ZONES: usize = 60;
+const MOST_CHOICES: usize = 128;
 
 type Spot = [i32; 2];
 
@@ -32,6 +35,8 @@ fn at_most(from: Spot, to: Spot) -> i32 {
 
 struct Writer {
     random: SmallRng,
+    /// Further keys of the task, each on its line.
+    keys: String,
     regions: String,
     events: String,
     timing: Vec<String>,
@@ -40,6 +45,7 @@ struct Writer {
 pub fn ward(family: &str, seed: u64, events: usize) -> String {
     let mut writer = Writer {
         random: SmallRng::seed_from_u64(seed),
+        keys: String::new(),
         regions: String::new(),
         events: String::new(),
         timing: Vec::new(),
@@ -52,13 +58,16 @@ pub fn ward(family: &str, seed: u64, events: usize) -> String {
         "soak" => writer.chains(events / 2, 2),
         "stations" => writer.chains(events / 4, 4),
         "urgent" => writer.urgent(events),
+        "courier" => writer.courier(events / 2),
+        "shift" => writer.shift(events),
+        "parcels" => writer.parcels(events / 2),
         _ => writer.zones(events),
     }
     let row = |y: i32| (0..WIDTH).map(|x| if is_wall([x, y]) { '#' } else { '.' }).collect::<String>();
     let rows: Vec<String> = (0..HEIGHT).rev().map(row).collect();
-    let Writer { regions, events, timing, .. } = writer;
+    let Writer { keys, regions, events, timing, .. } = writer;
     let head = format!("grid: {{rows: {rows:?}}}\nstart: {HOME:?}\nreturn_to_start: true");
-    format!("{head}\nregions: {{{regions}}}\nevents:\n{events}timing: {timing:?}\n")
+    format!("{head}\n{keys}regions: {{{regions}}}\nevents:\n{events}timing: {timing:?}\n")
 }
 
 impl Writer {
@@ -138,6 +147,49 @@ impl Writer {
             self.event(&format!("urgent{index}"), &[place], &format!("deadline: {deadline}"));
         }
         self.round(count - places.len(), 1);
+    }
+
+    /// Deliveries of two sizes, half of them from one store, by a robot that holds three.
+    fn courier(&mut self, count: usize) {
+        self.keys += "robot: {capacity: 3}\n";
+        let store = self.spot();
+        for index in 0..count {
+            let from = if index % 2 == 0 { store } else { self.spot() };
+            self.carry(index, from, "");
+        }
+    }
+
+    fn carry(&mut self, index: usize, from: Spot, more: &str) {
+        let to = self.spot();
+        let size = self.random.random_range(1..=2);
+        self.event(&format!("load{index}"), &[from], &format!("load: {size}, {more}"));
+        self.event(&format!("unload{index}"), &[to], &format!("load: -{size}, after: load{index}, {more}"));
+    }
+
+    /// There is time for about two thirds of it, and a third of the events have two windows.
+    fn shift(&mut self, count: usize) {
+        let length = 10 * count + 40;
+        writeln!(self.keys, "deadline: {length}").unwrap();
+        for index in 0..count {
+            let mut more = format!("optional: {}", self.random.random_range(1..=5));
+            if index % 3 == 0 {
+                let opens = [0, length / 2].map(|from| from + self.random.random_range(0..length / 2));
+                write!(more, ", windows: {:?}", opens.map(|opens| [opens, opens + 40])).unwrap();
+            }
+            let place = self.spot();
+            self.event(&format!("chore{index}"), &[place], &more);
+        }
+    }
+
+    /// Deliveries that are each a choice, with too little time for all.
+    fn parcels(&mut self, count: usize) {
+        let count = count.min(MOST_CHOICES);
+        writeln!(self.keys, "robot: {{capacity: 3}}\ndeadline: {}\nchoices:", 25 * count + 60).unwrap();
+        for index in 0..count {
+            writeln!(self.keys, "  parcel{index}: {}", self.random.random_range(1..=5)).unwrap();
+            let from = self.spot();
+            self.carry(index, from, &format!("when: parcel{index}"));
+        }
     }
 
     fn zones(&mut self, count: usize) {

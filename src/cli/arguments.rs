@@ -36,6 +36,9 @@ pub enum Command {
         /// Print one JSON object in place of the timetable
         #[arg(long)]
         json: bool,
+        /// If no plan is valid, give the least late one and what it misses; the exit status stays 3
+        #[arg(long)]
+        least_late: bool,
         /// Also draw the map, the route and a timeline
         #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         svg: Option<PathBuf>,

@@ -20,10 +20,11 @@ use crate::terminal::{clear_progress, print, show_progress, warn};
 /// `began` is when the process did.
 pub fn run(command: Command, began: Instant) -> Result<Exit, Failure> {
     match command {
-        Command::Plan { input, solving, json, svg } => {
+        Command::Plan { input, solving, json, least_late, svg } => {
             let loaded = load(&input)?;
             let mut options = solving.options();
             options.time_limit = options.time_limit.saturating_sub(began.elapsed());
+            options.least_late = least_late;
             plan(&loaded, options, json, svg.as_deref())
         }
         Command::Check { input } => check(&load(&input)?),

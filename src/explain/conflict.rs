@@ -128,6 +128,9 @@ fn events_by_rule(spec: &Spec) -> Vec<Set> {
     let of_kind = |kind: &RuleKind| match kind {
         RuleKind::After { earlier, later } => vec![*earlier, *later],
         RuleKind::Group(members) => members.clone(),
+        RuleKind::Capacity(_) | RuleKind::OnlyWhatIsAboard(_) => {
+            (0..spec.events.len()).filter(|&event| !spec.events[event].load.is_empty()).collect()
+        }
         _ => Vec::new(),
     };
     let mut events: Vec<Set> = spec.rules.iter().map(|rule| Set::of(spec.events.len(), of_kind(&rule.kind))).collect();

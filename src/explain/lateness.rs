@@ -1,10 +1,13 @@
-//! The way on for a mission that can no longer meet every bound.
+//! The way on for a task or a mission that cannot meet every bound.
 
 use crate::budget::Halt;
 use crate::explain::bisection::{LeastAmount, refused_items};
 use crate::explain::prober::{EFFORTS, Prober, Verdict};
+use crate::plan::miss::misses;
 use crate::plan::past::Past;
 use crate::routing::relaxation::{Limits, Relaxation};
+use crate::routing::remainder::Remainder;
+use crate::solve::itinerary::Itinerary;
 use crate::solve::request::Aim;
 use crate::solve::work::Work;
 use crate::sync::lock;
@@ -18,11 +21,32 @@ pub(crate) fn find_least_late(prober: &Prober<'_>) -> Result<bool, Halt> {
     for limits in [Limits::Urgent, Limits::All] {
         let Some(worst_miss) = least_worst_miss(prober, limits)? else { continue };
         let relaxations = without_needless(prober, late_by(prober, worst_miss, limits))?;
-        let best = prober.solve(&prober.remainder(&relaxations), Aim::Optimum)?;
-        lock(prober.findings).least_late = best;
+        let Some(best) = prober.solve(&prober.remainder(&relaxations), Aim::Optimum)? else { return Ok(false) };
+        lock(prober.findings).least_late = Some(best.clone());
+        if prober.instance.spec().whole_worth() > 0 {
+            add_optional_work(prober, relaxations, &best)?;
+        }
         return Ok(true);
     }
     Ok(false)
+}
+
+/// It takes on the greatest worth that makes no miss worse than it is without.
+fn add_optional_work(prober: &Prober<'_>, mut relaxations: Vec<Relaxation>, without: &Itinerary) -> Result<(), Halt> {
+    let Prober { instance, past, .. } = prober;
+    let spec = instance.spec();
+    let mut occurrences = past.done_and_due(spec, past.touched | without.touched());
+    occurrences.extend(without.occurrences(spec, past.now));
+    let missed = misses(spec, &occurrences, past.now + without.makespan);
+    for (rule, relaxation) in relaxations.iter_mut().enumerate() {
+        let by = missed.iter().find(|miss| miss.rule == Some(rule)).and_then(|miss| miss.by).unwrap_or_default();
+        relaxation.low = relaxation.low.min(by);
+        relaxation.high = relaxation.high.min(by);
+    }
+    if let Some(best) = prober.solve(&Remainder::relaxed(instance, past, &relaxations), Aim::Optimum)? {
+        lock(prober.findings).least_late = Some(best);
+    }
+    Ok(())
 }
 
 /// `None` if no lateness will do.
@@ -83,12 +107,14 @@ fn late_by(prober: &Prober<'_>, amount: Time, limits: Limits) -> Vec<Relaxation>
 /// A bound is settled if it lies wholly in the past. As a last resort, so is any order or group that the past has a part in.
 fn is_settled(rule: &RuleKind, past: &Past, limits: Limits) -> bool {
     match rule {
-        RuleKind::Earliest { event, .. } | RuleKind::Deadline { event, .. } | RuleKind::Guard { event, .. } => {
-            past.has_done(*event)
-        }
+        RuleKind::Earliest { event, .. }
+        | RuleKind::Deadline { event, .. }
+        | RuleKind::Guard { event, .. }
+        | RuleKind::Windows { event, .. } => past.has_done(*event),
         RuleKind::Timing(comparison) => comparison.variables().all(|moment| past.has_done(moment.event())),
         RuleKind::After { later, .. } => limits == Limits::All && past.has_done(*later),
         RuleKind::Group(members) => limits == Limits::All && members.iter().any(|&member| past.has_done(member)),
-        RuleKind::ReturnToStart => false,
+        RuleKind::ReturnToStart | RuleKind::End | RuleKind::FinishBy(_) => false,
+        RuleKind::Capacity(_) | RuleKind::OnlyWhatIsAboard(_) => false,
     }
 }

@@ -3,8 +3,9 @@
 use crate::error::{Diagnostic, Line};
 use crate::sets::Regions;
 use crate::task::formula::Assignment;
+use crate::task::load::Amount;
 use crate::task::rule::RuleKind;
-use crate::task::spec::Spec;
+use crate::task::spec::{Event, Spec};
 use crate::wording::quoted;
 use crate::world::grid::cells::Grid;
 use crate::world::grid::raster::is_thin;
@@ -14,6 +15,9 @@ pub(crate) fn lint(spec: &Spec, grid: Option<&Grid>, certain: Regions) -> Vec<Di
     let mut linter = Linter { spec, grid, warnings: Vec::new() };
     linter.check_regions();
     linter.check_events(certain);
+    linter.check_choices();
+    linter.check_loads();
+    linter.check_windows();
     linter.warnings
 }
 
@@ -64,11 +68,65 @@ impl Linter<'_> {
         }
     }
 
+    fn check_choices(&mut self) {
+        let used: Regions = self.spec.events.iter().map(|event| event.when.regions()).collect();
+        for (_, choice) in
+            self.spec.numbered_choices().filter(|&(number, choice)| !used.has(number) && choice.stands_for.is_none())
+        {
+            self.warn(choice.line, format!("choice {} is unused: no event's 'when' names it", quoted(&choice.name)));
+        }
+    }
+
+    fn check_loads(&mut self) {
+        let Spec { load_kinds, events, robot, .. } = self.spec;
+        let has_capacities = load_kinds.iter().any(|kind| kind.capacity.is_some());
+        for (index, kind) in load_kinds.iter().enumerate() {
+            let change = |event: &Event| event.load.get(index).copied().unwrap_or_default();
+            let load = kind.described();
+            let Some(first) = events.iter().find(|event| change(event) != Amount::ZERO) else {
+                self.warn(robot.line, format!("no event changes {load}"));
+                continue;
+            };
+            if has_capacities && kind.capacity.is_none() {
+                self.warn(
+                    first.line,
+                    format!("robot.capacity does not name {}, so there is no limit on it", quoted(&kind.name)),
+                );
+            }
+            if kind.initial == Amount::ZERO && events.iter().all(|event| change(event) <= Amount::ZERO) {
+                self.warn(
+                    first.line,
+                    format!("event {} takes from {load}, but nothing ever adds to it", quoted(&first.name)),
+                );
+            }
+            for event in events.iter().filter(|event| !kind.allows(change(event).max(-change(event)))) {
+                self.warn(
+                    event.line,
+                    format!("event {} changes {load} by more than robot.capacity", quoted(&event.name)),
+                );
+            }
+        }
+    }
+
+    fn check_windows(&mut self) {
+        for rule in &self.spec.rules {
+            let RuleKind::Windows { event, windows } = &rule.kind else { continue };
+            let Event { name, duration, .. } = &self.spec.events[*event];
+            if windows.iter().any(|window| window.closes - window.opens < *duration) {
+                self.warn(
+                    rule.line,
+                    format!("event {} has a window that is shorter than its duration of {duration}", quoted(name)),
+                );
+            }
+        }
+    }
+
     fn check_events(&mut self, certain: Regions) {
         let possible: Regions = (0..self.spec.regions.len()).filter(|&region| !self.is_vacant(region)).collect();
         for event in &self.spec.events {
             let name = quoted(&event.name);
-            if !event.when.given(Assignment { touched: certain, untouched: Regions::NONE }).may_hold(possible) {
+            let when = event.when.given(Assignment { touched: certain, untouched: Regions::NONE });
+            if !when.may_hold(possible | self.spec.choice_set()) {
                 let when = quoted(event.written_when.as_deref().unwrap_or_default());
                 self.warn(event.line, format!("event {name} can never be active: no route makes {when} true"));
             }

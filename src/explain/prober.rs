@@ -47,13 +47,18 @@ impl Verdict {
 }
 
 impl Prober<'_> {
-    /// Where no detour is a short cut, leaving events out only relaxes a task. A matrix promises no such thing.
+    /// Where no detour is a short cut, leaving out events without a load only relaxes a task. A matrix promises no such thing.
     pub(super) fn may_leave_events_out(&self) -> bool {
         !self.instance.spec().world.is_matrix()
     }
 
+    /// Worth has no bearing on whether there is a plan.
     pub(super) fn remainder(&self, relaxations: &[Relaxation]) -> Remainder {
-        Remainder::relaxed(self.instance, self.past, relaxations)
+        Remainder::relaxed(self.instance, self.past, relaxations).without_worth()
+    }
+
+    pub(crate) fn has_plan(&self, remainder: &Remainder) -> Result<bool, Halt> {
+        Ok(self.solve(&remainder.clone().without_worth(), Aim::AnyPlan)?.is_some())
     }
 
     /// `None` proves that there is no plan.
@@ -81,13 +86,14 @@ impl Prober<'_> {
         effort: Work,
     ) -> Result<Verdict, Halt> {
         let budget = self.budget.with_work(effort);
+        let is_kept = |pending: usize| suspects.has(pending) || remainder.may_help(pending);
         let verdict = |remainder: &Remainder| match self.solve_within(remainder, Aim::AnyPlan, &budget) {
             Ok(found) => Ok(found.map_or(Verdict::Infeasible, Verdict::Plan)),
             Err(Halt::Work) => Ok(Verdict::Unknown),
             Err(halt) => Err(halt),
         };
-        if self.may_leave_events_out() && suspects.len() < remainder.pending.len() {
-            match verdict(&remainder.only(|pending| suspects.has(pending)))? {
+        if self.may_leave_events_out() && !(0..remainder.pending.len()).all(is_kept) {
+            match verdict(&remainder.only(is_kept))? {
                 Verdict::Plan(_) => {}
                 other => return Ok(other),
             }

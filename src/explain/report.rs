@@ -6,7 +6,9 @@ use crate::plan::conflict::{Conflict, ConflictMember};
 use crate::plan::miss::Miss;
 use crate::plan::timed_route::Plan;
 use crate::routing::relaxation::Relaxation;
+use crate::task::rule::RuleKind;
 use crate::task::spec::{Event, Spec};
+use crate::task::time_of_day;
 use crate::time::Time;
 use crate::wording::quoted;
 use crate::world::instance::Instance;
@@ -24,7 +26,7 @@ pub(crate) fn conflict_of_findings(instance: &Instance, findings: &Findings) -> 
     Conflict { members, minimal: findings.is_minimal, overrun: findings.overrun, ..Conflict::default() }
 }
 
-/// For a mission under way, the conflict is what its least late plan misses.
+/// Where there is a least late plan, the conflict is what that misses.
 pub(crate) fn conflict_of_lateness(least_late: Plan, missed: Vec<Miss>) -> Conflict {
     let member = |miss: &Miss| ConflictMember {
         text: miss.text.clone(),
@@ -49,11 +51,22 @@ fn member_for_rule(spec: &Spec, BlamedRule { rule, remedy }: BlamedRule) -> Conf
 fn suggestion(spec: &Spec, rule: usize, remedy: Relaxation) -> Option<String> {
     let comparison = &spec.bound_of(rule)?.comparison;
     let notation = spec.rules[rule].notation;
+    if let RuleKind::Windows { .. } = spec.rules[rule].kind {
+        let (change, direction) = if remedy.high > Time::ZERO { ("closing", "later") } else { ("opening", "earlier") };
+        return Some(format!("{change} the windows {} {direction} is enough", remedy.amount()));
+    }
+    // A time of day is written in whole seconds.
+    let as_written = |limit: Time, whole: Time| match spec.starts_at {
+        Some(start) if notation.is_time_of_day => time_of_day::written(start + whole),
+        _ => limit.to_string(),
+    };
     if remedy.high > Time::ZERO {
         let limit = comparison.high? + remedy.high + notation.high_tightened;
+        let limit = as_written(limit, limit.round_up(Time::SECOND));
         Some(format!("raising the upper limit by {}, to {limit}, is enough", remedy.high))
     } else {
         let limit = comparison.low? - remedy.low - notation.low_tightened;
+        let limit = as_written(limit, limit.round_down(Time::SECOND));
         Some(format!("lowering the lower limit by {}, to {limit}, is enough", remedy.low))
     }
 }

@@ -3,6 +3,7 @@
 use crate::plan::past::{Occurrence, Sequence};
 use crate::sets::Regions;
 use crate::task::comparison::{Comparison, Term};
+use crate::task::rule::{Opening, RuleKind};
 use crate::task::spec::Spec;
 use crate::time::Time;
 
@@ -12,7 +13,9 @@ pub(crate) struct Timetable<'a> {
     pub occurrences: &'a [Occurrence],
     /// The planned events are the last. For each, how long the robot waits at its place before it starts.
     pub waits: &'a [Time],
+    /// With the choices that are true.
     pub touched: Regions,
+    pub makespan: Time,
 }
 
 /// A bound that binds, over positions in the timetable, with how far its sum may fall and rise.
@@ -83,9 +86,26 @@ impl Timetable<'_> {
             by_position.drop_cancelled_terms();
             let value = comparison.value(|moment| sequence.time(moment).unwrap_or_default());
             let below = comparison.room_below(value);
-            rooms.push(Room { rule: bound.rule, terms: by_position.terms, below, above: comparison.room_above(value) });
+            let room = Room { rule: bound.rule, terms: by_position.terms, below, above: comparison.room_above(value) };
+            rooms.extend(self.for_its_kind(room));
         }
         rooms
+    }
+
+    /// Of several windows, only the one that the event lies in counts. The mission's deadline binds its last event.
+    fn for_its_kind(&self, room: Room) -> Option<Room> {
+        match &self.spec.rules[room.rule].kind {
+            RuleKind::Windows { windows, .. } => {
+                let Occurrence { start, end, .. } = self.occurrences[room.terms[0].variable];
+                let window = Opening::for_start(windows, start)?;
+                Some(Room { below: start - window.opens, above: window.closes - end, ..room })
+            }
+            RuleKind::FinishBy(deadline) => {
+                let last = Term { variable: self.occurrences.len().checked_sub(1)?, weight: 1 };
+                Some(Room { terms: vec![last], above: *deadline - self.makespan, ..room })
+            }
+            _ => Some(room),
+        }
     }
 }
 

@@ -87,6 +87,7 @@ fn parse_state_file(bytes: &[u8]) -> Result<StateFile, String> {
 
 fn task_of(file: &StateFile) -> Result<Task> {
     let task = if file.from_message { rebuild(&file.task)? } else { Task::from_text(&file.task)? };
+    let task = task.starting_at(file.state.starts_at)?;
     // The state of a mission that is over is checked only if that is reopened.
     if !file.phase.is_over() {
         task.skipping(&file.state.skipped)?;

@@ -107,6 +107,10 @@ struct AnswerJson<'a> {
     makespan: Option<Time>,
     lower_bound: Option<Time>,
     tolerated_slowdown: Option<f64>,
+    worth: u64,
+    chosen: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    starts_at: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stopped_by: Option<Stop>,
     name: &'a str,
@@ -127,6 +131,8 @@ struct AnswerJson<'a> {
     warnings: &'a [Diagnostic],
     format: u32,
     legs: &'a [Leg],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    least_late: Option<&'a Plan>,
 }
 
 /// As `ctpo plan --json` writes it.
@@ -140,6 +146,10 @@ impl Serialize for Answer {
             makespan: self.plan().map(|plan| plan.makespan),
             lower_bound: self.lower_bound(),
             tolerated_slowdown: plan.tolerated_slowdown,
+            worth: plan.worth,
+            chosen: &plan.chosen,
+            starts_at: plan.time_of_day(Time::ZERO),
+            least_late: conflict.and_then(|conflict| conflict.least_late.as_ref()),
             stopped_by: self.stop(),
             name: &self.task,
             regions: &plan.regions,

@@ -23,6 +23,8 @@ const NEAR_ENOUGH: f64 = 0.25;
 pub(super) struct Course {
     legs: VecDeque<CourseLeg>,
     on_leg: OnLeg,
+    /// The choices that its plan makes.
+    pub chosen: Regions,
 }
 
 /// How the robot is getting on along the first leg.
@@ -62,7 +64,9 @@ impl Course {
     /// Refuses a plan that cannot be one of this task.
     pub fn new(instance: &Instance, plan: &Plan) -> Result<Course> {
         let legs = (0..plan.legs.len()).map(|index| CourseLeg::new(instance, plan, index)).collect::<Result<_>>()?;
-        Ok(Course { legs, on_leg: OnLeg::default() })
+        let spec = instance.spec();
+        let is_planned = |event: usize| plan.events.iter().any(|planned| planned.name == spec.events[event].name);
+        Ok(Course { legs, on_leg: OnLeg::default(), chosen: spec.chosen(&plan.chosen, is_planned) })
     }
 
     /// Times the moves ahead in the world as it is now.
@@ -90,6 +94,7 @@ impl Course {
 
     /// Goes on as `other` does after the present leg.
     pub fn take_later_legs_of(&mut self, other: Course) {
+        self.chosen = other.chosen;
         self.legs.truncate(1);
         self.legs.extend(other.legs.into_iter().skip(1));
     }
@@ -128,8 +133,9 @@ impl Course {
         self.legs.iter().zip(std::iter::once(self.on_leg.nearest).chain(std::iter::repeat(0)))
     }
 
+    /// With its choices.
     pub fn regions_ahead(&self) -> Regions {
-        self.legs_with_first_waypoints().map(|(leg, first)| leg.left(first).regions).collect()
+        self.chosen | self.legs_with_first_waypoints().map(|(leg, first)| leg.left(first).regions).collect()
     }
 
     /// Whether some move ahead is no longer possible.

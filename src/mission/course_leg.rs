@@ -37,10 +37,14 @@ impl CourseLeg {
             spec.event_index(name)
                 .ok_or_else(|| refuse(format!("leads to {}, which is no event of the task", quoted(name))))
         };
-        let heading_at_home = spec.start.as_ref().filter(|_| spec.returns_to_start()).and_then(|start| start.heading);
+        let last_state = planned.path.last().and_then(|last| Moves::new(instance).state(last));
+        let end =
+            spec.end.iter().zip(&instance.ends).find(|(_, state)| Some(**state) == last_state).map(|(end, _)| end);
+        let heading_at_the_end =
+            end.or(spec.start.as_ref().filter(|_| spec.returns_to_start())).and_then(|place| place.heading);
         let mut leg = CourseLeg {
             event: planned.to.as_ref().map(find).transpose()?,
-            heading: plan.events.get(index).map_or(heading_at_home, |event| event.heading),
+            heading: plan.events.get(index).map_or(heading_at_the_end, |event| event.heading),
             path: planned.path.clone(),
             left: vec![Travel::default(); planned.path.len()],
             blocked_moves: Vec::new(),

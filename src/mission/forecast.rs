@@ -8,8 +8,10 @@ use crate::plan::miss::{Miss, misses};
 use crate::plan::past::{Occurrence, Past};
 use crate::routing::relaxation::{Limits, Relaxation};
 use crate::routing::remainder::Remainder;
-use crate::sets::Regions;
+use crate::sets::{Regions, Set};
 use crate::solve::fixed_order::order::{Approach, FixedOrder};
+use crate::task::spec::Event;
+use crate::task::worth::Worth;
 use crate::time::Time;
 use crate::world::instance::Instance;
 use crate::world::pace::Pace;
@@ -28,7 +30,10 @@ pub(super) struct Forecast {
     pub missed: Vec<Miss>,
     /// When it assumes that the robot gets to the end of its present leg.
     pub arrival: Time,
-    /// The course holds exactly the events that the regions, touched and ahead, make due.
+    /// What the mission will have earned in all.
+    pub worth: Worth,
+    /// The course holds exactly the events that its choices and the regions, touched and ahead, make due; of the optional
+    /// ones, it may hold any.
     pub has_the_due_events: bool,
 }
 
@@ -51,21 +56,24 @@ pub(super) fn forecast(instance: &Instance, past: &Past, course: &Course, pace: 
         waits.push(start - free_from - leg.travel);
         free_from = end;
     }
-    let slacks = Timetable { spec, occurrences: &occurrences, waits: &waits, touched }.slacks();
-
-    let due = (0..spec.events.len()).filter(|&event| !past.has_done(event) && spec.events[event].when.holds(touched));
-    let mut on_the_course: Vec<usize> = legs.iter().filter_map(|leg| leg.event).collect();
-    on_the_course.sort_unstable();
+    let makespan = past.now + ends.last().copied().unwrap_or_default();
+    let slacks = Timetable { spec, occurrences: &occurrences, waits: &waits, touched, makespan }.slacks();
+    let on_the_course = Set::of(spec.events.len(), legs.iter().filter_map(|leg| leg.event));
+    let is_as_due = |(index, event): (usize, &Event)| match (event.when.holds(touched), on_the_course.has(index)) {
+        (true, false) => event.is_optional || past.has_done(index),
+        (is_due, is_planned) => is_due == is_planned,
+    };
     Forecast {
         events: occurrences[first_ahead..]
             .iter()
             .zip(slacks)
             .map(|(&occurrence, slack)| Expected { occurrence, slack })
             .collect(),
-        makespan: past.now + ends.last().copied().unwrap_or_default(),
-        missed: misses(spec, &occurrences),
+        makespan,
+        worth: spec.worth_of(touched, past.events().chain(on_the_course.iter())),
+        missed: misses(spec, &occurrences, makespan),
         arrival: past.now + course.time_to_end_of_leg(pace, past.now),
-        has_the_due_events: due.eq(on_the_course),
+        has_the_due_events: spec.events.iter().enumerate().all(is_as_due),
     }
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::plan::aboard::Load;
 use crate::plan::miss::Miss;
 use crate::time::Time;
 
@@ -65,6 +66,16 @@ pub struct Outlook {
     pub missed: Vec<Miss>,
     /// What the estimates and new plans assume.
     pub pace: LearntPace,
+    /// What the robot has aboard, by the events that are done; one for each kind.
+    pub aboard: Vec<Load>,
+    /// What the mission will have earned if it keeps to its course.
+    pub worth: u64,
+    /// The choices that it then makes true.
+    pub chosen: Vec<String>,
+    /// The optional events that are neither begun nor on its course.
+    pub left_out: Vec<String>,
+    /// The time of day at time 0, as the time since midnight, if the task has `starts_at`.
+    pub starts_at: Option<Time>,
 }
 
 /// The robot's pace, as learnt from the legs that it has driven. It begins as the one that was stated.

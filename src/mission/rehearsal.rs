@@ -98,6 +98,7 @@ fn as_plan(simulator: &Simulator<'_>, unneeded: Vec<String>) -> Plan {
     if track.len() > 1 {
         run.legs.push(Leg { to: None, depart, arrive: state.now, path: path(track) });
     }
+    run.take_stock(simulator.instance.spec(), simulator.mission.truths(), Vec::new());
     run
 }
 

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::mission::outlook::Phase;
 use crate::mission::timed_legs::TimedLegs;
+use crate::plan::aboard::Load;
 use crate::plan::state::MissionState;
 use crate::task::handle::Task;
 
@@ -38,6 +39,9 @@ pub(crate) struct Memory {
     pub only_watched: bool,
     #[serde(skip_serializing_if = "TimedLegs::is_empty")]
     pub timed_legs: TimedLegs,
+    /// The choices of the plan that it last followed. Those that its past has settled follow from what is done.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub chosen: Vec<String>,
 }
 
 impl SavedMission {
@@ -60,6 +64,12 @@ impl SavedMission {
         self.memory.stopped_early = false;
         self.phase = Phase::Planning;
         Ok(())
+    }
+
+    /// What the robot has aboard, by the events that are done; one for each kind.
+    pub fn aboard(&self) -> Vec<Load> {
+        let spec = self.task.spec();
+        Load::after(spec, self.state.done.iter().filter_map(|done| spec.event_index(&done.name)))
     }
 
     /// Leaves an event out, as [`Input::Skip`](crate::mission::Input::Skip) does, or says why it cannot be.

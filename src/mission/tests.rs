@@ -34,9 +34,14 @@ fn cases(count: u64) -> impl Iterator<Item = Case> {
     seeds(count).flat_map(|seed| [Case::tiny(seed), Case::structured(seed, seed as usize % 3)])
 }
 
+/// With the loads, worths and windows that those lack, and without their overheads.
+fn everyday_cases(count: u64) -> impl Iterator<Item = Case> {
+    seeds(count).map(|seed| Case::tiny(seed).with_everyday_keys(seed)).chain(seeds(count / 4).map(Case::shift))
+}
+
 /// A robot in mid-leg has paid its overhead, which a new plan charges again. So not every test holds with one.
 fn cases_with_overheads(count: u64) -> impl Iterator<Item = Case> {
-    cases(count).chain(cases(count / 3).map(Case::with_overhead))
+    cases(count).chain(cases(count / 3).map(Case::with_overhead)).chain(everyday_cases(count))
 }
 
 #[test]
@@ -51,7 +56,7 @@ fn an_undisturbed_mission_completes_in_the_planned_makespan_without_replanning()
 
 #[test]
 fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
-    for (task, plan) in cases(120).filter_map(|case| planned(&case.text())) {
+    for (task, plan) in cases(120).chain(everyday_cases(200)).filter_map(|case| planned(&case.text())) {
         let planner = Planner::new();
         let spec = task.spec();
         let instance = planner.instance(&task, None).unwrap();
@@ -61,6 +66,7 @@ fn replanning_from_any_point_of_an_optimal_plan_gives_the_same_makespan() {
         let check = |state: &MissionState| {
             let answer = planner.replan(&task, state, &Options::default()).unwrap();
             let same = answer.status() == "optimal"
+                && answer.plan().unwrap().worth == plan.worth
                 && (answer.plan().unwrap().makespan - plan.makespan).abs() <= Time::TOLERANCE;
             assert!(same, "from {state:?}: {answer:?}\n{}", task.to_text());
         };

@@ -25,14 +25,14 @@ pub struct Answer {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// No valid plan is shorter.
+    /// No valid plan is worth more, and none that is worth as much is shorter.
     Optimal(Plan),
     /// A valid plan, found before the solver was stopped.
     #[non_exhaustive]
     Feasible {
         /// The best plan so far.
         plan: Plan,
-        /// No valid plan is shorter than this.
+        /// No valid plan that is worth as much is shorter than this.
         lower_bound: Time,
         /// What stopped the solver.
         stop: Stop,
@@ -107,7 +107,7 @@ impl Answer {
         }
     }
 
-    /// The valid plan or, for a mission that can no longer meet every bound, the least late one.
+    /// The valid plan or, if there is none, the conflict's least late one.
     pub fn plan_or_least_late(&self) -> Option<&Plan> {
         self.plan().or_else(|| self.conflict()?.least_late.as_ref())
     }

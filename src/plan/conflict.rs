@@ -16,9 +16,9 @@ pub struct Conflict {
     pub members: Vec<ConflictMember>,
     /// Whether none of the members can be spared. False if the solver was stopped before it could tell.
     pub minimal: bool,
-    /// For a mission under way: the continuation whose worst miss is least.
+    /// For a mission under way, or if the options ask for it: the plan whose worst miss is least. It is not valid.
     pub least_late: Option<Plan>,
-    /// What that continuation misses.
+    /// What that plan misses.
     pub missed: Vec<Miss>,
     /// Where the members are many, or loosening no single one is enough: how late the task must be as a whole.
     pub overrun: Option<Overrun>,

@@ -5,7 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::plan::past::{Occurrence, Sequence};
-use crate::task::rule::{Moment, RuleKind};
+use crate::task::load::{Amount, add_to};
+use crate::task::rule::{Moment, Opening, RuleKind};
 use crate::task::spec::Spec;
 use crate::time::Time;
 use crate::wording::{printable, quoted};
@@ -44,8 +45,8 @@ impl fmt::Display for Miss {
     }
 }
 
-/// The constraints that break if exactly these events are done, at these times.
-pub(crate) fn misses(spec: &Spec, occurrences: &[Occurrence]) -> Vec<Miss> {
+/// The constraints on time and order that break if exactly these events are done, at these times.
+pub(crate) fn misses(spec: &Spec, occurrences: &[Occurrence], makespan: Time) -> Vec<Miss> {
     let sequence = Sequence::new(spec, occurrences);
     let mut misses = Vec::new();
     for (index, rule) in spec.rules.iter().enumerate() {
@@ -55,7 +56,7 @@ pub(crate) fn misses(spec: &Spec, occurrences: &[Occurrence]) -> Vec<Miss> {
             let text = format!("{} is interrupted", spec.describe(index));
             misses.push(Miss { text, line: rule.line, by: None, rule: Some(index) });
         }
-        if let Some(room) = room(spec, &rule.kind, &sequence)
+        if let Some(room) = room(spec, &rule.kind, &sequence, makespan)
             && room < -Time::TOLERANCE
         {
             misses.push(Miss { text: spec.describe(index), line: rule.line, by: Some(-room), rule: Some(index) });
@@ -66,7 +67,7 @@ pub(crate) fn misses(spec: &Spec, occurrences: &[Occurrence]) -> Vec<Miss> {
 }
 
 /// How far a rule on time is from being broken. `None` for other rules, and if one of its events is not done.
-fn room(spec: &Spec, rule: &RuleKind, sequence: &Sequence<'_>) -> Option<Time> {
+fn room(spec: &Spec, rule: &RuleKind, sequence: &Sequence<'_>, makespan: Time) -> Option<Time> {
     match *rule {
         RuleKind::Earliest { event, time } => Some(sequence.time(Moment::Start(event))? - time),
         RuleKind::Deadline { event, time } => Some(time - sequence.time(Moment::End(event))?),
@@ -83,8 +84,36 @@ fn room(spec: &Spec, rule: &RuleKind, sequence: &Sequence<'_>) -> Option<Time> {
             };
             Some(comparison.room(comparison.value(reading)))
         }
-        RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::ReturnToStart => None,
+        RuleKind::Windows { event, ref windows } => {
+            let Occurrence { start, end, .. } = sequence.occurrences[sequence.position(event)?];
+            Some(Opening::for_start(windows, start)?.room(start, end))
+        }
+        RuleKind::FinishBy(time) => Some(time - makespan),
+        RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::ReturnToStart | RuleKind::End => None,
+        RuleKind::Capacity(_) | RuleKind::OnlyWhatIsAboard(_) => None,
     }
+}
+
+/// For each rule on loads, the first of these events that breaks it.
+pub(crate) fn load_misses(spec: &Spec, events: &[usize]) -> Vec<Miss> {
+    let mut misses: Vec<Miss> = Vec::new();
+    let mut aboard = spec.aboard_after(std::iter::empty());
+    for event in events.iter().map(|&event| &spec.events[event]).filter(|event| !event.load.is_empty()) {
+        add_to(&mut aboard, &event.load);
+        for (index, rule) in spec.rules.iter().enumerate() {
+            let kind = match rule.kind {
+                RuleKind::Capacity(kind) if aboard[kind] > Amount::ZERO => kind,
+                RuleKind::OnlyWhatIsAboard(kind) if aboard[kind] < Amount::ZERO => kind,
+                _ => continue,
+            };
+            if !spec.load_kinds[kind].allows(aboard[kind]) && misses.iter().all(|miss| miss.rule != Some(index)) {
+                let text =
+                    format!("{}, but after {} it is {}", spec.describe(index), quoted(&event.name), aboard[kind]);
+                misses.push(Miss { text, line: rule.line, by: None, rule: Some(index) });
+            }
+        }
+    }
+    misses
 }
 
 fn is_interrupted(members: &[usize], sequence: &Sequence<'_>) -> bool {

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::plan::state::MissionState;
 use crate::sets::Regions;
+use crate::task::formula::{Assignment, Formula};
 use crate::task::rule::Moment;
 use crate::task::spec::Spec;
 use crate::time::Time;
@@ -61,6 +62,7 @@ impl<'a> Sequence<'a> {
 pub(crate) struct Past {
     pub now: Time,
     pub done: Vec<Occurrence>,
+    /// With the choices that must be true for what is done to have been due.
     pub touched: Regions,
 }
 
@@ -109,7 +111,40 @@ impl Past {
             let region = names().position(|known| known == name).ok_or_else(|| unknown("region", name, names()))?;
             past.touched |= Regions::only(region);
         }
+        past.touched |= past.settled_choices(spec).touched;
+        for (kind, aboard) in spec.load_kinds.iter().zip(spec.aboard_after(past.events())) {
+            if !kind.allows(aboard) {
+                return Err(format!("{} comes to {aboard}, which the robot cannot have aboard", kind.described()));
+            }
+        }
         Ok(past)
+    }
+
+    /// Those that are done, in order.
+    pub fn events(&self) -> impl Iterator<Item = usize> + '_ {
+        self.done.iter().map(|done| done.event)
+    }
+
+    /// What the events that are done ask of the choices. The regions may yet make such an event needless, but a plan may
+    /// not go back on a choice that it has acted on.
+    pub fn demands_on_choices<'a>(&'a self, spec: &'a Spec) -> impl Iterator<Item = Formula> + 'a {
+        let demands = self.events().map(|event| spec.events[event].when.asked_of(spec.choice_set()));
+        demands.filter(|demand| !demand.is_always() && !demand.is_never())
+    }
+
+    /// The choices that one of those demands leaves only one value.
+    pub fn settled_choices(&self, spec: &Spec) -> Assignment {
+        let mut settled = Assignment::default();
+        for demand in self.demands_on_choices(spec) {
+            for choice in demand.regions().iter().map(Regions::only) {
+                if demand.is_ruled_out(Assignment { touched: Regions::NONE, untouched: choice }) {
+                    settled.touched |= choice;
+                } else if demand.is_ruled_out(Assignment { touched: choice, untouched: Regions::NONE }) {
+                    settled.untouched |= choice;
+                }
+            }
+        }
+        settled
     }
 
     fn next_occurrence(&self, spec: &Spec, name: &str, start: Time, end: Time) -> Result<Occurrence, String> {

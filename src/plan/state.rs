@@ -29,6 +29,10 @@ pub struct MissionState {
     /// The events that an operator has left out. They count as not due.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub skipped: Vec<String>,
+    /// For a task with `starts_at: now`: the time of day at which the mission began, as the time since midnight. `None` for
+    /// the task's own.
+    #[serde(default, with = "crate::task::time_of_day::in_json", skip_serializing_if = "Option::is_none")]
+    pub starts_at: Option<Time>,
     #[serde(skip)]
     pub(crate) assumptions: Assumptions,
 }
@@ -39,6 +43,8 @@ pub(crate) struct Assumptions {
     /// `None` for the robot's own.
     pub pace: Option<Pace>,
     pub amendments: Amendments,
+    /// Nothing has any worth, so the plan does only what it must.
+    pub ignores_worth: bool,
 }
 
 /// An event that is over.
@@ -88,6 +94,7 @@ impl MissionState {
             in_progress: None,
             regions: Vec::new(),
             skipped: Vec::new(),
+            starts_at: None,
             assumptions: Assumptions::default(),
         }
     }

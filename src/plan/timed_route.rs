@@ -2,7 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::plan::aboard::Load;
 use crate::plan::waypoint::Waypoint;
+use crate::sets::Regions;
+use crate::task::spec::Spec;
+use crate::task::time_of_day;
+use crate::task::worth::Worth;
 use crate::time::Time;
 
 /// A route with the time of each event. Times count from the mission's start.
@@ -17,7 +22,7 @@ pub struct Plan {
     pub events: Vec<PlannedEvent>,
     /// One to each event, and one more if the route goes on after the last.
     pub legs: Vec<Leg>,
-    /// The conditional events that are not due.
+    /// The conditional events that are not due, and the optional ones that are left out.
     #[serde(skip_deserializing)]
     pub skipped: Vec<SkippedEvent>,
     /// In a continuation: events that were done, but that turn out not to be due.
@@ -27,6 +32,39 @@ pub struct Plan {
     /// met. `None` if there is no limit, and for a route that was read from a file or driven.
     #[serde(skip)]
     pub tolerated_slowdown: Option<f64>,
+    /// What its choices and optional events earn, with those that a mission has done already.
+    #[serde(default)]
+    pub worth: u64,
+    /// The choices that are true.
+    #[serde(default)]
+    pub chosen: Vec<String>,
+    /// The time of day at time 0, as the time since midnight, if the task has `starts_at`.
+    #[serde(default, with = "time_of_day::in_json", skip_serializing_if = "Option::is_none")]
+    pub starts_at: Option<Time>,
+    /// What the task offers in all.
+    #[serde(skip)]
+    pub(crate) whole_worth: Worth,
+}
+
+impl Plan {
+    /// One of its times as a time of day, such as `09:30:15`, if the task has `starts_at`.
+    pub fn time_of_day(&self, time: Time) -> Option<String> {
+        Some(time_of_day::written(self.starts_at? + time))
+    }
+
+    /// Fills in what follows from its events, and from these regions and choices. The events `done` came before its own.
+    pub(crate) fn take_stock(&mut self, spec: &Spec, truths: Regions, mut done: Vec<usize>) {
+        self.starts_at = spec.starts_at;
+        for planned in &mut self.events {
+            done.extend(spec.event_index(&planned.name));
+            planned.aboard = Load::after(spec, done.iter().copied());
+            planned.starts_at = spec.starts_at.map(|start| time_of_day::written(start + planned.start));
+            planned.ends_at = spec.starts_at.map(|start| time_of_day::written(start + planned.end));
+        }
+        self.chosen = spec.choice_names(truths);
+        self.worth = spec.worth_of(truths, done.into_iter());
+        self.whole_worth = spec.whole_worth();
+    }
 }
 
 /// An event with its times.
@@ -51,6 +89,19 @@ pub struct PlannedEvent {
     /// For a conditional event, what makes it due.
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     pub trigger: Option<Trigger>,
+    /// What the robot has aboard after it, if the task has loads.
+    #[serde(
+        skip_deserializing,
+        skip_serializing_if = "Vec::is_empty",
+        serialize_with = "crate::plan::aboard::serialize_loads"
+    )]
+    pub aboard: Vec<Load>,
+    /// Its start as a time of day, if the task has `starts_at`.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub starts_at: Option<String>,
+    /// Likewise its end.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub ends_at: Option<String>,
 }
 
 /// One of the user's constraints.
@@ -75,7 +126,7 @@ pub struct Trigger {
     pub leg: Option<usize>,
 }
 
-/// A conditional event that is not due.
+/// A conditional event that is not due, or an optional one that is left out.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct SkippedEvent {

@@ -1,10 +1,11 @@
 //! Replays a plan move by move against the task as written.
 
-use crate::plan::miss::{Miss, misses};
+use crate::plan::miss::{Miss, load_misses, misses};
 use crate::plan::moves::Moves;
 use crate::plan::past::{Occurrence, Past};
 use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
 use crate::sets::Regions;
+use crate::task::spec::Spec;
 use crate::time::Time;
 use crate::wording::quoted;
 use crate::world::instance::Instance;
@@ -33,10 +34,50 @@ pub(crate) fn verify(instance: &Instance, past: &Past, plan: &Plan, durations: D
     }
     replay.check_ending(plan)?;
 
-    let mut occurrences = past.done_and_due(instance.spec(), replay.touched);
+    let spec = instance.spec();
+    let events: Vec<usize> = past.events().chain(planned.iter().map(|planned| planned.event)).collect();
+    let truths = replay.touched | checked_choices(spec, plan, &events)?;
+    let mut occurrences = past.done_and_due(spec, truths);
     occurrences.extend(planned);
-    replay.check_exactly_the_due_events(&occurrences)?;
-    Ok(misses(instance.spec(), &occurrences))
+    check_exactly_the_due_events(spec, truths, &occurrences)?;
+    let worth = spec.worth_of(truths, events.iter().copied());
+    if plan.worth != worth {
+        return Err(format!("the worth is given as {}, but the plan earns {worth}", plan.worth));
+    }
+    let mut missed = misses(spec, &occurrences, plan.makespan);
+    // What was loaded for nothing is aboard all the same. A run that was driven has lost its place among the events.
+    if plan.unneeded.is_empty() || past.is_under_way() {
+        missed.extend(load_misses(spec, &events));
+    }
+    Ok(missed)
+}
+
+/// The choices that are true, for a plan that does these events.
+fn checked_choices(spec: &Spec, plan: &Plan, events: &[usize]) -> Result<Regions, String> {
+    let declared = spec.choice_names(spec.choice_set());
+    if let Some(name) = plan.chosen.iter().find(|name| !declared.contains(name)) {
+        return Err(format!("the task has no choice {}", quoted(name)));
+    }
+    Ok(spec.chosen(&plan.chosen, |event| events.contains(&event)))
+}
+
+/// `truths` are the regions touched and the choices that are true.
+fn check_exactly_the_due_events(spec: &Spec, truths: Regions, occurrences: &[Occurrence]) -> Result<(), String> {
+    let mut counts = vec![0; spec.events.len()];
+    for occurrence in occurrences {
+        counts[occurrence.event] += 1;
+    }
+    for (event, count) in spec.events.iter().zip(counts) {
+        let problem = match (event.when.holds(truths), count) {
+            (true, 1) | (false, 0) => continue,
+            (true, 0) if event.is_optional => continue,
+            (true, 0) => "is due, but is not done",
+            (true, _) => "is done more than once",
+            (false, _) => "is done, but is not due",
+        };
+        return Err(format!("{} {problem}", quoted(&event.name)));
+    }
+    Ok(())
 }
 
 fn check_legs_lead_to_events(plan: &Plan) -> Result<(), String> {
@@ -113,6 +154,9 @@ impl Replay<'_> {
         if spec.returns_to_start() && self.here != self.instance.home {
             return Err("the robot does not return to the start".into());
         }
+        if !self.instance.ends.is_empty() && !self.instance.ends.contains(&self.here) {
+            return Err("the route does not stop at one of its 'end' places".into());
+        }
         if (plan.makespan - self.now).abs() > Time::TOLERANCE {
             return Err(format!("the makespan is given as {}, but the route ends at {}", plan.makespan, self.now));
         }
@@ -122,24 +166,6 @@ impl Replay<'_> {
         real.sort();
         if claimed != real {
             return Err(format!("the regions are given as {claimed:?}, but the route touches {real:?}"));
-        }
-        Ok(())
-    }
-
-    fn check_exactly_the_due_events(&self, occurrences: &[Occurrence]) -> Result<(), String> {
-        let events = &self.instance.spec().events;
-        let mut counts = vec![0; events.len()];
-        for occurrence in occurrences {
-            counts[occurrence.event] += 1;
-        }
-        for (event, count) in events.iter().zip(counts) {
-            let problem = match (event.when.holds(self.touched), count) {
-                (true, 1) | (false, 0) => continue,
-                (true, 0) => "is due, but is not done",
-                (true, _) => "is done more than once",
-                (false, _) => "is done, but is not due",
-            };
-            return Err(format!("{} {problem}", quoted(&event.name)));
         }
         Ok(())
     }

@@ -7,7 +7,6 @@ use crate::plan::timed_route::{Constraint, Leg, Plan, PlannedEvent};
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
 use crate::solve::itinerary::{Itinerary, ItineraryLeg};
-
 use crate::world::instance::Instance;
 use crate::world::state::State;
 
@@ -43,11 +42,13 @@ pub(super) fn assemble(instance: &Instance, past: &Past, itinerary: &Itinerary) 
         }
     }
 
-    let touched = past.touched | leg_regions.iter().copied().collect();
+    let touched = past.touched | itinerary.chosen | leg_regions.iter().copied().collect();
+    plan.take_stock(spec, touched, past.events().collect());
     plan.regions = spec.region_names(touched);
     plan.unneeded = past.unneeded(spec, touched);
-    explain_conditions(spec, past, &leg_regions, &mut plan);
-    explain_bounds(&Timetable { spec, occurrences: &occurrences, waits: &waits, touched }, &mut plan.events);
+    explain_conditions(instance, past, &leg_regions, itinerary.chosen, &mut plan);
+    let makespan = plan.makespan;
+    explain_bounds(&Timetable { spec, occurrences: &occurrences, waits: &waits, touched, makespan }, &mut plan.events);
     plan
 }
 

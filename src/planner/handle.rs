@@ -148,10 +148,12 @@ impl Planner {
         let Some(grid) = instance.world.grid() else { return true };
         let reachable = grid.free_space.reachable_from(grid.cell(instance.start));
         let is_done = |event: &Event| state.is_some_and(|state| state.has_begun(&event.name));
+        let has_an_end = instance.ends.is_empty() || instance.ends.iter().any(|&end| reachable.get(grid.cell(end)));
         let mut events = instance.spec().events.iter().zip(&instance.places);
-        events.all(|(event, places)| {
-            !event.when.is_always() || is_done(event) || places.iter().any(|&place| reachable.get(grid.cell(place)))
-        })
+        has_an_end
+            && events.all(|(event, places)| {
+                !event.is_certain() || is_done(event) || places.iter().any(|&place| reachable.get(grid.cell(place)))
+            })
     }
 
     /// Checks a task against its map without solving it, and gives its likely mistakes.
@@ -182,7 +184,7 @@ impl Planner {
         // A task without a start starts wherever the plan does.
         let first_waypoint = plan.legs.first().and_then(|leg| leg.path.first());
         let state = if task.has_start() { None } else { first_waypoint.cloned().map(MissionState::at) };
-        let instance = self.instance(task, state.as_ref())?;
+        let instance = self.instance(&task.starting_at(plan.starts_at)?, state.as_ref())?;
         Ok(verify(&instance, &Past::default(), plan, Durations::Exact).unwrap_or_else(|fault| vec![Miss::fault(fault)]))
     }
 }
@@ -213,11 +215,12 @@ impl Planner {
             past: Past::default(),
             whereabouts: Whereabouts::default(),
             kept_order: None,
+            ignores_worth: state.is_some_and(|state| state.assumptions.ignores_worth),
             environment: self.environment.clone(),
             cache: self.cache.clone(),
         };
         if let Some(state) = state {
-            input.task = task.skipping(&state.skipped)?;
+            input.task = task.starting_at(state.starts_at)?.skipping(&state.skipped)?;
             input.past = Past::of(state, task.spec())?;
             input.whereabouts = Whereabouts {
                 home: state.home.as_ref().map(|home| home.position(task.spec())).transpose()?,

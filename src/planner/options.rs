@@ -24,6 +24,9 @@ pub struct Options {
     pub memory_limit: usize,
     /// Ends the request early, like the time limit.
     pub cancel: Cancel,
+    /// If a task has no valid plan, its conflict has the least late one. A mission under way always gets that. False by
+    /// default.
+    pub least_late: bool,
     /// Called on the requesting thread, about ten times a second.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
@@ -37,6 +40,7 @@ impl Default for Options {
             threads: None,
             memory_limit: DEFAULT_MEMORY,
             cancel: Cancel::new(),
+            least_late: false,
             on_progress: None,
         }
     }
@@ -53,10 +57,10 @@ impl Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Objective {
-    /// The least makespan.
+    /// The greatest worth, and then the least makespan.
     #[default]
     Quickest,
-    /// The greatest tolerated slowdown, to 0.1%, and then the least makespan.
+    /// The greatest worth, then the greatest tolerated slowdown, to 0.1%, and then the least makespan.
     Safest,
 }
 

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::plan::answer::{Answer, Stop};
 use crate::planner::conclude::conclude;
 use crate::planner::options::{Options, Progress};
-use crate::planner::worker::{Ending, Worker, WorkerInput};
+use crate::planner::worker::{Ending, Wishes, Worker, WorkerInput};
 
 /// A cancel is a flag that a signal handler may raise, so it has to be looked at; this often.
 const CANCEL_PERIOD: Duration = Duration::from_millis(10);
@@ -28,11 +28,11 @@ pub(super) fn answer(input: WorkerInput, options: &Options) -> Result<Answer> {
 /// The thread is never joined: HiGHS may be slow to notice a stop, and freeing memory takes time too.
 fn start(worker: Arc<Worker>, options: &Options, stop_work: Cancel) -> Result<Receiver<Ending>> {
     let (sender, receiver) = mpsc::channel();
-    let Options { solver, objective, .. } = *options;
+    let Options { solver, objective, least_late, .. } = *options;
     let budget = options.budget(stop_work);
     let work = move || {
         // Nobody listens once the request has been stopped.
-        sender.send(worker.run(solver, objective, &budget)).ok();
+        sender.send(worker.run(Wishes { solver, objective, least_late }, &budget)).ok();
     };
     std::thread::Builder::new().name("ctpo-solver".into()).spawn(work).map_err(Error::internal)?;
     Ok(receiver)

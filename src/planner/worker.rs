@@ -30,8 +30,9 @@ pub(super) struct WorkerInput {
     pub task: Task,
     pub past: Past,
     pub whereabouts: Whereabouts,
-    /// Events that must keep this order. There being no plan is then not explained.
+    /// Events that must keep this order; no other optional one is done. There being no plan is then not explained.
     pub kept_order: Option<Vec<usize>>,
+    pub ignores_worth: bool,
     pub environment: Environment,
     pub cache: Arc<MapCache>,
 }
@@ -43,6 +44,14 @@ pub(super) struct Worker {
     pub incumbent: Incumbent,
     is_proven: AtomicBool,
     pub findings: Mutex<Findings>,
+}
+
+/// What the caller's options ask of it.
+#[derive(Clone, Copy)]
+pub(super) struct Wishes {
+    pub solver: Solver,
+    pub objective: Objective,
+    pub least_late: bool,
 }
 
 /// How the work ended.
@@ -69,7 +78,7 @@ impl Worker {
         self.is_proven.load(Ordering::SeqCst)
     }
 
-    pub fn run(&self, solver: Solver, objective: Objective, budget: &Budget) -> Ending {
+    pub fn run(&self, wishes: Wishes, budget: &Budget) -> Ending {
         let WorkerInput { task, whereabouts, environment, cache, .. } = &self.input;
         let instance = match cache.instance(task, environment, *whereabouts) {
             Ok(instance) => self.instance.get_or_init(|| instance),
@@ -77,11 +86,11 @@ impl Worker {
         };
         let past = &self.input.past;
         let hindrances: Vec<&Obstruction> = instance.hindrances(|event| !past.has_done(event)).collect();
-        let is_certain = |event: usize| instance.spec().events[event].when.is_always();
+        let is_certain = |event: usize| instance.spec().events[event].is_certain();
         if let Some(hindrance) = hindrances.iter().find(|hindrance| hindrance.event.is_none_or(is_certain)) {
             return Ending::Refused(hindrance.error.clone());
         }
-        match self.solve_and_explain(instance, solver, objective, budget, hindrances.first().copied()) {
+        match self.solve_and_explain(instance, wishes, budget, hindrances.first().copied()) {
             Ok(ending) => ending,
             Err(Halt::Cancelled) => Ending::Stopped(Stop::Cancelled),
             Err(Halt::Memory) => Ending::Stopped(Stop::MemoryLimit),
@@ -94,17 +103,25 @@ impl Worker {
     fn solve_and_explain(
         &self,
         instance: &Instance,
-        solver: Solver,
-        objective: Objective,
+        Wishes { solver, objective, least_late }: Wishes,
         budget: &Budget,
         hindrance: Option<&Obstruction>,
     ) -> Result<Ending, Halt> {
         let past = &self.input.past;
         let mut remainder = Remainder::as_written(instance, past);
+        if self.input.ignores_worth {
+            remainder = remainder.without_worth();
+        }
         if let Some(order) = &self.input.kept_order {
             remainder.keep_order(order);
         }
         let finder = LegFinder::new(&instance.world, remainder.states());
+        let prober = Prober { instance, past, finder: &finder, budget, findings: &self.findings };
+        if let Some(stricter) = remainder.with_loaded_work_due(instance, past)
+            && prober.has_plan(&stricter)?
+        {
+            remainder = stricter;
+        }
         let request =
             Request { remainder: &remainder, finder: &finder, budget, incumbent: &self.incumbent, aim: Aim::Optimum };
         solve(&request, solver)?;
@@ -115,8 +132,7 @@ impl Worker {
         if self.incumbent.has_plan() || self.input.kept_order.is_some() {
             return Ok(Ending::Finished);
         }
-        let prober = Prober { instance, past, finder: &finder, budget, findings: &self.findings };
-        if past.is_under_way() && find_least_late(&prober)? {
+        if (least_late || past.is_under_way()) && find_least_late(&prober)? {
             return Ok(Ending::Finished);
         }
         if let Some(hindrance) = hindrance {

@@ -27,4 +27,4 @@ pub use diagram::markdown::mermaid;
 pub use figure::{Figure, Form};
 pub use picture::page::svg;
 pub use scene::Scene;
-pub use tables::{conflict_text, headline, rehearsal_table, timetable};
+pub use tables::{conflict_text, headline, rehearsal_table, time_of_day, timetable};

@@ -67,6 +67,11 @@ impl Scene {
         for region in &self.regions {
             overlay.add_label(region.centre, &region.caption, Pen::of_region(region));
         }
+        for event in &self.events {
+            if let Some(reason) = &event.why_skipped {
+                overlay.add_label(event.point, &format!("{}: {reason}", event.name), Pen::solid("reasons", DIM));
+            }
+        }
         overlay.figures
     }
 }
@@ -98,19 +103,15 @@ struct Pin {
 impl Pin {
     fn of(event: &SceneEvent, leg_count: usize) -> Pin {
         let name = &event.name;
-        let (text, pen) = match event.role {
-            Role::Planned { index, start, end } => {
-                let [start, end] = [start.seconds(), end.seconds()];
-                let times = if end > start { format!("{start:.1}-{end:.1} s") } else { format!("{start:.1} s") };
-                (format!("{}. {name}\n{times}", index + 1), Pen::solid("events", leg_colour(index, leg_count)))
+        let (title, pen) = match event.role {
+            Role::Planned { index } => {
+                (format!("{}. {name}", index + 1), Pen::solid("events", leg_colour(index, leg_count)))
             }
-            Role::Skipped => {
-                (format!("{name}\n(skipped)"), Pen { layer: "skipped", colour: DIM, opacity: SKIPPED_OPACITY })
-            }
-            Role::Done => (format!("{name}\n(done)"), Pen::solid("done", DIM)),
+            Role::Skipped => (name.clone(), Pen { layer: "skipped", colour: DIM, opacity: SKIPPED_OPACITY }),
+            Role::Done => (name.clone(), Pen::solid("done", DIM)),
             Role::Unplanned => (name.clone(), Pen::solid("events", INK)),
         };
-        Pin { point: event.point, text, pen }
+        Pin { point: event.point, text: [&[title], &event.details[..]].concat().join("\n"), pen }
     }
 }
 

@@ -10,12 +10,13 @@ use crate::plan::waypoint::Waypoint;
 use crate::planner::handle::Planner;
 use crate::render::labels::short_name;
 use crate::render::polyline::turning_points;
-use crate::render::tables::headline;
+use crate::render::tables::{aboard_text, headline};
 use crate::task::formula::Polarity;
 use crate::task::handle::Task;
 use crate::task::shape::Shape;
 use crate::task::spec::Spec;
 use crate::time::Time;
+use crate::wording::{printable, shorten};
 use crate::world::grid::cells::Grid;
 use crate::world::instance::Instance;
 
@@ -37,6 +38,9 @@ pub(super) struct SceneEvent {
     pub name: String,
     pub point: Point,
     pub role: Role,
+    /// Its times and what is then aboard, or else that it is skipped or done: a line for each.
+    pub details: Vec<String>,
+    pub why_skipped: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,8 +48,6 @@ pub(super) enum Role {
     Planned {
         /// In the plan.
         index: usize,
-        start: Time,
-        end: Time,
     },
     Done,
     Skipped,
@@ -112,6 +114,8 @@ fn events_of(instance: &Instance, grid: &Grid, plan: Option<&Plan>, legs: &[Vec<
         events.push(SceneEvent {
             name: short_name(&event.name),
             point: chosen_place.unwrap_or_else(|| grid.centre(places[0])),
+            details: plan.map_or(Vec::new(), |plan| details_of(plan, &event.name)),
+            why_skipped: plan.and_then(|plan| why_skipped(plan, &event.name)),
             role,
         });
     }
@@ -119,9 +123,32 @@ fn events_of(instance: &Instance, grid: &Grid, plan: Option<&Plan>, legs: &[Vec<
     events
 }
 
+fn why_skipped(plan: &Plan, name: &str) -> Option<String> {
+    /// Characters of a reason that fit a label.
+    const LONGEST_REASON: usize = 70;
+    let skipped = plan.skipped.iter().find(|skipped| skipped.name == name)?;
+    Some(shorten(&printable(&skipped.reason), LONGEST_REASON))
+}
+
+fn details_of(plan: &Plan, name: &str) -> Vec<String> {
+    if plan.skipped.iter().any(|skipped| skipped.name == name) {
+        return vec!["(skipped)".to_owned()];
+    }
+    let Some(event) = plan.events.iter().find(|planned| planned.name == name) else { return vec!["(done)".to_owned()] };
+    let mut times = [event.start, event.end]
+        .map(|time| plan.time_of_day(time).unwrap_or(format!("{:.1}", time.seconds())))
+        .to_vec();
+    times.dedup();
+    let mut details = vec![times.join("-") + if plan.starts_at.is_some() { "" } else { " s" }];
+    if !event.aboard.is_empty() {
+        details.push(format!("aboard: {}", aboard_text(event)));
+    }
+    details
+}
+
 fn role_in(plan: &Plan, name: &str) -> Role {
     if let Some(index) = plan.events.iter().position(|planned| planned.name == name) {
-        Role::Planned { index, start: plan.events[index].start, end: plan.events[index].end }
+        Role::Planned { index }
     } else if plan.skipped.iter().any(|skipped| skipped.name == name) {
         Role::Skipped
     } else {

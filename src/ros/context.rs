@@ -115,6 +115,6 @@ impl Context {
         if !task.has_start() && task.has_geometry() {
             state = Some(MissionState::at(Waypoint::Point(self.planning_position()?)));
         }
-        Ok(Question { planner: self.planner(), task: task.clone(), state })
+        Ok(Question { planner: self.planner(), task: task.starting_now().map_err(|error| error.to_string())?, state })
     }
 }

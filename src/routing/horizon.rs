@@ -43,11 +43,16 @@ impl CommonDivisor {
 /// If the problem has a plan, and no general sums, it has one no longer than this. The earliest schedule of an order is
 /// a longest path, which uses each leg, stay and lag at most once.
 pub(crate) fn usual_horizon(problem: &Problem) -> Time {
+    longest_schedule(problem).min(problem.timing.finish_by)
+}
+
+fn longest_schedule(problem: &Problem) -> Time {
     let timing = &problem.timing;
     let longest_leg = problem.legs.times().max().unwrap_or_default();
     let travel = longest_leg * (problem.jobs.len() as i64 + 1);
     let stays = (0..problem.jobs.len()).filter_map(|job| problem.modes_of(job).map(|mode| mode.duration).max());
-    let last_opening = timing.windows.iter().map(|window| window.earliest).max();
+    let reopenings = timing.closures.iter().map(|closure| closure.before);
+    let last_opening = timing.windows.iter().map(|window| window.earliest).chain(reopenings).max();
     let lags = timing.lags.iter().map(|lag| lag.least.max(Time::ZERO));
     let sums = timing.sums.iter().flat_map(|sum| sum.comparison.limits()).map(Time::abs);
     let total: Time = stays.chain(last_opening).chain(lags).chain(sums).chain([travel]).sum();
@@ -57,9 +62,9 @@ pub(crate) fn usual_horizon(problem: &Problem) -> Time {
 /// If the problem has a plan, it has one no longer than this.
 pub(crate) fn safe_horizon(problem: &Problem) -> Time {
     let timing = &problem.timing;
-    let mut horizon = usual_horizon(problem);
+    let mut horizon = longest_schedule(problem);
     if timing.sums.iter().all(|sum| sum.comparison.terms.len() <= 1) {
-        return horizon;
+        return horizon.min(timing.finish_by);
     }
     // By Cramer's rule a vertex is at most the largest minor times the sum of the constants, and each row that is not a
     // difference multiplies the minors by at most the sum of its weights.
@@ -67,5 +72,5 @@ pub(crate) fn safe_horizon(problem: &Problem) -> Time {
     for sum in &timing.sums {
         horizon = horizon * sum.comparison.terms.iter().map(|term| term.weight.abs()).sum();
     }
-    horizon.min(Time::from_seconds(limits::PLAN_SECONDS))
+    horizon.min(Time::from_seconds(limits::PLAN_SECONDS)).min(timing.finish_by)
 }

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use crate::routing::prize::Prize;
 use crate::sets::Regions;
 use crate::task::formula::Formula;
+use crate::task::load::Amounts;
 use crate::time::Time;
 
 /// One pending event, or a sub-TPO that has been summed up in a table. It is a cluster of the GTSP.
@@ -15,6 +17,9 @@ pub(crate) struct Job {
     pub nodes: Range<usize>,
     /// The pending events that it stands for.
     pub pending: SmallVec<[usize; 2]>,
+    /// What doing it earns, beyond what is sure. An offer's is all with its first job.
+    pub prize: Prize,
+    pub load: Amounts,
 }
 
 /// A job that is entered at one stop and left at another. For a single event the two are the same.

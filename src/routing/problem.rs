@@ -1,14 +1,19 @@
 //! Jobs, their order and bounds, and the legs between their stops.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::routing::cargo::Cargo;
 use crate::routing::direction::Direction;
 use crate::routing::job::{Job, Mode, Node, Visit};
+use crate::routing::prize::{Prize, Stakes};
 use crate::routing::route::{Route, Step, Traversal};
-use crate::routing::timing::{ChainEntry, Timing};
+use crate::routing::timing::{ChainEntry, Closure, Timing};
 use crate::sets::{Regions, Set, inverse};
 use crate::task::formula::{Formula, Polarity};
+use crate::task::load::Amounts;
+use crate::task::worth::Worth;
 use crate::time::Time;
 use crate::world::legs::Legs;
 use crate::world::way::Travel;
@@ -31,6 +36,8 @@ pub(crate) struct Problem {
     /// Jobs that no other may come between.
     pub groups: Vec<Set>,
     pub timing: Timing,
+    pub cargo: Cargo,
+    pub stakes: Stakes,
     /// `None` for a point that is not part of this problem.
     pub job_of_point: Vec<Option<usize>>,
     /// Formulas that must end up false.
@@ -43,6 +50,13 @@ pub(crate) struct Problem {
     pub start: Terminal,
     pub finish: Terminal,
     pub direction: Direction,
+}
+
+/// Jobs of which a route does all or none.
+#[derive(Clone, Default)]
+pub(crate) struct Offer {
+    pub jobs: Vec<usize>,
+    pub worth: Worth,
 }
 
 /// Where a point lies within its job, whichever mode is used.
@@ -98,6 +112,27 @@ impl Problem {
 
     pub fn certain_jobs(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.jobs.len()).filter(|&job| self.is_certain(job))
+    }
+
+    /// The stretches between the job's windows. A job that has any is a single event.
+    pub fn closures_of(&self, job: usize) -> &[Closure] {
+        if self.timing.closures.is_empty() { &[] } else { self.timing.closures_of(self.jobs[job].pending[0]) }
+    }
+
+    /// What is aboard once these jobs are done. The set may have further members, which do not count.
+    pub fn aboard_after(&self, done: &Set) -> Amounts {
+        self.cargo.after(done.iter().filter_map(|job| self.jobs.get(job)).map(|job| &job.load))
+    }
+
+    /// The jobs that share each condition, other than the certain ones.
+    pub fn offers(&self) -> Vec<Offer> {
+        let mut by_condition: BTreeMap<&Formula, Offer> = BTreeMap::new();
+        for (index, job) in self.jobs.iter().enumerate().filter(|(_, job)| !job.when.is_always()) {
+            let offer = by_condition.entry(&job.when).or_default();
+            offer.jobs.push(index);
+            offer.worth += job.prize.worth;
+        }
+        by_condition.into_values().collect()
     }
 
     /// A set with room for every job and the depot.
@@ -158,6 +193,9 @@ impl Problem {
 
     /// The problem with time running back from `horizon`. Its routes are this one's, reversed.
     pub fn mirrored(&self, horizon: Time) -> Problem {
+        // Only a search runs on a mirror image with its loads, and there every job is done.
+        let aboard = self.cargo.after(self.jobs.iter().map(|job| &job.load));
+        let mirror_job = |job: &Job| Job { load: job.load.iter().map(|&amount| -amount).collect(), ..job.clone() };
         let mirror_node = |node: &Node| Node {
             job: node.job,
             entry: node.exit,
@@ -165,7 +203,9 @@ impl Problem {
             modes: node.modes.iter().map(Mode::mirrored).collect(),
         };
         Problem {
-            jobs: self.jobs.clone(),
+            jobs: self.jobs.iter().map(mirror_job).collect(),
+            cargo: Cargo { aboard, ..self.cargo.clone() },
+            stakes: self.stakes.clone(),
             nodes: self.nodes.iter().map(mirror_node).collect(),
             before: self.successors(&self.before),
             groups: self.groups.clone(),
@@ -200,6 +240,21 @@ impl Problem {
         let travels = (0..=route.steps.len()).filter_map(|position| self.travel(self.traversal(route, position)));
         let on_legs: Regions = travels.map(|travel| travel.regions).collect();
         on_legs | route.steps.iter().map(|&step| self.mode(step).regions).collect()
+    }
+
+    pub fn prize(&self, route: &Route) -> Prize {
+        let mut prize = self.stakes.sure;
+        for step in &route.steps {
+            prize += self.jobs[self.job_of(step.node)].prize;
+        }
+        for choice in self.stakes.choices.iter().filter(|choice| route.chosen.has(choice.number)) {
+            prize += Prize { worth: choice.worth, chosen: Regions::only(choice.number) };
+        }
+        prize
+    }
+
+    pub fn keeps_the_loads(&self, route: &Route) -> bool {
+        self.cargo.allows_in_turn(route.steps.iter().map(|step| &self.jobs[self.job_of(step.node)].load))
     }
 
     /// The route's points in order, and then its end.

@@ -1,7 +1,8 @@
 //! Constraint propagation: it adds the order that the bounds imply, removes arcs and narrows windows.
 //!
 //! Every rule reasons from jobs that are sure to be done whenever the job in question is, so it holds whichever
-//! regions the route touches. The rules only look forwards; the backward ones are the same on the mirrored network.
+//! regions the route touches and offers it takes. None prefers one route to another, so loads and worths do not bear on them.
+//! The rules only look forwards; the backward ones are the same on the mirrored network.
 
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ use crate::routing::timing::Lag;
 use crate::routing::waits::add_forced_waits;
 use crate::sets::{Set, close_transitively};
 use crate::task::formula::Formula;
+use crate::task::load::Amounts;
 use crate::time::Time;
 
 /// A search keeps a few networks and their sorted arcs, which comes to about this much for each pair of nodes.
@@ -22,7 +24,7 @@ const BYTES_PER_ARC: usize = 20 * size_of::<Time>();
 /// `None` if propagation alone shows that no plan ends by `horizon`.
 pub(crate) fn network_of(problem: Arc<Problem>, horizon: Time, budget: &Budget) -> Result<Option<Network>, Halt> {
     budget.check_room((problem.depot() + 1).pow(2) * BYTES_PER_ARC)?;
-    if horizon < Time::ZERO || problem.nogoods.iter().any(Formula::is_always) {
+    if horizon < Time::ZERO || problem.nogoods.iter().any(Formula::is_always) || !may_keep_the_loads(&problem) {
         return Ok(None);
     }
     narrow(Network::unnarrowed(problem, budget)?, horizon, budget)
@@ -48,6 +50,13 @@ pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Re
         add_forced_waits(&mut network);
     }
     Ok(Some(network))
+}
+
+fn may_keep_the_loads(problem: &Problem) -> bool {
+    let loads = |are_certain: bool| -> Vec<&Amounts> {
+        problem.jobs.iter().filter(|job| job.when.is_always() == are_certain).map(|job| &job.load).collect()
+    };
+    problem.cargo.may_allow(&loads(true), &loads(false))
 }
 
 fn may_have_a_plan(network: &Network) -> bool {

@@ -8,53 +8,72 @@ use smallvec::{SmallVec, smallvec};
 use crate::budget::Halt;
 use crate::routing::direction::Direction;
 use crate::routing::job::{Job, Milestone, Mode, Node, Visit};
+use crate::routing::offers::{Offers, Terms};
+use crate::routing::prize::{Prize, Stakes};
 use crate::routing::problem::{Problem, Terminal};
-use crate::routing::remainder::Remainder;
+use crate::routing::remainder::{Pending, Remainder};
 use crate::routing::timing::Timing;
 use crate::sets::{Regions, Set};
 use crate::task::formula::{Formula, Polarity};
 use crate::time::Time;
 use crate::world::legs::Legs;
-use crate::world::state::State;
+use crate::world::state::{ANYWHERE, State};
 
 /// `decide` gives the formula that the problem has in place of each of the remainder's. An event, bound or nogood that
-/// it makes false is left out. `find_legs` is given the states of the problem's stops.
+/// it makes false is left out. The choices stay open. `find_legs` is given the states of the problem's stops.
 pub(crate) fn reduce(
     remainder: &Remainder,
     decide: impl Fn(&Formula) -> Formula,
     find_legs: impl FnOnce(&[State]) -> Result<Legs, Halt>,
 ) -> Result<Problem, Halt> {
-    let if_possible = |formula: &Formula| Some(decide(formula)).filter(|decided| !decided.is_never());
+    let terms_of = |pending: &Pending| Terms {
+        when: decide(&pending.when),
+        prize: Prize { worth: pending.worth, chosen: Regions::NONE },
+    };
+    let offers = Offers { terms: remainder.pending.iter().map(terms_of).collect(), sure: Prize::default() };
+    let mut problem = reduce_to_offers(remainder, offers, decide, find_legs)?;
+    problem.stakes.choices.clone_from(&remainder.choices);
+    Ok(problem)
+}
+
+/// Likewise, but `offers` say which events it has and which choices are true.
+pub(crate) fn reduce_to_offers(
+    remainder: &Remainder,
+    offers: Offers,
+    decide: impl Fn(&Formula) -> Formula,
+    find_legs: impl FnOnce(&[State]) -> Result<Legs, Halt>,
+) -> Result<Problem, Halt> {
     let mut jobs = Vec::new();
     let mut job_of_point = vec![None; remainder.pending.len()];
-    for (index, pending) in remainder.pending.iter().enumerate() {
-        if let Some(when) = if_possible(&pending.when) {
+    for (index, Terms { when, prize }) in offers.terms.iter().cloned().enumerate() {
+        if !when.is_never() {
             job_of_point[index] = Some(jobs.len());
-            jobs.push(Job { when, nodes: 0..0, pending: smallvec![index] });
+            let load = remainder.pending[index].load.clone();
+            jobs.push(Job { when, nodes: 0..0, pending: smallvec![index], prize, load });
         }
     }
-    let mut timing = Timing::open(job_of_point.len());
-    for bound in &remainder.bounds {
-        if bound.comparison.variables().all(|point| job_of_point[point].is_some())
-            && let Some(when) = if_possible(&bound.when)
-        {
-            timing.add(&bound.comparison, when, |point| &remainder.pending[point].when);
-        }
-    }
+    let timing = timing_of(remainder, &offers.terms, &decide);
 
     let mut stops = Stops::default();
     let start = Terminal { stop: stops.index_of(remainder.start), fixed: false };
     let nodes = add_nodes(&mut jobs, remainder, &timing, &mut stops);
-    let finish = Terminal { stop: stops.index_of(remainder.finish), fixed: false };
+    let ends: Vec<usize> = remainder.ends.iter().map(|&end| stops.index_of(end)).collect();
+    let finish = Terminal { stop: if let [only] = ends[..] { only } else { stops.index_of(ANYWHERE) }, fixed: false };
+    let mut legs = find_legs(&stops.states)?.at_pace(remainder.pace);
+    if ends.len() > 1 {
+        legs = legs.ending_at(finish.stop, &ends);
+    }
 
     let as_jobs = |pending: &Set| Set::of(jobs.len() + 1, pending.iter().filter_map(|index| job_of_point[index]));
     Ok(Problem {
         before: jobs.iter().map(|job| as_jobs(&remainder.before[job.pending[0]])).collect(),
         groups: remainder.groups.iter().map(as_jobs).filter(|group| group.len() > 1).collect(),
-        nogoods: remainder.nogoods.iter().filter_map(if_possible).collect(),
+        nogoods: remainder.nogoods.iter().map(decide).filter(|nogood| !nogood.is_never()).collect(),
+        cargo: remainder.cargo.clone(),
+        stakes: Stakes { sure: offers.sure, ..Stakes::default() },
         required: Regions::NONE,
         tracked: Polarity::default(),
-        legs: Arc::new(find_legs(&stops.states)?.at_pace(remainder.pace)),
+        legs: Arc::new(legs),
         direction: Direction::Forwards,
         jobs,
         nodes,
@@ -63,6 +82,23 @@ pub(crate) fn reduce(
         start,
         finish,
     })
+}
+
+/// Each bound binds only if the jobs that it names are done, and its condition says so.
+fn timing_of(remainder: &Remainder, terms: &[Terms], decide: impl Fn(&Formula) -> Formula) -> Timing {
+    let is_there = |point: usize| !terms[point].when.is_never();
+    let mut timing = Timing { finish_by: remainder.finish_by, ..Timing::open(terms.len()) };
+    for bound in remainder.bounds.iter().filter(|bound| bound.comparison.variables().all(is_there)) {
+        let points = || bound.comparison.variables();
+        let asks_no_more = bound.when == Formula::all(points().map(|point| remainder.pending[point].when.if_taken()));
+        let own = if asks_no_more { Formula::ALWAYS } else { decide(&bound.when) };
+        let when = Formula::all(points().map(|point| terms[point].when.clone()).chain([own]));
+        if !when.is_never() {
+            timing.add(&bound.comparison, when, |point| &terms[point].when);
+        }
+    }
+    timing.closures = remainder.closures.iter().copied().filter(|closure| is_there(closure.point)).collect();
+    timing
 }
 
 /// Gives each job a node for each different state among its event's places.

@@ -29,11 +29,19 @@ impl Relaxation {
         vec![Relaxation::default(); spec.rules.len()]
     }
 
-    /// One for each rule, which lets it be missed by its `amount`. An `earliest` never gives way: waiting meets it.
+    /// One for each rule, which lets it be missed by its `amount`. Neither an `earliest` nor the opening of a window
+    /// ever gives way: waiting meets them.
     pub fn for_lateness(spec: &Spec, limits: Limits, amount: impl Fn(usize) -> Time) -> Vec<Relaxation> {
         let mut relaxations = Relaxation::none(spec);
         for bound in &spec.bounds {
             if matches!(spec.rules[bound.rule].kind, RuleKind::Earliest { .. }) {
+                continue;
+            }
+            // A time of day before the start is a negative time, so for these the sign says nothing.
+            if let RuleKind::Deadline { .. } | RuleKind::Windows { .. } | RuleKind::FinishBy(_) =
+                spec.rules[bound.rule].kind
+            {
+                relaxations[bound.rule].high = amount(bound.rule);
                 continue;
             }
             if limits == Limits::All || bound.comparison.low.is_some_and(|low| low < Time::ZERO) {

@@ -1,5 +1,6 @@
 //! The answer to a problem.
 
+use crate::sets::Regions;
 use crate::time::Time;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,9 +24,16 @@ pub(crate) struct Route {
     pub steps: Vec<Step>,
     /// The way from the last node to the depot.
     pub last_way: usize,
+    /// Those of the problem's open choices that are true.
+    pub chosen: Regions,
 }
 
 impl Route {
+    /// Of a problem without open choices.
+    pub fn new(steps: Vec<Step>, last_way: usize) -> Route {
+        Route { steps, last_way, chosen: Regions::NONE }
+    }
+
     /// The same route in the mirrored problem.
     pub fn reversed(mut self) -> Route {
         self.steps.reverse();

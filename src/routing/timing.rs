@@ -6,7 +6,7 @@ use crate::task::comparison::{Comparison, Term};
 use crate::task::formula::Formula;
 use crate::time::Time;
 
-/// A comparison over points that binds if `when` holds.
+/// A comparison over points that binds if `when` holds and their events are done.
 #[derive(Clone, Debug)]
 pub(crate) struct PointBound {
     pub comparison: Comparison<usize>,
@@ -36,6 +36,42 @@ impl Window {
     pub fn is_open(&self) -> bool {
         *self == Window::OPEN
     }
+
+    pub fn common(self, other: Window) -> Window {
+        Window { earliest: self.earliest.max(other.earliest), latest: self.latest.min(other.latest) }
+    }
+}
+
+/// The stretch between two of an event's windows: its point is no later than `after`, or no earlier than `before`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Closure {
+    pub point: usize,
+    pub after: Time,
+    pub before: Time,
+}
+
+impl Closure {
+    pub fn holds(&self, time: Time) -> bool {
+        self.after < time && time < self.before
+    }
+}
+
+/// The first time from `time` on that lies in none of one point's closures.
+pub(crate) fn next_open(closures: &[Closure], time: Time) -> Time {
+    closures.iter().find(|closure| closure.holds(time)).map_or(time, |closure| closure.before)
+}
+
+/// Likewise the last such time up to `time`.
+pub(crate) fn last_open(closures: &[Closure], time: Time) -> Time {
+    closures.iter().find(|closure| closure.holds(time)).map_or(time, |closure| closure.after)
+}
+
+/// What one point's closures leave, earliest first. Without any, that is all time.
+pub(crate) fn openings(closures: &[Closure]) -> impl Iterator<Item = Window> + '_ {
+    (0..=closures.len()).map(|index| Window {
+        earliest: index.checked_sub(1).map_or(Time::ZERO, |previous| closures[previous].before),
+        latest: closures.get(index).map_or(Time::NEVER, |closure| closure.after),
+    })
 }
 
 /// `to` comes at least `least` after `from`; an upper bound is a negative lag the other way.
@@ -55,19 +91,29 @@ pub(crate) struct ChainEntry {
     pub gap: Time,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Timing {
     /// One for each point. It binds if the point's event is done.
     pub windows: Vec<Window>,
     pub lags: Vec<Lag>,
     /// All that is neither a window nor a lag.
     pub sums: Vec<PointBound>,
+    /// By point, and then by time. Each lies inside its point's window. A rule that ignores them only relaxes the problem.
+    pub closures: Vec<Closure>,
+    /// The latest makespan. Solvers see it in their horizon.
+    pub finish_by: Time,
 }
 
 impl Timing {
     /// With no bounds.
     pub fn open(points: usize) -> Timing {
-        Timing { windows: vec![Window::OPEN; points], ..Timing::default() }
+        let windows = vec![Window::OPEN; points];
+        Timing { windows, lags: Vec::new(), sums: Vec::new(), closures: Vec::new(), finish_by: Time::NEVER }
+    }
+
+    pub fn closures_of(&self, point: usize) -> &[Closure] {
+        let first = self.closures.partition_point(|closure| closure.point < point);
+        &self.closures[first..self.closures.partition_point(|closure| closure.point <= point)]
     }
 
     /// Files a bound with at least one term and no zero weight. `active_if` gives the condition of a point's event.
@@ -99,6 +145,9 @@ impl Timing {
             is_named[lag.from] = true;
             is_named[lag.to] = true;
         }
+        for closure in &self.closures {
+            is_named[closure.point] = true;
+        }
         for point in self.summed_points() {
             is_named[point] = true;
         }
@@ -110,13 +159,14 @@ impl Timing {
     }
 
     pub fn has_windows(&self) -> bool {
-        !self.windows.iter().all(Window::is_open)
+        !self.windows.iter().all(Window::is_open) || !self.closures.is_empty()
     }
 
     /// False if every order that meets the windows and the lags at all meets them without a wait.
     pub fn may_call_for_a_wait(&self) -> bool {
         self.windows.iter().any(|window| window.earliest > Time::ZERO)
             || self.lags.iter().any(|lag| lag.least > Time::ZERO)
+            || !self.closures.is_empty()
     }
 
     pub fn has_sums(&self) -> bool {
@@ -132,7 +182,8 @@ impl Timing {
         let of_windows = self.windows.iter().flat_map(|window| [window.earliest, window.latest]);
         let of_lags = self.lags.iter().map(|lag| lag.least);
         let of_sums = self.sums.iter().flat_map(|sum| sum.comparison.limits());
-        of_windows.chain(of_lags).chain(of_sums).filter(|time| time.is_finite())
+        let of_closures = self.closures.iter().flat_map(|closure| [closure.after, closure.before]);
+        of_windows.chain(of_lags).chain(of_sums).chain(of_closures).filter(|time| time.is_finite())
     }
 
     /// The same bounds with time running back from `horizon`.
@@ -150,8 +201,17 @@ impl Timing {
             };
             PointBound { comparison, when: sum.when.clone() }
         };
+        let mirror_closure = |closure: &Closure| Closure {
+            after: horizon - closure.before,
+            before: horizon - closure.after,
+            ..*closure
+        };
+        let mut closures: Vec<Closure> = self.closures.iter().map(mirror_closure).collect();
+        closures.sort_by_key(|closure| (closure.point, closure.after));
         Timing {
             windows: self.windows.iter().map(mirror_window).collect(),
+            closures,
+            finish_by: self.finish_by,
             lags: self.lags.iter().map(|lag| Lag { from: lag.to, to: lag.from, ..lag.clone() }).collect(),
             sums: self.sums.iter().map(mirror_sum).collect(),
         }

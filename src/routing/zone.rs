@@ -221,7 +221,16 @@ pub(crate) struct ZoneBuffer {
 
 impl ZoneBuffer {
     /// False if no times can meet the bounds. `windows` may be narrower than those declared, if they are implied.
-    pub fn advance(&mut self, lags: &LagGraph, windows: &[Window], from: Zone<'_>, travel: Time, mode: &Mode) -> bool {
+    /// `opening` is the one of several windows that the mode is done in.
+    pub fn advance(
+        &mut self,
+        lags: &LagGraph,
+        windows: &[Window],
+        from: Zone<'_>,
+        travel: Time,
+        mode: &Mode,
+        opening: Window,
+    ) -> bool {
         self.axes.clone_from(from.axes);
         self.stride = from.axes.columns.len() + mode.milestones.len();
         self.paths.clear();
@@ -231,7 +240,7 @@ impl ZoneBuffer {
         }
         self.let_time_pass(travel);
         for &milestone in &mode.milestones {
-            if !self.add_point(lags, milestone, windows[milestone.point]) {
+            if !self.add_point(lags, milestone, windows[milestone.point].common(opening), opening.latest) {
                 return false;
             }
         }
@@ -257,7 +266,7 @@ impl ZoneBuffer {
     }
 
     /// Gives the point a row and a column, and moves now to it. False if its bounds cannot be met.
-    fn add_point(&mut self, lags: &LagGraph, milestone: Milestone, window: Window) -> bool {
+    fn add_point(&mut self, lags: &LagGraph, milestone: Milestone, window: Window, closes: Time) -> bool {
         self.find_paths_in(lags, milestone, window);
         if self.paths_in[ORIGIN_ROW] > window.latest {
             return false;
@@ -266,8 +275,10 @@ impl ZoneBuffer {
         self.paths_out.clear();
         self.paths_out.resize(self.stride, NO_PATH);
         // A deadline is a lag back to time 0.
-        let deadline =
-            lags.deadlines[milestone.point].finite().map(|latest| LagEnd { other_point: ORIGIN, least: -latest });
+        let deadline = lags.deadlines[milestone.point]
+            .min(closes)
+            .finite()
+            .map(|latest| LagEnd { other_point: ORIGIN, least: -latest });
         let mut pushes_the_past = false;
         for lag in lags.outgoing[milestone.point].iter().copied().chain(deadline) {
             let Some(row) = position(&self.axes.rows, lag.other_point) else { continue };

@@ -5,6 +5,7 @@
 //! | Folder | Method |
 //! | --- | --- |
 //! | [`search`] | Beam search with dominance and dual bounds |
+//! | [`selection`] | Beam search that also chooses among offers |
 //! | [`milp`] | The paper's monolithic MILP |
 //! | [`decompose`] | The paper's decomposition into sub-TPOs |
 //! | [`circuit`] | Branch and cut, for tours without time bounds |
@@ -30,6 +31,7 @@ pub(crate) mod request;
 pub(crate) mod safest;
 pub(crate) mod schedule;
 pub(crate) mod search;
+pub(crate) mod selection;
 pub(crate) mod solver;
 #[cfg(test)]
 mod tests;

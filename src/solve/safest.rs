@@ -1,4 +1,4 @@
-//! The plan that tolerates the greatest slowdown and, of those, the one that ends soonest.
+//! Of the plans of the greatest worth, the one that tolerates the greatest slowdown and, of those, the one that ends soonest.
 //!
 //! A route tolerates a slowdown exactly if it is a plan for a robot that is that much slower. So the greatest one is
 //! found by solving for slower and slower robots. Each route that turns up is kept if it is safer than the last.
@@ -14,7 +14,7 @@ use crate::sets::Regions;
 use crate::solve::auto::dispatch::solve;
 use crate::solve::fixed_order::slowdown::ENDLESS;
 use crate::solve::incumbent::Incumbent;
-use crate::solve::itinerary::{self, Hop, Itinerary};
+use crate::solve::itinerary::{self, Itinerary, Trail};
 use crate::solve::milp::branch_and_cut::{Report, solve_milp_for_two_paces};
 use crate::solve::request::{Aim, Request};
 use crate::solve::schedule::LEAST_IMPROVEMENT;
@@ -99,8 +99,9 @@ impl SafetySearch<'_> {
             return Ok((self.slowdown / AS_SAFE).max(1.0));
         }
         let problem = self.request.problem(WayQuery::default(), Formula::clone)?;
+        let deadline = problem.timing.finish_by.finite();
         let shortest_leg = problem.legs.times().filter(|&time| time > Time::ZERO).min().unwrap_or(Time::SECOND);
-        let longest_bound = problem.timing.constants().map(Time::abs).max().unwrap_or_default();
+        let longest_bound = problem.timing.constants().chain(deadline).map(Time::abs).max().unwrap_or_default();
         Ok((1.0 + longest_bound.seconds() / shortest_leg.seconds()).min(AS_GOOD_AS_ENDLESS))
     }
 
@@ -110,16 +111,16 @@ impl SafetySearch<'_> {
     }
 
     /// The route of a plan for a robot that is this much slower.
-    fn solve_slowed(&self, factor: f64, aim: Aim) -> Result<Option<Vec<Hop>>, Halt> {
-        let incumbent = Incumbent::default();
+    fn solve_slowed(&self, factor: f64, aim: Aim) -> Result<Option<Trail>, Halt> {
+        let incumbent = Incumbent::worth_at_least(self.request.incumbent.target().worth);
         solve(&Request { remainder: &self.slowed(factor), incumbent: &incumbent, aim, ..*self.request }, self.solver)?;
-        Ok(incumbent.snapshot().best.map(Itinerary::into_hops))
+        Ok(incumbent.snapshot().best.map(Itinerary::into_trail))
     }
 
     /// Keeps the route if it is safer than the incumbent, or as safe and shorter. False if it is less safe.
-    fn offer(&mut self, hops: Vec<Hop>) -> Result<bool, Halt> {
+    fn offer(&mut self, trail: Trail) -> Result<bool, Halt> {
         let Request { remainder, budget, incumbent, .. } = self.request;
-        let Some(itinerary) = itinerary::judge(remainder, hops, budget)?.itinerary else { return Ok(false) };
+        let Some(itinerary) = itinerary::judge(remainder, trail, budget)?.itinerary else { return Ok(false) };
         let slowdown = tolerated_by(&itinerary, self.request)?;
         if slowdown > self.slowdown * AS_SAFE {
             self.slowdown = slowdown;
@@ -136,13 +137,16 @@ impl SafetySearch<'_> {
     fn solve_for_both_paces(&mut self, factor: f64) -> Result<(), Halt> {
         let request = self.request;
         let query = WayQuery { forbidden: Regions::NONE, tracked: request.remainder.polarity() };
-        let problem = Arc::new(request.problem(query, Formula::clone)?);
+        let target = request.incumbent.target();
+        let mut problem = request.problem(query, Formula::clone)?;
+        problem.stakes.least_worth = target.worth;
+        let problem = Arc::new(problem);
         let slowed = Request { remainder: &self.slowed(factor), ..*request }.problem(query, Formula::clone)?;
         let slowed_horizon = safe_horizon(&slowed);
-        let cutoff = request.incumbent.cutoff().round_down(grain(&problem));
+        let cutoff = target.cutoff.min(problem.timing.finish_by).round_down(grain(&problem));
         let Some(network) = network_of(problem.clone(), cutoff, request.budget)? else { return Ok(()) };
         let Some(slowed) = network_of(Arc::new(slowed), slowed_horizon, request.budget)? else { return Ok(()) };
-        let mut is_as_safe = |route: &Route| self.offer(itinerary::hops(&problem, route));
+        let mut is_as_safe = |route: &Route| self.offer(itinerary::trail(&problem, route));
         let mut report = |report: Report| {
             if let Report::Bound(bound) = report {
                 request.incumbent.raise_lower_bound(bound.min(cutoff));
@@ -159,5 +163,5 @@ fn is_quickest_at_every_pace(remainder: &Remainder) -> bool {
         .pending
         .iter()
         .all(|pending| pending.duration == Time::ZERO || pending.when.is_always() || pending.when.is_never());
-    is_work_fixed && remainder.bounds.iter().all(|bound| !bound.may_call_for_a_wait())
+    is_work_fixed && remainder.closures.is_empty() && remainder.bounds.iter().all(|bound| !bound.may_call_for_a_wait())
 }

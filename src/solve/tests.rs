@@ -19,7 +19,7 @@ use crate::solve::itinerary::Itinerary;
 use crate::solve::milp::branch_and_cut::solve_milp;
 use crate::solve::request::{Aim, Request};
 use crate::solve::search::anytime::Search;
-use crate::support::{Case, Tour, seeds};
+use crate::support::{Best, Case, Tour, seeds};
 use crate::task::formula::Formula;
 use crate::task::handle::Task;
 use crate::time::Time;
@@ -76,12 +76,28 @@ fn both_milps_find_the_optimum_from_nothing_and_their_bounds_hold() {
 }
 
 #[test]
+fn both_milps_find_the_greatest_worth_from_nothing() {
+    let staged = seeds(40).map(|seed| Case::structured(seed, 0).with_everyday_keys(seed));
+    for case in seeds(500).map(Case::everyday).chain(seeds(30).map(Case::shift)).chain(staged) {
+        let best = case.best();
+        for formulation in [Formulation::Monolithic, Formulation::Decomposed] {
+            let found = with_request(&case, |request| {
+                solve_as_in_the_paper(request, formulation).unwrap();
+                request.incumbent.snapshot().best
+            });
+            let found = found.map(|found| Best { worth: found.worth, makespan: found.makespan.seconds() });
+            case.assert_best(best, found, &format!("the MILP ({formulation:?})"));
+        }
+    }
+}
+
+#[test]
 fn propagation_and_decomposition_keep_a_plan_that_just_meets_the_horizon() {
     for case in seeds(200).map(Case::tiny).chain(seeds(150).map(|seed| Case::structured(seed, seed as usize % 3))) {
         let Some(optimum) = case.optimum() else { continue };
         let found = with_request(&case, |request| {
             let makespan = Time::from_seconds(optimum) + Time::TOLERANCE;
-            request.incumbent.offer(Itinerary { legs: Vec::new(), makespan, has_needless_stop: true }, &[]);
+            request.incumbent.offer(Itinerary { makespan, has_needless_stop: true, ..Itinerary::default() }, &[]);
             solve_as_in_the_paper(request, Formulation::Decomposed).unwrap();
             request.incumbent.snapshot().best.filter(|best| !best.legs.is_empty())
         });

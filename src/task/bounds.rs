@@ -25,7 +25,13 @@ pub(crate) fn compile(spec: &Spec) -> Result<Vec<Bound>> {
                 bounds.extend(cases.map_err(|message| Error::at(rule.line, message))?);
                 continue;
             }
-            RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::ReturnToStart => continue,
+            RuleKind::Windows { event, ref windows } => {
+                let first_end = windows.iter().map(|window| window.opens + spec.events[event].duration).min();
+                on_one_moment(Moment::End(event), first_end, windows.iter().map(|window| window.closes).max())
+            }
+            RuleKind::FinishBy(time) => Comparison::between(None, Some(time)),
+            RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::ReturnToStart | RuleKind::End => continue,
+            RuleKind::Capacity(_) | RuleKind::OnlyWhatIsAboard(_) => continue,
         };
         if bounds.len() >= limits::BOUNDS {
             return Err(Error::at(rule.line, too_many()));

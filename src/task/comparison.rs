@@ -78,6 +78,8 @@ pub(crate) struct Notation {
     /// By how much strict signs tightened the limits.
     pub low_tightened: Time,
     pub high_tightened: Time,
+    /// Its limit is written as a time of day.
+    pub is_time_of_day: bool,
 }
 
 /// Reads one variable of a sum: an event's start or end, or a clock.

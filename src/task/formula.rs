@@ -8,7 +8,7 @@ use crate::task::names::Names;
 /// Beyond this many regions, a formula's truth table is not written out.
 const ENUMERABLE_REGIONS: usize = 12;
 
-/// A region is true if the route touches it.
+/// A region is true if the route touches it. A choice is a region that is touched if the planner says so.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Formula {
     Constant(bool),
@@ -16,6 +16,9 @@ pub(crate) enum Formula {
     Not(Box<Formula>),
     All(Vec<Formula>),
     Any(Vec<Formula>),
+    /// Only solvers have this: the route does the pending event of this index, which it is free to leave out. There may be far
+    /// more of these than of regions. None is ever known beforehand, or negated.
+    Taken(usize),
 }
 
 /// What is known of the regions: these are touched, those are not, and the rest are open.
@@ -90,14 +93,53 @@ impl Formula {
         matches!(self, Formula::Constant(false))
     }
 
-    /// Whether it is true for a route that touches exactly these regions.
+    /// Whether it is true for a route that touches exactly these regions, and leaves nothing out.
     pub fn holds(&self, touched: Regions) -> bool {
+        self.holds_with(touched, &|_| true)
+    }
+
+    /// Likewise for a route that does just the pending events which `is_taken` accepts.
+    pub fn holds_with(&self, touched: Regions, is_taken: &impl Fn(usize) -> bool) -> bool {
         match self {
             Formula::Constant(value) => *value,
             Formula::Region(region) => touched.has(*region),
-            Formula::Not(inner) => !inner.holds(touched),
-            Formula::All(parts) => parts.iter().all(|part| part.holds(touched)),
-            Formula::Any(parts) => parts.iter().any(|part| part.holds(touched)),
+            Formula::Taken(pending) => is_taken(*pending),
+            Formula::Not(inner) => !inner.holds_with(touched, is_taken),
+            Formula::All(parts) => parts.iter().all(|part| part.holds_with(touched, is_taken)),
+            Formula::Any(parts) => parts.iter().any(|part| part.holds_with(touched, is_taken)),
+        }
+    }
+
+    /// Whether it is that of an event which a route is free to leave out.
+    pub fn is_optional(&self) -> bool {
+        match self {
+            Formula::Taken(_) => true,
+            Formula::All(parts) => parts.iter().any(Formula::is_optional),
+            _ => false,
+        }
+    }
+
+    /// What else it asks for, if the event is not left out.
+    pub fn if_taken(&self) -> Formula {
+        match self {
+            Formula::Taken(_) => Formula::ALWAYS,
+            Formula::All(parts) => Formula::all(parts.iter().map(Formula::if_taken)),
+            other => other.clone(),
+        }
+    }
+
+    /// What it asks of these propositions, if each of the others may be read in its favour wherever it stands.
+    pub fn asked_of(&self, kept: Regions) -> Formula {
+        self.with_others_as(true, kept)
+    }
+
+    fn with_others_as(&self, value: bool, kept: Regions) -> Formula {
+        match self {
+            Formula::Region(region) if !kept.has(*region) => Formula::Constant(value),
+            Formula::Constant(_) | Formula::Region(_) | Formula::Taken(_) => self.clone(),
+            Formula::Not(inner) => inner.with_others_as(!value, kept).negated(),
+            Formula::All(parts) => Formula::all(parts.iter().map(|part| part.with_others_as(value, kept))),
+            Formula::Any(parts) => Formula::any(parts.iter().map(|part| part.with_others_as(value, kept))),
         }
     }
 
@@ -116,6 +158,7 @@ impl Formula {
         match (self, value) {
             (Formula::Constant(constant), _) => *constant == value,
             (Formula::Region(region), _) => known.value(*region) == Some(value),
+            (Formula::Taken(_), _) => false,
             (Formula::Not(inner), _) => inner.is_decided_as(!value, known),
             (Formula::All(parts), true) | (Formula::Any(parts), false) => parts.iter().all(decided),
             (Formula::All(parts), false) | (Formula::Any(parts), true) => parts.iter().any(decided),
@@ -125,7 +168,7 @@ impl Formula {
     /// What is left of the formula once what is known is put in.
     pub fn given(&self, known: Assignment) -> Formula {
         match self {
-            Formula::Constant(_) => self.clone(),
+            Formula::Constant(_) | Formula::Taken(_) => self.clone(),
             Formula::Region(region) => known.value(*region).map_or(Formula::Region(*region), Formula::Constant),
             Formula::Not(inner) => inner.given(known).negated(),
             Formula::All(parts) => Formula::all(parts.iter().map(|part| part.given(known))),
@@ -155,7 +198,8 @@ impl Formula {
     }
 }
 
-/// A true formula only ever adds to what a plan must do, so its regions are of two kinds, which may overlap.
+/// Of formulas that only ever add to what a plan must do if they are true. Their regions are of two kinds, which may
+/// overlap. An event that can help a plan counts with its formula and with the negation of that.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Polarity {
     /// Touching one of these may make a formula true, so it may pay to avoid them.
@@ -175,7 +219,7 @@ impl Polarity {
 
     fn note(&mut self, formula: &Formula, negated: bool) {
         match formula {
-            Formula::Constant(_) => {}
+            Formula::Constant(_) | Formula::Taken(_) => {}
             Formula::Region(region) if negated => self.seek |= Regions::only(*region),
             Formula::Region(region) => self.avoid |= Regions::only(*region),
             Formula::Not(inner) => self.note(inner, !negated),
@@ -185,6 +229,10 @@ impl Polarity {
                 }
             }
         }
+    }
+
+    pub fn without(self, regions: Regions) -> Polarity {
+        Polarity { avoid: self.avoid - regions, seek: self.seek - regions }
     }
 
     pub fn all(self) -> Regions {

@@ -5,7 +5,8 @@
 //!
 //! A spec keeps each constraint twice. Its [`rule`]s are as written, for the verifier and for explanations. Its bounds
 //! are what [`bounds`] compiles them to, for the solvers. The small languages inside a task are in [`formula`] (`when`),
-//! [`comparison`] (`timing` and `guard`) and [`quantity`] (numbers and times).
+//! [`comparison`] (`timing` and `guard`), [`quantity`] (numbers and times) and [`time_of_day`]. What a plan carries is its
+//! [`load`], and what it earns its [`worth`].
 
 pub(crate) mod bounds;
 pub(crate) mod build;
@@ -15,6 +16,7 @@ pub(crate) mod formula;
 pub(crate) mod handle;
 pub(crate) mod lazy_map;
 pub(crate) mod lexer;
+pub(crate) mod load;
 pub(crate) mod names;
 pub(crate) mod order;
 pub(crate) mod place;
@@ -25,4 +27,7 @@ pub(crate) mod shape;
 pub(crate) mod skipping;
 pub(crate) mod source;
 pub(crate) mod spec;
+pub(crate) mod starting;
 pub(crate) mod stated;
+pub(crate) mod time_of_day;
+pub(crate) mod worth;

@@ -1,6 +1,7 @@
 //! The robot: a disc that moves between cells at a set speed.
 
 use crate::error::{Error, Line, Result, Within};
+use crate::task::builder::parts::StatedLoad;
 use crate::task::quantity::{check_non_negative, check_positive, check_seconds};
 use crate::task::stated::Stated;
 
@@ -73,6 +74,9 @@ pub(crate) struct RobotOverrides {
     pub tolerance: Option<Stated<f64>>,
     pub region_margin: Option<Stated<f64>>,
     pub leg_overhead: Option<Stated<f64>>,
+    /// Only a task can say these two, as their kinds are its own.
+    pub capacity: Vec<StatedLoad>,
+    pub load: Vec<StatedLoad>,
 }
 
 impl RobotOverrides {

@@ -7,11 +7,13 @@ use crate::map::occupancy::Map;
 use crate::sets::{Regions, Set};
 use crate::task::formula::{Formula, Polarity};
 use crate::task::lazy_map::LazyMap;
+use crate::task::load::{Amounts, LoadKind, add_to};
 use crate::task::place::Place;
 use crate::task::robot::RobotOverrides;
 use crate::task::rule::{Bound, Rule, RuleKind};
 use crate::task::shape::Shape;
 use crate::task::source::Source;
+use crate::task::worth::{Choice, Worth};
 use crate::time::Time;
 
 #[derive(Clone, Debug)]
@@ -21,7 +23,13 @@ pub(crate) struct Spec {
     pub world: WorldSpec,
     pub robot: RobotOverrides,
     pub start: Option<Place>,
+    /// The route ends at one of these, if there are any.
+    pub end: Vec<Place>,
+    /// The time of day at time 0.
+    pub starts_at: Option<Time>,
     pub regions: Vec<Region>,
+    pub choices: Vec<Choice>,
+    pub load_kinds: Vec<LoadKind>,
     pub events: Vec<Event>,
     pub clocks: Vec<String>,
     /// The user's constraints as written.
@@ -51,6 +59,18 @@ pub(crate) struct Event {
     pub confirm: bool,
     /// An operator has left it out of a mission, so its `when` never holds.
     pub is_skipped: bool,
+    /// It may be left out though `when` holds. That is not so if a choice stands for it, as `when` then names that.
+    pub is_optional: bool,
+    /// What doing it earns. It is more than 0 exactly if the task calls it optional.
+    pub worth: Worth,
+    pub load: Amounts,
+}
+
+impl Event {
+    /// Whether every plan does it.
+    pub fn is_certain(&self) -> bool {
+        self.when.is_always() && !self.is_optional
+    }
 }
 
 /// It has shapes on a map or grid, and states in a graph.
@@ -131,11 +151,60 @@ impl Spec {
         regions.iter().filter_map(|index| self.regions.get(index)).map(|region| region.name.clone()).collect()
     }
 
-    /// How regions bear on the task's events and bounds.
+    /// The regions, and then the choices.
+    pub fn proposition_count(&self) -> usize {
+        self.regions.len() + self.choices.len()
+    }
+
+    /// Each choice, after its number in formulas.
+    pub fn numbered_choices(&self) -> impl Iterator<Item = (usize, &Choice)> {
+        (self.regions.len()..).zip(&self.choices)
+    }
+
+    pub fn choice_set(&self) -> Regions {
+        (self.regions.len()..self.proposition_count()).collect()
+    }
+
+    /// Those that the task declares.
+    pub fn choice_names(&self, chosen: Regions) -> Vec<String> {
+        let declared = self.numbered_choices().filter(|(_, choice)| choice.stands_for.is_none());
+        declared.filter(|&(number, _)| chosen.has(number)).map(|(_, choice)| choice.name.clone()).collect()
+    }
+
+    /// The choices that are true for a plan with these declared ones, which does the events that `is_done` accepts.
+    pub fn chosen(&self, names: &[String], is_done: impl Fn(usize) -> bool) -> Regions {
+        let is_true = |choice: &Choice| choice.stands_for.map_or_else(|| names.contains(&choice.name), &is_done);
+        self.numbered_choices().filter(|(_, choice)| is_true(choice)).map(|(number, _)| number).collect()
+    }
+
+    /// What a route with these regions and choices earns by doing these events. One that is not due earns nothing.
+    pub fn worth_of(&self, truths: Regions, events: impl Iterator<Item = usize>) -> Worth {
+        let chosen = self.numbered_choices().filter(|&(number, _)| truths.has(number));
+        let due = events.map(|event| &self.events[event]).filter(|event| event.when.holds(truths));
+        chosen.map(|(_, choice)| choice.worth).chain(due.map(|event| event.worth)).sum()
+    }
+
+    /// What a plan would earn if it could have everything.
+    pub fn whole_worth(&self) -> Worth {
+        self.choices.iter().map(|choice| choice.worth).chain(self.events.iter().map(|event| event.worth)).sum()
+    }
+
+    /// What the robot has aboard after these events.
+    pub fn aboard_after(&self, events: impl Iterator<Item = usize>) -> Amounts {
+        let mut aboard = self.load_kinds.iter().map(|kind| kind.initial).collect();
+        for event in events {
+            add_to(&mut aboard, &self.events[event].load);
+        }
+        aboard
+    }
+
+    /// How regions bear on the task's events and bounds. It may pay to make an event due if it has a worth or a load.
     pub fn polarity(&self) -> Polarity {
         let of_events = self.events.iter().map(|event| &event.when);
         let of_bounds = self.bounds.iter().map(|bound| &bound.when);
-        Polarity::of(of_events.chain(of_bounds))
+        let may_help = self.events.iter().filter(|event| event.worth > 0 || !event.load.is_empty());
+        let negations: Vec<Formula> = may_help.map(|event| event.when.clone().negated()).collect();
+        Polarity::of(of_events.chain(of_bounds).chain(&negations)).without(self.choice_set())
     }
 
     /// The first bound that a rule was compiled to. All its bounds have the same limits.
@@ -155,6 +224,21 @@ impl Spec {
             RuleKind::Timing(_) => written.clone(),
             RuleKind::Group(_) => format!("uninterrupted: [{written}]"),
             RuleKind::ReturnToStart => "return_to_start: true".to_owned(),
+            RuleKind::Windows { event, .. } => format!("{}: {{windows: [{written}]}}", name(event)),
+            RuleKind::FinishBy(_) => format!("deadline: {written}"),
+            RuleKind::End => format!("end: {written}"),
+            RuleKind::Capacity(kind) => {
+                let kind = &self.load_kinds[kind];
+                format!(
+                    "{} stays within robot.capacity, which is {}",
+                    kind.described(),
+                    kind.capacity.unwrap_or_default()
+                )
+            }
+            RuleKind::OnlyWhatIsAboard(kind) => {
+                let kind = &self.load_kinds[kind];
+                format!("{}, which is {} at first, never falls below 0", kind.described(), kind.initial)
+            }
         }
     }
 }

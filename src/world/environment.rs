@@ -92,6 +92,7 @@ impl Environment {
         let robot = self.robot_for(spec);
         Ok(MoveRules {
             regions: spec.regions.iter().map(|region| region.shapes.clone()).collect(),
+            first_margin: spec.proposition_count(),
             polarity: spec.polarity(),
             speed: robot.speed,
             speed_mask: self.speed_mask.clone(),

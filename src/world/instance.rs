@@ -18,6 +18,8 @@ pub(crate) struct Instance {
     pub home: State,
     /// Where the robot is now.
     pub start: State,
+    /// The state of each of the task's `end` places.
+    pub ends: Vec<State>,
     /// For each event, the state of each of its places.
     pub places: Vec<Vec<State>>,
     /// Those of these states that are blocked. There are none unless a mission is under way.
@@ -28,7 +30,7 @@ pub(crate) struct Instance {
 /// A place that has no free cell.
 #[derive(Clone)]
 pub(crate) struct Obstruction {
-    /// `None` for the place that `return_to_start` leads to.
+    /// `None` for a place at which the route is to end.
     pub event: Option<usize>,
     pub state: State,
     pub error: Error,
@@ -40,17 +42,28 @@ impl Instance {
     }
 
     pub fn free_places(&self, event: usize) -> impl Iterator<Item = State> + '_ {
-        let is_obstructed = move |state: State| {
-            self.obstructions.iter().any(|obstruction| obstruction.event == Some(event) && obstruction.state == state)
-        };
-        self.places[event].iter().copied().filter(move |&state| !is_obstructed(state))
+        self.places[event].iter().copied().filter(move |&state| !self.is_obstructed(Some(event), state))
     }
 
-    /// The obstructions that may stand in a plan's way: of the home, and of pending events that have no other place.
+    pub fn free_ends(&self) -> impl Iterator<Item = State> + '_ {
+        self.ends.iter().copied().filter(|&state| !self.is_obstructed(None, state))
+    }
+
+    fn is_obstructed(&self, event: Option<usize>, state: State) -> bool {
+        self.obstructions.iter().any(|obstruction| obstruction.event == event && obstruction.state == state)
+    }
+
+    /// The obstructions that may stand in a plan's way: of the route's end and of pending events, where there is no other
+    /// place. An optional event can be left out.
     pub fn hindrances(&self, is_pending: impl Fn(usize) -> bool) -> impl Iterator<Item = &Obstruction> {
         let matters = move |event: usize| {
-            is_pending(event) && !self.spec().events[event].when.is_never() && self.free_places(event).next().is_none()
+            let declared = &self.spec().events[event];
+            is_pending(event)
+                && !declared.when.is_never()
+                && declared.worth == 0
+                && self.free_places(event).next().is_none()
         };
-        self.obstructions.iter().filter(move |obstruction| obstruction.event.is_none_or(&matters))
+        let has_no_free_end = self.free_ends().next().is_none();
+        self.obstructions.iter().filter(move |obstruction| obstruction.event.map_or(has_no_free_end, &matters))
     }
 }

@@ -19,6 +19,8 @@ pub(crate) struct Legs {
     given: Vec<Time>,
     /// Empty where the times were given, and not found.
     ways: Vec<Arc<[Way]>>,
+    /// Where given times lead to one of several ends, the nearest of those for each stop; else empty.
+    nearest_ends: Vec<usize>,
     /// Going through a third stop is never quicker.
     pub is_metric: bool,
 }
@@ -27,7 +29,15 @@ impl Legs {
     /// From the ways of each pair of stops, row by row.
     pub(super) fn found(stops: &[State], ways: Vec<Arc<[Way]>>) -> Legs {
         let quickest = ways.iter().map(|ways| ways.first().map_or(Time::NEVER, |way| way.time)).collect();
-        Legs { stops: stops.to_vec(), pace: Pace::PLAIN, quickest, given: Vec::new(), ways, is_metric: true }
+        Legs {
+            stops: stops.to_vec(),
+            pace: Pace::PLAIN,
+            quickest,
+            given: Vec::new(),
+            ways,
+            nearest_ends: Vec::new(),
+            is_metric: true,
+        }
     }
 
     /// With one way for each pair, which touches no region.
@@ -51,6 +61,7 @@ impl Legs {
             quickest,
             given: Vec::new(),
             ways: Vec::new(),
+            nearest_ends: Vec::new(),
             is_metric: false,
         }
     }
@@ -72,6 +83,23 @@ impl Legs {
                     self.quickest[index] = pace.of_leg(self.quickest[index]);
                 }
             }
+        }
+        self
+    }
+
+    /// Makes the stop `finish`, which is [`ANYWHERE`], stand for whichever of the stops `ends` suits. The pace must be set.
+    pub fn ending_at(mut self, finish: usize, ends: &[usize]) -> Legs {
+        for from in 0..self.stops.len() {
+            let nearest = ends.iter().copied().min_by_key(|&end| self.quickest(from, end)).unwrap_or(finish);
+            let index = self.index(from, finish);
+            self.quickest[index] = self.quickest(from, nearest);
+            if self.ways.is_empty() {
+                self.nearest_ends.push(nearest);
+                continue;
+            }
+            let mut ways: Vec<Way> = ends.iter().flat_map(|&end| self.ways[self.index(from, end)].to_vec()).collect();
+            ways.sort_by_key(|way| way.travel_at(self.pace).time);
+            self.ways[index] = ways.into();
         }
         self
     }
@@ -102,6 +130,7 @@ impl Legs {
     }
 
     pub fn way(&self, from: usize, to: usize, way: usize) -> Way {
+        let to = self.nearest_ends.get(from).copied().filter(|_| self.stops[to] == ANYWHERE).unwrap_or(to);
         let index = self.index(from, to);
         if let Some(ways) = self.ways.get(index) {
             return ways[way].clone();

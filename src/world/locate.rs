@@ -27,6 +27,7 @@ pub(crate) struct Whereabouts {
 pub(super) struct Locations {
     pub home: State,
     pub start: State,
+    pub ends: Vec<State>,
     pub places: Vec<Vec<State>>,
     pub obstructions: Vec<Obstruction>,
     pub warnings: Vec<Diagnostic>,
@@ -44,7 +45,7 @@ pub(super) fn locate(
     let Some(free_space) = free_space else { return Ok(nearest) };
     let island_of = |state: State| free_space.islands().at(free_space.lattice.cell(state as usize));
     let is_joined = |&state: &State| island_of(state) == island_of(nearest.start);
-    if is_joined(&nearest.home) && nearest.places.iter().flatten().all(is_joined) {
+    if is_joined(&nearest.home) && nearest.places.iter().flatten().chain(&nearest.ends).all(is_joined) {
         return Ok(nearest);
     }
     locator.island = locator.best_island(free_space);
@@ -89,6 +90,11 @@ impl Locator<'_> {
             }
             self.found.places.push(states);
         }
+        for place in &self.spec.end {
+            let located = self.place("the end", place);
+            let state = located.or_else(|error| self.note_obstruction(None, place.position, error))?;
+            self.found.ends.push(state);
+        }
         Ok(std::mem::take(&mut self.found))
     }
 
@@ -104,10 +110,12 @@ impl Locator<'_> {
         };
         let of_event = |event: &Event| event.at.iter().flat_map(|place| near(place.position, Subject::Place)).collect();
         let by_event: Vec<Vec<Landing>> = self.spec.events.iter().map(of_event).collect();
+        let of_ends: Vec<Landing> =
+            self.spec.end.iter().flat_map(|place| near(place.position, Subject::Place)).collect();
         starts.into_iter().map(|start| start.island).max_by_key(|&island| {
             let is_served = |landings: &[Landing]| landings.iter().any(|landing| landing.island == island);
             let served = || self.spec.events.iter().zip(&by_event).filter(|(_, landings)| is_served(landings));
-            let certain = served().filter(|(event, _)| event.when.is_always()).count();
+            let certain = served().filter(|(event, _)| event.is_certain()).count() + usize::from(is_served(&of_ends));
             (certain, served().count(), free_space.islands().cell_count(island))
         })
     }

@@ -53,8 +53,8 @@ impl MapCache {
             }
             (WorldSpec::Map(_) | WorldSpec::Grid(_), None) => return Err(Error::internal("a grid without cells")),
         };
-        let Locations { home, start, places, obstructions, .. } = locations;
-        Ok(Instance { task: task.clone(), world, pace, home, start, places, obstructions, warnings })
+        let Locations { home, start, ends, places, obstructions, .. } = locations;
+        Ok(Instance { task: task.clone(), world, pace, home, start, ends, places, obstructions, warnings })
     }
 
     /// `None` in a world without geometry.
@@ -87,5 +87,5 @@ fn due_stops(spec: &Spec, locations: &Locations, free_space: &FreeSpace) -> Vec<
     };
     let ends = [locations.start, locations.home].map(|state| due_stop(&[state], &Formula::ALWAYS));
     let events = spec.events.iter().zip(&locations.places).map(|(event, states)| due_stop(states, &event.when));
-    ends.into_iter().chain(events).collect()
+    ends.into_iter().chain(events).chain([due_stop(&locations.ends, &Formula::ALWAYS)]).collect()
 }

@@ -2,6 +2,7 @@
 
 mod faults;
 mod goals;
+mod optional_work;
 mod rig;
 #[path = "../support/mod.rs"]
 mod support;

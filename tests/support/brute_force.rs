@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use highs::{HighsModelStatus, RowProblem, Sense};
 
-use super::{Case, Rule};
+use super::{Best, Case, Past, Rule};
 
 /// `low <= sum of weight * end time <= high`, over positions in an order.
 type Row = (Vec<(usize, f64)>, f64, f64);
@@ -13,14 +13,20 @@ struct Enumeration<'a> {
     ways: Vec<Vec<Vec<f64>>>,
     before: Vec<Vec<bool>>,
     goal: u32,
+    past: Past,
+    keeps_loaded_work_due: bool,
+    /// How many of the order's events are done already.
+    pinned: usize,
     active: Vec<usize>,
     order: Vec<usize>,
     travel: Vec<f64>,
     best: f64,
     /// Only routes count that still meet every bound with legs this many times as long.
     slowdown: f64,
-    /// For each order, travel times with which the LP found no schedule. Longer ones have none either.
-    refuted: HashMap<Vec<usize>, Vec<Vec<f64>>>,
+    /// For each order and choice of windows, travel times with which the LP found no schedule. Longer ones have none either.
+    refuted: HashMap<(Vec<usize>, usize), Vec<Vec<f64>>>,
+    /// Which choice of windows is being tried.
+    window_choice: usize,
 }
 
 impl Case {
@@ -31,20 +37,22 @@ impl Case {
 
     /// The least makespan of the plans that tolerate this slowdown.
     pub fn optimum_tolerating(&self, slowdown: f64) -> Option<f64> {
-        let mut all = Enumeration { slowdown, ..self.enumeration() };
-        for goal in 0..1u32 << self.regions {
-            let holds =
-                |term: &Vec<(usize, bool)>| term.iter().all(|&(region, value)| ((goal >> region) & 1 == 1) == value);
-            all.active = (0..self.events.len())
-                .filter(|&event| self.events[event].when.is_empty() || self.events[event].when.iter().any(holds))
-                .collect();
-            all.goal = goal;
-            if self.region_margin > 0.0 {
-                all.ways = self.keeping_margins(goal, &all.active).enumeration().ways;
-            }
-            all.extend(self.start, 0, all.active.iter().map(|&event| self.events[event].duration).sum());
-        }
-        Some(all.best).filter(|best| best.is_finite())
+        self.best_tolerating(slowdown).map(|best| best.makespan)
+    }
+
+    /// Tries every set of choices and optional events too.
+    pub fn best(&self) -> Option<Best> {
+        self.best_tolerating(1.0)
+    }
+
+    pub fn best_tolerating(&self, slowdown: f64) -> Option<Best> {
+        Enumeration { slowdown, ..self.enumeration() }.best()
+    }
+
+    /// For the whole mission, with this past. What has loaded or unloaded something stays due if it can.
+    pub fn best_after(&self, past: Past) -> Option<Best> {
+        let stricter = Enumeration { keeps_loaded_work_due: true, ..self.enumeration_after(past.clone()) };
+        stricter.best().or_else(|| self.enumeration_after(past).best())
     }
 
     /// The earliest end of the last of these events, each after its travel, with `room` left on each limit that a delay
@@ -73,6 +81,10 @@ impl Case {
     }
 
     fn enumeration(&self) -> Enumeration<'_> {
+        self.enumeration_after(Past { here: self.start, ..Past::default() })
+    }
+
+    fn enumeration_after(&self, past: Past) -> Enumeration<'_> {
         let count = self.events.len();
         let mut before = vec![vec![false; count]; count];
         for _ in 0..count {
@@ -92,6 +104,10 @@ impl Case {
             ways,
             before,
             goal: 0,
+            past,
+            keeps_loaded_work_due: false,
+            pinned: 0,
+            window_choice: 0,
             active: Vec::new(),
             order: Vec::new(),
             travel: Vec::new(),
@@ -127,24 +143,105 @@ fn last_weight(terms: &[(usize, f64)]) -> Option<f64> {
 }
 
 impl Enumeration<'_> {
+    fn best(mut self) -> Option<Best> {
+        let case = self.case;
+        let done: Vec<usize> = self.past.done.iter().map(|&(event, _)| event).collect();
+        let mut best: Option<Best> = None;
+        for truths in 0..1u32 << (case.regions + case.choices.len()) {
+            // Regions from `first` on count, and the others may be read either way.
+            let holds = |event: usize, first: usize| {
+                let is_true = |&(index, value): &(usize, bool)| index < first || ((truths >> index) & 1 == 1) == value;
+                case.events[event].when.is_empty()
+                    || case.events[event].when.iter().any(|term| term.iter().all(is_true))
+            };
+            let must_be_due = |event: usize| self.keeps_loaded_work_due && case.events[event].load != [0; 2];
+            if !done.iter().all(|&event| holds(event, if must_be_due(event) { 0 } else { case.regions })) {
+                continue;
+            }
+            self.goal = truths % (1 << case.regions);
+            self.order = done.iter().copied().filter(|&event| holds(event, 0)).collect();
+            self.pinned = self.order.len();
+            self.travel = vec![0.0; self.pinned];
+            let due: Vec<usize> =
+                (0..case.events.len()).filter(|&event| holds(event, 0) && !done.contains(&event)).collect();
+            let chosen = (0..case.choices.len()).filter(|choice| (truths >> (case.regions + choice)) & 1 == 1);
+            let sure_worth = chosen
+                .map(|choice| case.choices[choice])
+                .chain(self.order.iter().map(|&event| case.events[event].worth));
+            best = self.best_of_subsets(&due, sure_worth.sum(), best);
+        }
+        best
+    }
+
+    /// Over each choice of the optional ones among the events that are due.
+    fn best_of_subsets(&mut self, due: &[usize], sure_worth: u64, mut best: Option<Best>) -> Option<Best> {
+        let case = self.case;
+        let optional: Vec<usize> = due.iter().copied().filter(|&event| case.events[event].worth > 0).collect();
+        for left_out in 0..1u32 << optional.len() {
+            let is_left_out = |event: usize| {
+                optional.iter().position(|&other| other == event).is_some_and(|bit| (left_out >> bit) & 1 == 1)
+            };
+            self.active = due.iter().copied().filter(|&event| !is_left_out(event)).collect();
+            let worth = sure_worth + self.active.iter().map(|&event| case.events[event].worth).sum::<u64>();
+            let is_overtaken = self.order.iter().any(|&done| self.active.iter().any(|&event| self.before[done][event]));
+            if is_overtaken || best.is_some_and(|best| best.worth > worth) {
+                continue;
+            }
+            if case.region_margin > 0.0 {
+                self.ways = case.keeping_margins(self.goal, &self.active).enumeration().ways;
+            }
+            self.best = best.filter(|best| best.worth == worth).map_or(f64::INFINITY, |best| best.makespan);
+            let work: f64 = self.active.iter().map(|&event| case.events[event].duration).sum();
+            self.extend(self.past.here, self.past.touched, self.past.now + work);
+            if self.best.is_finite() {
+                best = Some(Best { worth, makespan: self.best });
+            }
+        }
+        best
+    }
+
+    fn keeps_the_loads(&self) -> bool {
+        let events = self.past.done.iter().map(|&(event, _)| event).chain(self.order[self.pinned..].iter().copied());
+        let mut aboard = self.case.aboard;
+        events.into_iter().all(|event| {
+            aboard = [0, 1].map(|kind| aboard[kind] + self.case.events[event].load[kind]);
+            let is_too_much = |rule: &Rule| matches!(*rule, Rule::Capacity(kind, most) if aboard[kind] > most);
+            aboard.iter().all(|&amount| amount >= 0) && !self.case.rules.iter().any(is_too_much)
+        })
+    }
+
+    fn may_end_at(&self, state: usize) -> bool {
+        self.case.rules.iter().all(|rule| match rule {
+            Rule::Return => state == self.case.start,
+            Rule::End(ends) => ends.contains(&state),
+            _ => true,
+        })
+    }
+
+    /// With a last leg that takes this long. `None` if no times meet the bounds.
+    fn makespan(&mut self, last_leg: f64) -> Option<f64> {
+        let makespan = self.last_end()?.max(self.past.now) + last_leg;
+        let is_late = |rule: &Rule| matches!(*rule, Rule::FinishBy(time) if makespan > time + 1e-7);
+        (!self.case.rules.iter().any(is_late)).then_some(makespan)
+    }
+
     /// `least` is the travel so far plus all the work, which no schedule beats.
     fn extend(&mut self, here: usize, touched: u32, least: f64) {
         let case = self.case;
         let goal = self.goal;
         let left: Vec<usize> = self.active.iter().copied().filter(|event| !self.order.contains(event)).collect();
         let within = (0..=goal).filter(move |mask| mask & !goal == 0);
-        if least >= self.best {
+        if least >= self.best || !self.keeps_the_loads() {
             return;
         }
         if left.is_empty() {
-            let returns = case.rules.iter().any(|rule| matches!(rule, Rule::Return));
-            let ends = self.ways[here].iter().enumerate().filter(|(state, _)| !returns || *state == case.start);
+            let ends = self.ways[here].iter().enumerate().filter(|&(state, _)| self.may_end_at(state));
             let ways = ends.flat_map(|(_, times)| {
                 within.clone().filter(|mask| mask | touched == goal).map(|mask| times[mask as usize])
             });
             let last = ways.fold(f64::INFINITY, f64::min);
-            if least + last < self.best && self.groups_hold() && self.tolerates_the_slowdown() {
-                self.best = self.last_end().map_or(f64::INFINITY, |end| end + last).min(self.best);
+            if least + last < self.best && self.groups_hold() && self.tolerates_the_slowdown(last) {
+                self.best = self.makespan(last).unwrap_or(f64::INFINITY).min(self.best);
             }
             return;
         }
@@ -164,13 +261,13 @@ impl Enumeration<'_> {
         }
     }
 
-    fn tolerates_the_slowdown(&mut self) -> bool {
+    fn tolerates_the_slowdown(&mut self, last_leg: f64) -> bool {
         if self.slowdown == 1.0 {
             return true;
         }
         let slowed = self.travel.iter().map(|time| time * self.slowdown).collect();
         let travel = std::mem::replace(&mut self.travel, slowed);
-        let has_times = self.last_end().is_some();
+        let has_times = self.makespan(last_leg * self.slowdown).is_some();
         self.travel = travel;
         has_times
     }
@@ -206,18 +303,43 @@ impl Enumeration<'_> {
                         high.unwrap_or(open),
                     )
                 }
-                Rule::After(..) | Rule::Group(_) | Rule::Return => return None,
+                _ => return None,
             })
         };
         let leg = |spot: usize| {
+            if let Some(&(_, end)) = self.past.done.iter().find(|(event, _)| *event == self.order[spot]) {
+                return (vec![(spot, 1.0)], end, end);
+            } else if spot == self.pinned {
+                return (
+                    vec![(spot, 1.0)],
+                    self.past.now + self.travel[spot] + events[self.order[spot]].duration,
+                    open,
+                );
+            }
             let terms = [(spot, 1.0)].into_iter().chain(spot.checked_sub(1).map(|previous| (previous, -1.0))).collect();
             (terms, self.travel[spot] + events[self.order[spot]].duration, open)
         };
         (0..self.order.len()).map(leg).chain(self.case.rules.iter().filter_map(row)).collect()
     }
 
+    /// The best over every choice of windows.
     fn last_end(&mut self) -> Option<f64> {
-        self.last_end_under(&self.rows())
+        let mut choices = vec![self.rows()];
+        for rule in &self.case.rules {
+            let Rule::Windows(event, windows) = rule else { continue };
+            let Some(spot) = self.order.iter().position(|other| other == event) else { continue };
+            let row =
+                |&[opens, closes]: &[f64; 2]| (vec![(spot, 1.0)], opens + self.case.events[*event].duration, closes);
+            let with_each = |rows: &Vec<Row>| {
+                windows.iter().map(|window| [rows.clone(), vec![row(window)]].concat()).collect::<Vec<_>>()
+            };
+            choices = choices.iter().flat_map(with_each).collect();
+        }
+        let ends = choices.iter().enumerate().filter_map(|(index, rows)| {
+            self.window_choice = index;
+            self.last_end_under(rows)
+        });
+        ends.min_by(f64::total_cmp)
     }
 
     /// The earliest that the last event can end: by raising times until the differences hold, then by LP for any sums.
@@ -225,7 +347,10 @@ impl Enumeration<'_> {
         let mut times = vec![0.0; self.order.len()];
         let value =
             |terms: &[(usize, f64)], times: &[f64]| terms.iter().map(|&(spot, sign)| sign * times[spot]).sum::<f64>();
-        let holds = |(terms, low, high): &Row, times: &[f64]| (low - 1e-7..=high + 1e-7).contains(&value(terms, times));
+        // The times of the past have been rounded to microseconds.
+        let slack = if self.pinned > 0 { 2e-5 } else { 1e-7 };
+        let holds =
+            |(terms, low, high): &Row, times: &[f64]| (low - slack..=high + slack).contains(&value(terms, times));
         let differences = || rows.iter().filter(|row| row.0.len() <= 2);
         for (terms, low, high) in (0..=times.len()).flat_map(|_| differences()) {
             times[terms[0].0] += (low - value(terms, &times)).max(0.0);
@@ -238,7 +363,7 @@ impl Enumeration<'_> {
         } else if rows.iter().all(|row| holds(row, &times)) {
             return Some(times.last().copied().unwrap_or(0.0));
         }
-        let refuted = self.refuted.entry(self.order.clone()).or_default();
+        let refuted = self.refuted.entry((self.order.clone(), self.window_choice)).or_default();
         if refuted.iter().any(|travel| travel.iter().zip(&self.travel).all(|(then, now)| then <= now)) {
             return None;
         }
@@ -248,7 +373,7 @@ impl Enumeration<'_> {
         for (terms, low, high) in rows {
             let weight = |spot: usize| terms.iter().filter(|term| term.0 == spot).map(|term| term.1).sum::<f64>();
             program.add_row(
-                *low..=*high,
+                low - (slack - 1e-7)..=high + (slack - 1e-7),
                 columns.iter().enumerate().map(|(spot, &column)| (column, weight(spot))).filter(|term| term.1 != 0.0),
             );
         }

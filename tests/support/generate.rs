@@ -190,12 +190,13 @@ impl Case {
                     }
                 }
                 Rule::After(..) | Rule::Group(_) | Rule::Return => {}
+                Rule::Windows(..) | Rule::FinishBy(_) | Rule::End(_) | Rule::Capacity(..) => unreachable!(),
             }
         }
         Some(self)
     }
 
-    fn free_state(&self, random: &mut SmallRng) -> usize {
+    pub(super) fn free_state(&self, random: &mut SmallRng) -> usize {
         (0..).map(|_| random.random_range(0..self.names.len())).find(|&state| !self.moves[state].is_empty()).unwrap()
     }
 
@@ -212,6 +213,8 @@ impl Case {
             duration: if random.random() { whole(random, 1..=4) } else { 0.0 },
             resets: false,
             confirm: false,
+            worth: 0,
+            load: [0; 2],
         };
         self.events.push(event);
     }
@@ -259,6 +262,8 @@ impl Case {
             start: 0,
             events: Vec::new(),
             rules: Vec::new(),
+            choices: Vec::new(),
+            aboard: [0; 2],
         };
         case.start = case.free_state(random);
         case

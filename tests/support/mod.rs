@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test binary uses a part")]
 
 mod brute_force;
+mod everyday;
 mod generate;
 mod margins;
 mod tours;
@@ -10,6 +11,23 @@ use std::fmt::Write;
 
 #[allow(unused_imports, reason = "each test binary uses a part")]
 pub use tours::Tour;
+
+const KINDS: [&str; 2] = ["trays", "kg"];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Best {
+    pub worth: u64,
+    pub makespan: f64,
+}
+
+/// What a mission has done: events with their ends, and where that has left the robot.
+#[derive(Clone, Default)]
+pub struct Past {
+    pub done: Vec<(usize, f64)>,
+    pub now: f64,
+    pub here: usize,
+    pub touched: u32,
+}
 
 /// A task in the brute force's own terms.
 #[derive(Clone)]
@@ -30,6 +48,10 @@ pub struct Case {
     start: usize,
     events: Vec<Event>,
     pub rules: Vec<Rule>,
+    /// Their worths. Conditions number them after the regions.
+    choices: Vec<u64>,
+    /// At the start, of each kind.
+    aboard: [i32; 2],
 }
 
 #[derive(Clone)]
@@ -40,6 +62,9 @@ struct Event {
     when: Vec<Vec<(usize, bool)>>,
     resets: bool,
     confirm: bool,
+    /// It is optional if this is not 0.
+    worth: u64,
+    load: [i32; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -53,6 +78,19 @@ pub enum Rule {
     Guard(usize, Option<f64>, Option<f64>),
     Group(Vec<usize>),
     Return,
+    Windows(usize, Vec<[f64; 2]>),
+    FinishBy(f64),
+    End(Vec<usize>),
+    /// A kind, and the most of it.
+    Capacity(usize, i32),
+}
+
+fn by_kind(amounts: impl Iterator<Item = (usize, i32)>) -> String {
+    format!("{{{}}}", amounts.map(|(kind, amount)| format!("{}: {amount}", KINDS[kind])).collect::<Vec<_>>().join(", "))
+}
+
+fn nonzero(amounts: [i32; 2]) -> impl Iterator<Item = (usize, i32)> {
+    amounts.into_iter().enumerate().filter(|&(_, amount)| amount != 0)
 }
 
 fn between(low: Option<f64>, sum: &str, high: Option<f64>) -> String {
@@ -70,11 +108,7 @@ impl Case {
 
     /// The task's YAML, and the line of each rule.
     pub fn text_and_lines(&self) -> (String, Vec<u32>) {
-        let Case { leg_overhead, region_margin, .. } = self;
-        let moves = self.neighbours.unwrap_or(8);
-        let robot =
-            format!("{{moves: {moves}, leg_overhead: {leg_overhead}, region_margin: {region_margin}, tolerance: 0}}");
-        let mut text = format!("{}robot: {robot}\nstart: {}\nevents:\n", self.world, self.names[self.start]);
+        let mut text = self.head();
         let mut lines = vec![0; self.rules.len()];
         let mut section = |text: &mut String, heading: &str, write: &dyn Fn(&Rule) -> Option<String>| {
             for (count, (index, line)) in
@@ -90,6 +124,7 @@ impl Case {
             section(&mut text, "", &|rule| match *rule {
                 Rule::Earliest(event, time) if event == index => Some(format!("    earliest: {time}")),
                 Rule::Deadline(event, time) if event == index => Some(format!("    deadline: {time}")),
+                Rule::Windows(event, ref windows) if event == index => Some(format!("    windows: {windows:?}")),
                 Rule::Guard(event, low, high) if event == index => {
                     Some(format!("    guard: {}", between(low, "c", high)))
                 }
@@ -111,8 +146,41 @@ impl Case {
             let Rule::Group(members) = rule else { return None };
             Some(format!("  - [{}]", members.iter().map(|member| format!("e{member}")).collect::<Vec<_>>().join(", ")))
         });
-        section(&mut text, "", &|rule| matches!(rule, Rule::Return).then(|| "return_to_start: true".to_owned()));
+        section(&mut text, "", &|rule| self.top_key(rule));
         (text, lines)
+    }
+
+    /// All that comes before the first event.
+    fn head(&self) -> String {
+        let Case { world, leg_overhead, region_margin, .. } = self;
+        let moves = self.neighbours.unwrap_or(8);
+        let capacity = |rule: &Rule| if let Rule::Capacity(kind, most) = *rule { Some((kind, most)) } else { None };
+        let loads = format!(
+            "capacity: {}, load: {}",
+            by_kind(self.rules.iter().filter_map(capacity)),
+            by_kind(nonzero(self.aboard))
+        );
+        let robot = format!(
+            "{{moves: {moves}, leg_overhead: {leg_overhead}, region_margin: {region_margin}, tolerance: 0, {loads}}}"
+        );
+        let choices: Vec<String> =
+            self.choices.iter().enumerate().map(|(index, worth)| format!("k{index}: {worth}")).collect();
+        format!(
+            "{world}robot: {robot}\nchoices: {{{}}}\nstart: {}\nevents:\n",
+            choices.join(", "),
+            self.names[self.start]
+        )
+    }
+
+    fn top_key(&self, rule: &Rule) -> Option<String> {
+        match rule {
+            Rule::Return => Some("return_to_start: true".to_owned()),
+            Rule::FinishBy(time) => Some(format!("deadline: {time}")),
+            Rule::End(ends) => {
+                Some(format!("end: [{}]", ends.iter().map(|&end| &*self.names[end]).collect::<Vec<_>>().join(", ")))
+            }
+            _ => None,
+        }
     }
 
     /// The event's keys that are no rules.
@@ -120,7 +188,15 @@ impl Case {
         let places: Vec<&str> = event.places.iter().map(|&place| &*self.names[place]).collect();
         let mut text = format!("  e{index}:\n    at: [{}]\n", places.join(", "));
         writeln!(text, "    duration: {}\n    confirm: {}", event.duration, event.confirm).unwrap();
-        let literal = |&(region, value): &(usize, bool)| format!("{}r{region}", if value { "" } else { "not " });
+        let name =
+            |index: usize| index.checked_sub(self.regions).map_or(format!("r{index}"), |choice| format!("k{choice}"));
+        let literal = |&(index, value): &(usize, bool)| format!("{}{}", if value { "" } else { "not " }, name(index));
+        if event.worth > 0 {
+            writeln!(text, "    optional: {}", event.worth).unwrap();
+        }
+        if event.load != [0; 2] {
+            writeln!(text, "    load: {}", by_kind(nonzero(event.load))).unwrap();
+        }
         let terms: Vec<String> =
             event.when.iter().map(|term| term.iter().map(literal).collect::<Vec<_>>().join(" and ")).collect();
         if !terms.is_empty() {
@@ -134,6 +210,21 @@ impl Case {
 
     pub fn has_clock(&self) -> bool {
         self.events.iter().any(|event| event.resets)
+    }
+
+    pub fn whole_worth(&self) -> u64 {
+        self.choices.iter().copied().chain(self.events.iter().map(|event| event.worth)).sum()
+    }
+
+    pub fn regions_of(&self, states: &[usize]) -> u32 {
+        states.iter().fold(0, |touched, &state| touched | self.masks[state])
+    }
+
+    /// Panics, showing the task, unless `found` is the best.
+    pub fn assert_best(&self, best: Option<Best>, found: Option<Best>, what: &str) {
+        let is_worth_the_same = best.map(|best| best.worth) == found.map(|found| found.worth);
+        assert!(is_worth_the_same, "{what} gives {found:?}, but brute force gives {best:?}, for\n{}", self.text());
+        self.assert_optimum(best.map(|best| best.makespan), found.map(|found| found.makespan), what);
     }
 
     /// Panics, showing the task, unless `makespan` is the optimum.

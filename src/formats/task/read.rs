@@ -5,11 +5,13 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use crate::error::{Result, Within};
-use crate::formats::task::read_world::{read_regions, read_robot, read_world};
+use crate::formats::task::read_world::{read_loads, read_regions, read_robot, read_world};
 use crate::formats::yaml::tree::{Element, Entry, Fields};
-use crate::formats::yaml::values::{read_flag, read_name, read_names, read_numbers, read_seconds, read_text};
+use crate::formats::yaml::values::{
+    parse_flag, read_flag, read_name, read_names, read_number, read_numbers, read_seconds, read_text,
+};
 use crate::task::builder::event::EventBuilder;
-use crate::task::builder::parts::{NamedPlace, StatedGroup, Text, WrittenTime};
+use crate::task::builder::parts::{NamedPlace, StatedChoice, StatedGroup, StatedWindow, Text, WrittenTime};
 use crate::task::builder::task::TaskBuilder;
 use crate::task::place::Location;
 use crate::task::stated::Stated;
@@ -24,14 +26,21 @@ const TASK_KEYS: &[&str] = &[
     "robot",
     "start",
     "return_to_start",
+    "end",
+    "deadline",
+    "starts_at",
     "places",
     "regions",
+    "choices",
     "events",
     "timing",
     "uninterrupted",
     "$schema",
 ];
-const EVENT_KEYS: &[&str] = &["at", "duration", "earliest", "deadline", "after", "when", "reset", "guard", "confirm"];
+const EVENT_KEYS: &[&str] = &[
+    "at", "duration", "earliest", "deadline", "after", "when", "reset", "guard", "confirm", "windows", "load",
+    "optional",
+];
 
 pub(super) fn read_task(document: &Element, map_folder: Option<&Path>) -> Result<TaskBuilder> {
     let fields = document.fields(TASK_KEYS)?;
@@ -48,6 +57,10 @@ pub(super) fn read_task(document: &Element, map_folder: Option<&Path>) -> Result
     task.start = fields.optional("start", |start| locations.read_one(start))?;
     task.regions = fields.optional("regions", |regions| read_regions(regions, &task))?.unwrap_or_default();
 
+    task.end = fields.optional("end", |end| locations.read_several(end))?.unwrap_or_default();
+    task.starts_at = fields.optional("starts_at", |start| read_text(start, "a time of day, or now"))?;
+    task.deadline = fields.optional("deadline", read_written_time)?;
+    task.choices = fields.optional("choices", read_choices)?.unwrap_or_default();
     let Some(events) = fields.optional("events", Element::entries)? else {
         // A fault in what is there says more than one in what is not.
         task.build()?;
@@ -87,12 +100,48 @@ fn read_event(name: Text, element: &Element, locations: &LocationReader) -> Resu
         deadline: fields.optional("deadline", read_written_time)?,
         after: fields.each("after", read_name)?,
         guards: fields.each("guard", read_comparison)?,
+        windows: fields.optional("windows", read_windows)?.unwrap_or_default(),
+        load: fields.optional("load", read_loads)?.unwrap_or_default(),
+        optional: fields.optional("optional", read_optional)?.flatten(),
     })
 }
 
 fn read_written_time(element: &Element) -> Result<Stated<WrittenTime>> {
-    let seconds = read_seconds(element)?.value;
-    Ok(element.stated(WrittenTime { seconds, written: element.text("a time")?.to_owned() }))
+    let written = element.text("a time")?.to_owned();
+    let seconds = if written.contains(':') { None } else { Some(read_seconds(element)?.value) };
+    Ok(element.stated(WrittenTime { seconds, written }))
+}
+
+fn read_windows(element: &Element) -> Result<Vec<StatedWindow>> {
+    const FORM: &str = "[opens, closes], with a point in any decimal";
+    let items = element.items().filter(|items| !items.is_empty()).ok_or_else(|| element.expected(FORM))?;
+    let is_one_written_bare = items[0].is_scalar();
+    let mut windows = Vec::new();
+    for item in if is_one_written_bare { std::slice::from_ref(element) } else { items } {
+        let Some([opens, closes]) = item.items() else { return Err(item.expected(FORM)) };
+        windows.push(StatedWindow { opens: read_written_time(opens)?, closes: read_written_time(closes)? });
+    }
+    Ok(windows)
+}
+
+/// `None` if it is not optional after all.
+fn read_optional(element: &Element) -> Result<Option<Stated<f64>>> {
+    match element.scalar().and_then(parse_flag) {
+        Some(flag) => Ok(flag.then(|| element.stated(1.0))),
+        None => read_number(element).map(Some).map_err(|_| element.expected("true, false or a whole worth from 1 up")),
+    }
+}
+
+fn read_choices(element: &Element) -> Result<Vec<StatedChoice>> {
+    let entries = element.entries().map_err(|_| element.expected("names with their worths, as in {restock: 5}"))?;
+    let mut choices = Vec::new();
+    for Entry { key, value } in entries {
+        if value.is_null() {
+            key.check_not_stray_decimals()?;
+        }
+        choices.push(StatedChoice { name: read_name(key)?, worth: read_number(value).within(quoted(key.name()?))? });
+    }
+    Ok(choices)
 }
 
 fn read_comparison(element: &Element) -> Result<Text> {

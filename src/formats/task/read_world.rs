@@ -10,7 +10,7 @@ use crate::formats::yaml::values::{
 };
 use crate::task::build::world::check_one_world;
 use crate::task::builder::parts::{
-    Connection, MatrixRow, StatedGraph, StatedGrid, StatedMap, StatedMatrix, StatedRegion,
+    Connection, MatrixRow, StatedGraph, StatedGrid, StatedLoad, StatedMap, StatedMatrix, StatedRegion,
 };
 use crate::task::builder::task::TaskBuilder;
 use crate::task::robot::RobotOverrides;
@@ -19,7 +19,7 @@ use crate::task::stated::Stated;
 use crate::wording::quoted;
 
 const ROBOT_KEYS: &[&str] =
-    &["speed", "radius", "moves", "allow_unknown", "tolerance", "region_margin", "leg_overhead"];
+    &["speed", "radius", "moves", "allow_unknown", "tolerance", "region_margin", "leg_overhead", "capacity", "load"];
 
 pub(super) fn read_world(fields: &Fields<'_>, map_folder: Option<&Path>, task: &mut TaskBuilder) -> Result<()> {
     task.map = read_at_key(fields, "map", |file| read_map(file, map_folder))?;
@@ -109,7 +109,26 @@ pub(super) fn read_robot(element: &Element) -> Result<RobotOverrides> {
         tolerance: fields.optional("tolerance", read_number)?,
         region_margin: fields.optional("region_margin", read_number)?,
         leg_overhead: fields.optional("leg_overhead", read_seconds)?,
+        capacity: fields.optional("capacity", read_loads)?.unwrap_or_default(),
+        load: fields.optional("load", read_loads)?.unwrap_or_default(),
     })
+}
+
+/// A number, or numbers by kind.
+pub(super) fn read_loads(element: &Element) -> Result<Vec<StatedLoad>> {
+    if element.is_scalar() {
+        return Ok(vec![StatedLoad { kind: String::new(), amount: read_number(element)? }]);
+    }
+    let entries = element.entries().map_err(|_| element.expected("a number, or numbers by kind as in {trays: 1}"))?;
+    let mut loads = Vec::new();
+    for Entry { key, value } in entries {
+        if value.is_null() {
+            key.check_not_stray_decimals()?;
+        }
+        let kind = key.name()?.to_owned();
+        loads.push(StatedLoad { amount: read_number(value).within(quoted(&kind))?, kind });
+    }
+    Ok(loads)
 }
 
 /// `task` has its world already.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::task::builder::event::EventBuilder;
-use crate::task::builder::parts::{Connection, MatrixRow, StatedRegion, Text};
+use crate::task::builder::parts::{Connection, MatrixRow, StatedLoad, StatedRegion, StatedWindow, Text, WrittenTime};
 use crate::task::builder::task::TaskBuilder;
 use crate::task::place::Location;
 use crate::task::robot::RobotOverrides;
@@ -27,6 +27,10 @@ pub(super) fn write_task(task: &TaskBuilder) -> String {
         events,
         timing,
         groups,
+        end,
+        deadline,
+        starts_at,
+        choices,
     } = task;
     let mut yaml = Mapping::default();
     yaml.add("name", name.as_ref().map(text));
@@ -34,6 +38,10 @@ pub(super) fn write_task(task: &TaskBuilder) -> String {
     yaml.add("robot", robot_keys(robot));
     yaml.add("start", start.as_ref().map(location));
     yaml.add("return_to_start", value(return_to_start.as_ref()));
+    yaml.add("end", (!end.is_empty()).then(|| list(end.iter().map(location))));
+    yaml.add("starts_at", starts_at.as_ref().map(text));
+    yaml.add("deadline", deadline.as_ref().map(time));
+    yaml.add_lines("choices", choices.iter().map(|choice| format!("{}: {}", text(&choice.name), choice.worth.value)));
     yaml.add_lines(
         "places",
         places.iter().map(|place| format!("{}: {}", text(&place.name), location(&place.location))),
@@ -80,7 +88,18 @@ fn matrix_row(row: &MatrixRow) -> String {
 }
 
 fn robot_keys(robot: &RobotOverrides) -> Option<String> {
-    let RobotOverrides { line: _, speed, radius, moves, allow_unknown, tolerance, region_margin, leg_overhead } = robot;
+    let RobotOverrides {
+        line: _,
+        speed,
+        radius,
+        moves,
+        allow_unknown,
+        tolerance,
+        region_margin,
+        leg_overhead,
+        capacity,
+        load,
+    } = robot;
     let mut keys = Mapping::default();
     keys.add("speed", value(speed.as_ref()));
     keys.add("radius", value(radius.as_ref()));
@@ -89,6 +108,8 @@ fn robot_keys(robot: &RobotOverrides) -> Option<String> {
     keys.add("tolerance", value(tolerance.as_ref()));
     keys.add("region_margin", value(region_margin.as_ref()));
     keys.add("leg_overhead", value(leg_overhead.as_ref()));
+    keys.add("capacity", loads(capacity));
+    keys.add("load", loads(load));
     (!keys.lines.is_empty()).then(|| keys.on_one_line())
 }
 
@@ -104,19 +125,49 @@ fn region_parts(region: &StatedRegion) -> String {
 }
 
 fn event_keys(event: &EventBuilder) -> String {
-    let EventBuilder { name: _, at, duration, earliest, deadline, after, when, resets, guards, confirm } = event;
+    let EventBuilder {
+        name: _,
+        at,
+        duration,
+        earliest,
+        deadline,
+        after,
+        when,
+        resets,
+        guards,
+        confirm,
+        windows,
+        load,
+        optional,
+    } = event;
     let unless_empty = |texts: &[Text]| (!texts.is_empty()).then(|| list(texts.iter().map(text)));
     let mut keys = Mapping::default();
     keys.add("at", Some(list(at.iter().map(location))));
     keys.add("duration", value(duration.as_ref()));
-    keys.add("earliest", earliest.as_ref().map(|time| scalar(&time.value.written)));
-    keys.add("deadline", deadline.as_ref().map(|time| scalar(&time.value.written)));
+    keys.add("earliest", earliest.as_ref().map(time));
+    keys.add("deadline", deadline.as_ref().map(time));
+    let window = |window: &StatedWindow| list([time(&window.opens), time(&window.closes)]);
+    keys.add("windows", (!windows.is_empty()).then(|| list(windows.iter().map(window))));
+    keys.add("load", loads(load));
+    keys.add("optional", value(optional.as_ref()));
     keys.add("after", unless_empty(after));
     keys.add("when", when.as_ref().map(text));
     keys.add("reset", unless_empty(resets));
     keys.add("guard", unless_empty(guards));
     keys.add("confirm", confirm.then(|| "true".to_owned()));
     keys.on_one_line()
+}
+
+fn loads(loads: &[StatedLoad]) -> Option<String> {
+    if loads.first()?.kind.is_empty() {
+        return value(Some(&loads[0].amount));
+    }
+    let lines = loads.iter().map(|load| format!("{}: {}", scalar(&load.kind), load.amount.value)).collect();
+    Some(Mapping { lines }.on_one_line())
+}
+
+fn time(time: &Stated<WrittenTime>) -> String {
+    scalar(&time.value.written)
 }
 
 fn location(location: &Stated<Location>) -> String {

@@ -107,11 +107,23 @@ impl Mission {
         self.update_forecast();
     }
 
+    /// A route whose last event has only just run out ended with that, however long ago the last step was.
+    fn end_of_route(&self) -> Time {
+        let has_a_last_leg = self.course.as_ref().is_some_and(|course| !course.path_ahead().is_empty());
+        let last_end = self.state.done.last().map(|last| last.end);
+        last_end.filter(|&end| end > self.clock.previous_step && !has_a_last_leg).unwrap_or(self.state.now)
+    }
+
     /// Judges the mission by what really happened.
     fn finish(&mut self) {
-        self.forecast.missed = misses(self.spec(), &self.past().done_and_due(self.spec(), self.touched));
+        self.forecast.missed =
+            misses(self.spec(), &self.past().done_and_due(self.spec(), self.truths()), self.end_of_route());
         let skipped: Vec<String> = self.state.skipped.iter().map(|name| quoted(name)).collect();
-        let except = if skipped.is_empty() { String::new() } else { format!(" except {}", skipped.join(", ")) };
+        let mut except = if skipped.is_empty() { String::new() } else { format!(" except {}", skipped.join(", ")) };
+        if self.forecast.worth < self.spec().whole_worth() {
+            except +=
+                &format!(" but for optional work (worth {} of {})", self.forecast.worth, self.spec().whole_worth());
+        }
         match self.forecast.missed.first() {
             None => self.end(Phase::Completed, format!("every event is done{except}, and every bound was met")),
             Some(miss) => self.end(Phase::Missed, format!("every event is done{except}, but {miss}")),

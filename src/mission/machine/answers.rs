@@ -10,6 +10,7 @@ use crate::plan::answer::Answer;
 use crate::plan::miss::Miss;
 use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
+use crate::routing::prize::Score;
 use crate::time::Time;
 use crate::world::amendments::Spot;
 
@@ -67,12 +68,16 @@ impl Mission {
         let still_holds = self.course.as_ref().is_some_and(|course| !course.is_blocked())
             && self.forecast.has_the_due_events
             && self.forecast.missed.is_empty();
-        still_holds && plan.makespan + WORTH_SWITCHING >= self.forecast.makespan
+        let of_the_plan = Score { worth: plan.worth, makespan: plan.makespan + WORTH_SWITCHING };
+        still_holds && of_the_plan <= Score { worth: self.forecast.worth, makespan: self.forecast.makespan }
     }
 
     /// Whether a late plan is out of reach, while the course could yet meet every bound: by haste, or if its way clears.
+    /// A course that has more optional work than that plan is no hope, as such work goes before any bound is missed.
     fn would_end_all_hope(&self, plan: &Plan) -> Result<bool> {
-        let has_hope = !self.goes_on_when_late() && self.course.as_ref().is_some_and(|course| self.is_in_reach(course));
+        let has_hope = !self.goes_on_when_late()
+            && plan.worth >= self.forecast.worth
+            && self.course.as_ref().is_some_and(|course| self.is_in_reach(course));
         Ok(has_hope && !self.is_in_reach(&self.course_of(plan)?))
     }
 
@@ -170,6 +175,7 @@ impl Mission {
     /// A robot that is driving a leg which the plan has too is not stopped.
     pub(super) fn adopt(&mut self, plan: &Plan) -> Result<()> {
         let course = self.course_of(plan)?;
+        self.memory.chosen.clone_from(&plan.chosen);
         match &mut self.course {
             Some(present)
                 if self.activity == Activity::Driving && present.is_leg_as_good_as_in(&course, WORTH_SWITCHING) =>

@@ -11,6 +11,7 @@ use crate::mission::protocol::Command;
 use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
 use crate::mission::trouble::Trouble;
+use crate::plan::aboard::Load;
 use crate::plan::miss::Miss;
 use crate::plan::past::Past;
 use crate::plan::state::{Assumptions, MissionState};
@@ -113,6 +114,8 @@ pub(super) struct OwnersClock {
     pub last_reading: Option<Time>,
     /// By how much it has been set back in all.
     pub set_back: Time,
+    /// The mission's own time at the step before this one.
+    pub previous_step: Time,
 }
 
 /// The mission's dealings with the planner.
@@ -186,7 +189,13 @@ impl Mission {
             None if self.phase().is_over() => None,
             None => remaining.first().map(|next| next.name.clone()),
         };
-        let touched = self.touched | self.course.as_ref().map_or(Regions::NONE, Course::regions_ahead);
+        let touched = self.truths() | self.course.as_ref().map_or(Regions::NONE, Course::regions_ahead);
+        let is_left_out = |event: &&Event| {
+            event.worth > 0
+                && !self.state.has_begun(&event.name)
+                && remaining.iter().all(|ahead| ahead.name != event.name)
+        };
+        let left_out = spec.events.iter().filter(is_left_out).map(|event| event.name.clone()).collect();
         let pace = self.pace();
         Outlook {
             phase: self.phase(),
@@ -196,6 +205,11 @@ impl Mission {
             makespan: self.forecast.makespan,
             unneeded: self.past().unneeded(spec, touched),
             missed: self.forecast.missed.clone(),
+            aboard: Load::after(spec, self.past().events().take(self.state.done.len())),
+            worth: self.forecast.worth,
+            chosen: spec.choice_names(touched),
+            left_out,
+            starts_at: spec.starts_at,
             pace: LearntPace {
                 speed: self.planner.robot_for(&self.task).speed / pace.factor,
                 leg_overhead: pace.overhead,
@@ -238,6 +252,11 @@ impl Mission {
     /// The state was checked when the mission was made, and only moves forwards.
     pub(super) fn past(&self) -> Past {
         Past::of(&self.state, self.spec()).unwrap_or_default()
+    }
+
+    /// The regions that have been touched, and the choices that are true.
+    pub(crate) fn truths(&self) -> Regions {
+        self.touched | self.past().touched | self.spec().chosen(&self.memory.chosen, |_| false)
     }
 
     pub(super) fn in_progress(&self) -> Option<InProgress<'_>> {
@@ -340,7 +359,8 @@ impl Mission {
     /// Puts the task in the planner's world afresh. It fails if there is no free cell near the robot.
     pub(super) fn update_world(&mut self) -> Result<()> {
         let amendments = Amendments { blocked: self.trouble.spots.clone(), clear: Vec::new() };
-        let state = MissionState { assumptions: Assumptions { pace: None, amendments }, ..self.state.clone() };
+        let state =
+            MissionState { assumptions: Assumptions { amendments, ..Assumptions::default() }, ..self.state.clone() };
         self.instance = self.planner.instance(&self.task, Some(&state))?;
         if let Some(course) = &mut self.course {
             course.survey(&self.instance);

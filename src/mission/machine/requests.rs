@@ -86,6 +86,9 @@ impl Mission {
         // Without time bounds, a delay changes nothing about which route is best.
         let delay = self.forecast.makespan - self.promised_makespan;
         let matters = !self.spec().bounds.is_empty() && delay > self.settings.replan_delay;
+        if -delay > self.settings.replan_delay && self.forecast.worth < self.spec().whole_worth() {
+            return Some(format!("the robot is {} ahead of its plan, and may have time for more", -delay));
+        }
         matters.then(|| format!("the robot is {delay} behind its plan"))
     }
 
@@ -173,7 +176,8 @@ impl Mission {
                     .extend(self.course.iter().flat_map(|course| course.cells_blocking_now(&self.instance)));
             }
         }
-        Assumptions { pace: Some(pace), amendments }
+        // A plan that only top speed could keep must not be filled up with optional work.
+        Assumptions { pace: Some(pace), amendments, ignores_worth: purpose == Purpose::TopSpeed }
     }
 
     /// What blocks the legs after the present one, and what lies between each blocked place and the free space. A mission
@@ -189,8 +193,9 @@ impl Mission {
         }
         if course.is_none() {
             let reached = free_space.reachable_from(grid.cell(self.instance.start));
+            let ends = if self.instance.ends.is_empty() { &[self.instance.home][..] } else { &self.instance.ends };
             let pending = self.instance.places.iter().enumerate().filter(|&(event, _)| !past.has_done(event));
-            for places in pending.map(|(_, places)| &places[..]).chain([&[self.instance.home][..]]) {
+            for places in pending.map(|(_, places)| &places[..]).chain([ends]) {
                 if !places.iter().any(|&place| reached.get(grid.cell(place))) {
                     cells.extend(free_space.cells_in_the_way(grid.cell(places[0]), |cell| reached.get(cell)));
                 }

@@ -90,6 +90,8 @@ impl Mission {
 
 impl Mission {
     fn new(planner: &Planner, task: &Task, settings: Settings, mut state: MissionState) -> Result<Mission> {
+        state.starts_at = state.starts_at.or(task.starts_at().filter(|_| task.starts_when_run()));
+        let task = &task.starting_at(state.starts_at)?;
         let instance = planner.instance(task, Some(&state))?;
         if !task.has_start() && state.home.is_none() {
             state.home = Some(Waypoint::of(&instance, instance.home));
@@ -128,6 +130,7 @@ impl Mission {
 
     /// Whatever set the clock back may have moved the robot too, as when a simulation is reset.
     fn read_clock(&mut self, reading: Time) {
+        self.clock.previous_step = self.state.now;
         if let Some(last) = self.clock.last_reading.filter(|&last| reading < last) {
             if last - reading <= CLOCK_JITTER {
                 return;

@@ -7,6 +7,7 @@ use crate::planner::handle::Planner;
 use crate::task::comparison::Comparison;
 use crate::task::formula::Formula;
 use crate::task::handle::Task;
+use crate::task::load::Amount;
 use crate::task::rule::{Moment, RuleKind};
 use crate::task::spec::Spec;
 use crate::time::Time;
@@ -75,7 +76,9 @@ impl Diagram {
                 RuleKind::Deadline { event, .. } => diagram.events[*event].lines.push(format!("end ≤ {text}")),
                 RuleKind::Guard { event, .. } => diagram.events[*event].lines.push(text),
                 RuleKind::Timing(comparison) => diagram.add_timing(spec, comparison, text),
+                RuleKind::Windows { event, .. } => diagram.events[*event].lines.push(format!("within {text}")),
                 RuleKind::After { .. } | RuleKind::Group(_) | RuleKind::ReturnToStart => {}
+                RuleKind::End | RuleKind::FinishBy(_) | RuleKind::Capacity(_) | RuleKind::OnlyWhatIsAboard(_) => {}
             }
         }
         for (event, drawn) in spec.events.iter().zip(&mut diagram.events) {
@@ -135,6 +138,12 @@ fn event_boxes(spec: &Spec) -> Vec<EventBox> {
         if event.duration > Time::ZERO {
             lines.push(format!("takes {}", event.duration));
         }
+        for (kind, &amount) in spec.load_kinds.iter().zip(&event.load).filter(|(_, amount)| **amount != Amount::ZERO) {
+            lines.push(format!("load {:+} {}", amount.number(), kind.name).trim_end().to_owned());
+        }
+        if event.worth > 0 {
+            lines.push(format!("optional, worth {}", event.worth));
+        }
         if !event.when.is_always() && !conditions.contains(&&event.when) {
             conditions.push(&event.when);
         }
@@ -152,7 +161,7 @@ fn direct_order(spec: &Spec) -> Vec<Arrow> {
     let mut arrows = Vec::new();
     for rule in &spec.rules {
         let RuleKind::After { earlier, later } = rule.kind else { continue };
-        let is_always_between = |event: usize| spec.before[event].has(earlier) && spec.events[event].when.is_always();
+        let is_always_between = |event: usize| spec.before[event].has(earlier) && spec.events[event].is_certain();
         if !spec.before[later].iter().any(is_always_between) {
             arrows.push(Arrow { from: earlier, to: later });
         }

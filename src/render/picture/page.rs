@@ -29,8 +29,11 @@ pub fn svg(planner: &Planner, task: &Task, answer: &Answer) -> Result<String> {
     if let Some(scene) = Scene::new(planner, task, None, answer)? {
         draw_map(&mut canvas, &scene);
     }
-    if let Some(plan) = answer.plan() {
+    if let Some(plan) = answer.plan_or_least_late() {
         draw_timeline(&mut canvas, task.spec(), plan);
+        if !plan.chosen.is_empty() {
+            add_note(&mut canvas, INK, &format!("Chosen: {}", plan.chosen.join(", ")));
+        }
         for alike in plan.skipped.chunk_by(|a, b| a.reason == b.reason) {
             let names: Vec<&str> = alike.iter().map(|event| event.name.as_str()).collect();
             let names = shorten(&names.join(", "), LONGEST_LIST_OF_NAMES);

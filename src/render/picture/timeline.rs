@@ -4,6 +4,7 @@ use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
 use crate::render::labels::{short_name, text_width};
 use crate::render::palette::{hex, leg_colour};
 use crate::render::picture::canvas::{Anchor, Canvas, DIM, FONT, INK, MARGIN, WIDTH, round_step};
+use crate::render::tables::aboard_text;
 use crate::routing::timing::Window;
 use crate::task::rule::RuleKind;
 use crate::task::spec::Spec;
@@ -20,6 +21,8 @@ const KEY_MIDDLE: f64 = 38.0;
 const SPACE_BELOW_THE_KEY: f64 = 16.0;
 /// The axis has about this many ticks, and goes this many times as far as the plan.
 const TICKS: f64 = 8.0;
+/// In seconds, for an axis with times of day.
+const CLOCK_STEPS: [f64; 11] = [1.0, 5.0, 15.0, 30.0, 60.0, 120.0, 300.0, 900.0, 1800.0, 3600.0, 10_800.0];
 const OVERHANG: f64 = 1.04;
 const SHORTEST_AXIS: Time = Time::MILLISECOND;
 
@@ -40,7 +43,10 @@ const THIN: f64 = 2.0;
 
 pub(super) fn draw_timeline(canvas: &mut Canvas, spec: &Spec, plan: &Plan) {
     let row_name = |index: usize| match plan.events.get(index) {
-        Some(event) => format!("{} {}", index + 1, short_name(&event.name)),
+        Some(event) if event.aboard.is_empty() => format!("{} {}", index + 1, short_name(&event.name)),
+        Some(event) => {
+            format!("{} {} (then aboard: {})", index + 1, short_name(&event.name), short_name(&aboard_text(event)))
+        }
         None => "end of route".to_owned(),
     };
     let names: Vec<String> = (0..plan.legs.len()).map(row_name).collect();
@@ -52,11 +58,11 @@ pub(super) fn draw_timeline(canvas: &mut Canvas, spec: &Spec, plan: &Plan) {
         left: MARGIN + NAME_GAP + widest_name.min(WIDTH / 2.0),
         seconds: plan.makespan.max(SHORTEST_AXIS).seconds() * OVERHANG,
     };
-    timeline.draw_ticks(top, bottom);
+    timeline.draw_ticks(plan, top, bottom);
     for (index, leg) in plan.legs.iter().enumerate() {
         let y = top + ROW_HEIGHT * (index as f64 + 0.5);
         let event = plan.events.get(index);
-        if let Some(window) = event.and_then(|event| window_of(spec, &event.name)) {
+        for window in event.map_or(Vec::new(), |event| windows_of(spec, &event.name)) {
             timeline.draw_bar(WINDOW, y, window.earliest, window.latest);
         }
         timeline.canvas.text([timeline.left - NAME_GAP, y], Anchor::End, INK, &names[index]);
@@ -68,21 +74,34 @@ pub(super) fn draw_timeline(canvas: &mut Canvas, spec: &Spec, plan: &Plan) {
     draw_key(canvas, bottom + KEY_MIDDLE);
 }
 
-/// From an event's earliest start to its deadline, if it has either.
-fn window_of(spec: &Spec, name: &str) -> Option<Window> {
-    let index = spec.event_index(name)?;
-    let mut window = None;
+/// Each of an event's windows, from its earliest start to its deadline. None if it has no such rule.
+fn windows_of(spec: &Spec, name: &str) -> Vec<Window> {
+    let index = spec.event_index(name);
+    let mut outer = None;
+    let mut several = Vec::new();
     for rule in &spec.rules {
         match rule.kind {
-            RuleKind::Earliest { event, time } if event == index => window.get_or_insert(Window::OPEN).earliest = time,
-            RuleKind::Deadline { event, time } if event == index => window.get_or_insert(Window::OPEN).latest = time,
+            RuleKind::Earliest { event, time } if Some(event) == index => {
+                outer.get_or_insert(Window::OPEN).earliest = time
+            }
+            RuleKind::Deadline { event, time } if Some(event) == index => {
+                outer.get_or_insert(Window::OPEN).latest = time
+            }
+            RuleKind::Windows { event, ref windows } if Some(event) == index => {
+                several.extend(windows.iter().map(|window| Window { earliest: window.opens, latest: window.closes }));
+            }
             // Named one by one, so that a new kind of window cannot be forgotten here.
-            RuleKind::Earliest { .. } | RuleKind::Deadline { .. } => {}
-            RuleKind::After { .. } | RuleKind::Timing(_) | RuleKind::Guard { .. } => {}
-            RuleKind::Group(_) | RuleKind::ReturnToStart => {}
+            RuleKind::Earliest { .. } | RuleKind::Deadline { .. } | RuleKind::Windows { .. } => {}
+            RuleKind::After { .. } | RuleKind::Timing(_) | RuleKind::Guard { .. } | RuleKind::Group(_) => {}
+            RuleKind::ReturnToStart | RuleKind::End | RuleKind::FinishBy(_) => {}
+            RuleKind::Capacity(_) | RuleKind::OnlyWhatIsAboard(_) => {}
         }
     }
-    window
+    if several.is_empty() {
+        return Vec::from_iter(outer);
+    }
+    let narrowed = several.into_iter().map(|window| window.common(outer.unwrap_or(Window::OPEN)));
+    narrowed.filter(|window| window.earliest <= window.latest).collect()
 }
 
 fn draw_rectangle(canvas: &mut Canvas, bar: Bar<'_>, left: f64, middle: f64, width: f64) {
@@ -101,8 +120,11 @@ impl Timeline<'_> {
         self.left + (RIGHT_EDGE - self.left) * (time.seconds() / self.seconds).clamp(0.0, 1.0)
     }
 
-    fn draw_ticks(&mut self, top: f64, bottom: f64) {
-        let step = round_step(self.seconds / TICKS);
+    fn draw_ticks(&mut self, plan: &Plan, top: f64, bottom: f64) {
+        let mut step = round_step(self.seconds / TICKS);
+        if plan.starts_at.is_some() {
+            step = CLOCK_STEPS.into_iter().find(|&seconds| seconds * TICKS >= self.seconds).unwrap_or(step);
+        }
         for count in 0.. {
             let tick = Time::from_seconds(f64::from(count) * step);
             if tick.seconds() > self.seconds {
@@ -110,7 +132,12 @@ impl Timeline<'_> {
             }
             let x = self.x(tick);
             self.canvas.line([x, top], [x, bottom + TICK_LENGTH], "#e2e2e2", 1.0);
-            self.canvas.text([x, bottom + TICK_TEXT_MIDDLE], Anchor::Middle, DIM, &tick.to_string());
+            self.canvas.text(
+                [x, bottom + TICK_TEXT_MIDDLE],
+                Anchor::Middle,
+                DIM,
+                &plan.time_of_day(tick).unwrap_or_else(|| tick.to_string()),
+            );
         }
     }
 

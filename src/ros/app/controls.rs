@@ -51,7 +51,7 @@ impl App {
             // Beginning afresh would do again what is done.
             Stage::Saved(saved) if saved.mission.can_be_reopened() => return self.resume(),
             Stage::Saved(_) => return Err("a saved mission is waiting to resume".into()),
-            Stage::Answered(_) | Stage::Refused if current.stage.plan().is_none() => {
+            Stage::Answered(_) | Stage::Refused if !self.has_plan_to_start() => {
                 return Err("the task has no plan".into());
             }
             // The last mission is over, so the task is planned afresh.

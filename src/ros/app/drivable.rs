@@ -1,6 +1,7 @@
 //! Whether a task may be carried out on this robot.
 
 use ctpo_planner::Task;
+use ctpo_planner::render::time_of_day;
 
 use crate::context::Context;
 
@@ -51,5 +52,16 @@ pub(super) fn robot_warnings(task: &Task, context: &Context) -> Vec<String> {
     if claimed.leg_overhead < real.leg_overhead {
         warn("leg_overhead", claimed.leg_overhead, real.leg_overhead, "the robot may be late");
     }
+    warnings.extend(start_warning(task));
     warnings
+}
+
+/// A mission's time 0 is when it is started, whatever time of day its task gives for that.
+fn start_warning(task: &Task) -> Option<String> {
+    const MOST_SECONDS_OFF: f64 = 60.0;
+    let stated = task.starts_at()?;
+    let now = Task::builder().starts_at("now").build().ok()?.starts_at()?;
+    let advice = "start the mission at that time, or say 'starts_at: now'";
+    ((stated - now).seconds().abs() > MOST_SECONDS_OFF)
+        .then(|| format!("the task starts at {}, but it is {} now; {advice}", time_of_day(stated), time_of_day(now)))
 }

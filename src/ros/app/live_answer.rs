@@ -35,9 +35,8 @@ impl App {
                 for warning in &answer.warnings {
                     self.context.outputs.warn(&warning.to_string());
                 }
-                let is_hopeless = answer.plan().is_none() && !is_outdated;
                 self.publish_answer(question, answer, is_outdated, solve_time);
-                if is_hopeless {
+                if !self.has_plan_to_start() && !is_outdated {
                     self.call_off_start();
                 }
             }
@@ -63,7 +62,7 @@ impl App {
             }
             _ => kept.is_outdated |= change != WorldChange::None,
         }
-        if self.stage().is_some_and(|stage| stage.plan().is_none()) {
+        if !self.has_plan_to_start() {
             self.call_off_start();
         }
     }
@@ -154,12 +153,16 @@ fn cuts_an_event_off(newest: &Planner, Question { planner, task, state }: &Quest
 fn is_news(new: &Answer, kept: &Answer) -> bool {
     let is_proven = |answer: &Answer| matches!(answer.outcome, Outcome::Optimal(_));
     match (new.plan(), kept.plan()) {
+        (Some(new_plan), Some(kept_plan)) if new_plan.worth != kept_plan.worth => {
+            new_plan.worth > kept_plan.worth || is_proven(new)
+        }
         (Some(new_plan), Some(kept_plan)) => {
             let gain = (kept_plan.makespan - new_plan.makespan).seconds();
             gain > SAME_MAKESPAN || is_proven(new) && (!is_proven(kept) || gain < -SAME_MAKESPAN)
         }
         (None, None) => {
             new.conflict().map(|conflict| &conflict.members) != kept.conflict().map(|conflict| &conflict.members)
+                || new.plan_or_least_late() != kept.plan_or_least_late()
         }
         (new_plan, _) => new_plan.is_some(),
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ctpo_planner::mission::{Input, Phase, SavedMission};
-use ctpo_planner::{Plan, Task};
+use ctpo_planner::{Error, Plan, Task};
 
 use crate::app::drivable::check_drivable;
 use crate::app::state::{Answered, App, CurrentTask, Saved, Stage, Start};
@@ -27,12 +27,11 @@ enum Hindrance {
 
 impl App {
     pub(super) fn begin_mission_if_ready(&mut self) {
+        let has_plan_to_start = self.has_plan_to_start();
         let Some(current) = self.current.as_mut().filter(|current| current.start == Start::Asked) else { return };
         let (attempt, first_input) = match &current.stage {
             Stage::Saved(saved) => (resume(&saved.mission, &self.context), first_input_of(saved, &self.context)),
-            Stage::Answered(answered) if answered.answer.plan().is_some() => {
-                (start(answered, &mut self.context), Input::Tick)
-            }
+            Stage::Answered(answered) if has_plan_to_start => (start(answered, &mut self.context), Input::Tick),
             _ => return,
         };
         match attempt {
@@ -126,9 +125,11 @@ impl App {
 
 fn start(Answered { question, answer, .. }: &Answered, context: &mut Context) -> Result<Execution, Hindrance> {
     let position = starting_position(&question.task, context)?;
-    let plan = answer.plan().filter(|plan| starts_near(plan, position));
-    let execution = Execution::start(&question.task, position, plan, context)
-        .map_err(|error| Hindrance::Refused(error.to_string()))?;
+    let refused = |error: Error| Hindrance::Refused(error.to_string());
+    let task = question.task.starting_now().map_err(refused)?;
+    // With `starts_at: now`, a plan that has waited has other times of day than the mission.
+    let plan = answer.plan().filter(|plan| starts_near(plan, position) && plan.starts_at == task.starts_at());
+    let execution = Execution::start(&task, position, plan, context).map_err(refused)?;
     if plan.is_some() {
         // The plan's stamps now count from the mission's real start.
         let frame = context.frame();

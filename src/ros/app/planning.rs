@@ -48,7 +48,7 @@ impl App {
         }
         match self.context.question(task) {
             Ok(question) => {
-                let warnings = robot_warnings(task, &self.context);
+                let warnings = robot_warnings(&question.task, &self.context);
                 self.context.outputs.set_task_warnings(warnings);
                 self.set_status(SOLVING, "solving");
                 let solve = Solve::start(question, &self.context.parameters.options, &self.context.events);

@@ -94,17 +94,15 @@ impl CurrentTask {
     }
 }
 
-impl Stage {
-    /// The published plan, while no mission follows it yet.
-    pub fn plan(&self) -> Option<&Plan> {
-        match self {
-            Stage::Answered(answered) => answered.answer.plan(),
-            _ => None,
-        }
-    }
-}
-
 impl App {
+    /// Whether an answer is published that a mission may start from. A least late plan will do only where being late is
+    /// allowed.
+    pub(super) fn has_plan_to_start(&self) -> bool {
+        let Some(Stage::Answered(answered)) = self.stage() else { return false };
+        let may_be_late = self.context.parameters.mission.settings().continue_when_late;
+        answered.answer.plan().is_some() || may_be_late && answered.answer.plan_or_least_late().is_some()
+    }
+
     pub(super) fn stage(&self) -> Option<&Stage> {
         self.current.as_ref().map(|current| &current.stage)
     }

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use ctpo_planner::Time;
+use ctpo_planner::{Load, Miss, Time};
+use r2r::ctpo_planner::msg;
 use r2r::geometry_msgs::msg::{Point, Pose, Quaternion};
 use r2r::std_msgs::msg::Header;
 
@@ -36,6 +37,14 @@ pub fn pose([x, y, heading]: [f64; 3]) -> Pose {
 pub fn orientation(heading: f64) -> Quaternion {
     let half = heading / 2.0;
     Quaternion { x: 0.0, y: 0.0, z: half.sin(), w: half.cos() }
+}
+
+pub fn loads(loads: &[Load]) -> Vec<msg::Load> {
+    loads.iter().map(|load| msg::Load { kind: ros_text(&load.kind), amount: load.amount }).collect()
+}
+
+pub fn miss(miss: &Miss) -> msg::Miss {
+    msg::Miss { text: ros_text(&miss.text), line: miss.line.unwrap_or(0), by: miss.by.unwrap_or_default().seconds() }
 }
 
 pub fn slack_seconds(slack: Option<Time>) -> f64 {

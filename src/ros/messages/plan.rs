@@ -9,7 +9,7 @@ use r2r::geometry_msgs::msg::{Pose, PoseStamped};
 use r2r::nav_msgs::msg::Path;
 use r2r::std_msgs::msg::Header;
 
-use crate::messages::common::{header, orientation, pose, ros_text, ros_texts, slack_seconds};
+use crate::messages::common::{header, loads, miss, orientation, pose, ros_text, ros_texts, slack_seconds};
 
 /// Where and when a plan lies in ROS's terms.
 #[derive(Clone, Copy)]
@@ -44,11 +44,15 @@ pub fn of_answer(answer: &Answer, scene: Option<&Scene>, origin: Origin<'_>) -> 
     message.warnings = answer.warnings.iter().map(|warning| ros_text(&warning.to_string())).collect();
     if let Some(conflict) = answer.conflict() {
         message.conflict = conflict.members.iter().map(conflict_member).collect();
+        message.missed = conflict.missed.iter().map(miss).collect();
     }
     if let Some(plan) = answer.plan_or_least_late() {
         message.makespan = plan.makespan.seconds();
         message.tolerated_slowdown = plan.tolerated_slowdown.unwrap_or(f64::INFINITY);
         message.regions = ros_texts(&plan.regions);
+        message.worth = plan.worth;
+        message.chosen = ros_texts(&plan.chosen);
+        message.starts_at = plan.time_of_day(Time::ZERO).unwrap_or_default();
         message.skipped = plan.skipped.iter().map(skipped_event).collect();
         add_route(&mut message, plan, scene, origin);
     }
@@ -111,6 +115,9 @@ fn planned_event(event: &PlannedEvent, pose: Pose) -> msg::PlannedEvent {
         slack: slack_seconds(event.slack),
         binding: event.binding.iter().map(|constraint| ros_text(&constraint.text)).collect(),
         reason: event.trigger.as_ref().map(|trigger| ros_text(&trigger.text)).unwrap_or_default(),
+        aboard: loads(&event.aboard),
+        starts_at: event.starts_at.clone().unwrap_or_default(),
+        ends_at: event.ends_at.clone().unwrap_or_default(),
     }
 }
 

@@ -5,7 +5,8 @@ use ctpo_planner::{DoneEvent, Miss, MissionState};
 use r2r::ctpo_planner::msg;
 use r2r::std_msgs::msg::Header;
 
-use crate::messages::common::{ros_text, ros_texts, slack_seconds};
+use crate::messages::common::{loads, miss, ros_text, ros_texts, slack_seconds};
+use ctpo_planner::render::time_of_day;
 
 pub fn of_mission(header: Header, task_name: &str, mission: &Mission, outlook: &Outlook) -> msg::Progress {
     msg::Progress {
@@ -18,6 +19,11 @@ pub fn of_mission(header: Header, task_name: &str, mission: &Mission, outlook: &
         learnt_speed: outlook.pace.speed,
         learnt_leg_overhead: outlook.pace.leg_overhead.seconds(),
         timed_legs: outlook.pace.legs as u32,
+        aboard: loads(&outlook.aboard),
+        worth: outlook.worth,
+        chosen: ros_texts(&outlook.chosen),
+        left_out: ros_texts(&outlook.left_out),
+        starts_at: outlook.starts_at.map(time_of_day).unwrap_or_default(),
         ..with_past(without_mission(&outlook.phase.to_string(), task_name, &outlook.message), header, mission.state())
     }
 }
@@ -25,7 +31,13 @@ pub fn of_mission(header: Header, task_name: &str, mission: &Mission, outlook: &
 /// It has no estimates.
 pub fn of_saved(header: Header, saved: &SavedMission, message: &str) -> msg::Progress {
     let progress = without_mission(&saved.phase.to_string(), saved.task.name(), message);
-    msg::Progress { replans: saved.replans, ..with_past(progress, header, &saved.state) }
+    let starts_at = saved.task.starts_at().map(time_of_day).unwrap_or_default();
+    msg::Progress {
+        replans: saved.replans,
+        aboard: loads(&saved.aboard()),
+        starts_at,
+        ..with_past(progress, header, &saved.state)
+    }
 }
 
 pub fn without_mission(state: &str, task_name: &str, message: &str) -> msg::Progress {
@@ -59,8 +71,4 @@ fn remaining_event(event: &Estimate) -> msg::EventTimes {
         end: event.end.seconds(),
         slack: slack_seconds(event.slack),
     }
-}
-
-fn miss(miss: &Miss) -> msg::Miss {
-    msg::Miss { text: ros_text(&miss.text), line: miss.line.unwrap_or(0), by: miss.by.unwrap_or_default().seconds() }
 }

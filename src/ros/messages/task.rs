@@ -17,7 +17,8 @@ pub fn to_task(message: &msg::Task) -> Result<Task, String> {
         task = task.region(&region.name, shapes(region));
     }
     for each in &message.events {
-        task = task.event(event(each));
+        task =
+            task.event(with_times(event(each), each).map_err(|problem| format!("event '{}': {problem}", each.name))?);
     }
     for comparison in &message.timing {
         task = task.timing(comparison);
@@ -25,7 +26,61 @@ pub fn to_task(message: &msg::Task) -> Result<Task, String> {
     for group in &message.uninterrupted {
         task = task.uninterrupted(&group.events);
     }
+    for end in &message.end {
+        task = task.end(location(end));
+    }
+    for choice in &message.choices {
+        task = task.choice(&choice.name, choice.worth);
+    }
+    if !message.starts_at.is_empty() {
+        task = task.starts_at(&message.starts_at);
+    }
+    task = match either("deadline", message.deadline.first().copied(), &message.deadline_at)? {
+        Some(Moment::Seconds(seconds)) => task.deadline(seconds),
+        Some(Moment::OfDay(time)) => task.deadline_at(time),
+        None => task,
+    };
     task.build().map_err(|error| error.to_string())
+}
+
+/// A time that has a field for each of two ways to give it.
+enum Moment<'a> {
+    Seconds(f64),
+    OfDay(&'a str),
+}
+
+fn either<'a>(field: &str, seconds: Option<f64>, of_day: &'a str) -> Result<Option<Moment<'a>>, String> {
+    match seconds {
+        Some(_) if !of_day.is_empty() => Err(format!("both '{field}' and '{field}_at' are given")),
+        Some(seconds) => Ok(Some(Moment::Seconds(seconds))),
+        None => Ok((!of_day.is_empty()).then_some(Moment::OfDay(of_day))),
+    }
+}
+
+fn with_times(mut event: EventBuilder, message: &msg::Event) -> Result<EventBuilder, String> {
+    // Zero is the field's default, and no bound that the sender stated.
+    let stated = |seconds: f64| Some(seconds).filter(|&seconds| seconds != 0.0);
+    event = match either("earliest", stated(message.earliest), &message.earliest_at)? {
+        Some(Moment::Seconds(seconds)) => event.earliest(seconds),
+        Some(Moment::OfDay(time)) => event.earliest_at(time),
+        None => event,
+    };
+    event = match either("deadline", message.deadline.first().copied(), &message.deadline_at)? {
+        Some(Moment::Seconds(seconds)) => event.deadline(seconds),
+        Some(Moment::OfDay(time)) => event.deadline_at(time),
+        None => event,
+    };
+    for window in &message.windows {
+        let opens = either("opens", stated(window.opens), &window.opens_at)?;
+        event = match (opens, either("closes", stated(window.closes), &window.closes_at)?) {
+            (Some(Moment::OfDay(opens)), Some(Moment::OfDay(closes))) => event.window_at(opens, closes),
+            (Some(Moment::OfDay(_)), _) | (_, Some(Moment::OfDay(_))) => {
+                return Err("a window has times of day at both ends, or at neither".into());
+            }
+            _ => event.window(window.opens, window.closes),
+        };
+    }
+    Ok(event)
 }
 
 fn with_robot(mut task: TaskBuilder, robot: &msg::Robot) -> TaskBuilder {
@@ -50,6 +105,12 @@ fn with_robot(mut task: TaskBuilder, robot: &msg::Robot) -> TaskBuilder {
     if let Some(&overhead) = robot.leg_overhead.first() {
         task = task.leg_overhead(overhead);
     }
+    for capacity in &robot.capacity {
+        task = task.capacity(&capacity.kind, capacity.amount);
+    }
+    for load in &robot.load {
+        task = task.load(&load.kind, load.amount);
+    }
     task
 }
 
@@ -58,12 +119,11 @@ fn event(message: &msg::Event) -> EventBuilder {
     for at in &message.at {
         event = event.at(location(at));
     }
-    // Zero is the field's default, and no bound that the sender stated.
-    if message.earliest != 0.0 {
-        event = event.earliest(message.earliest);
+    for load in &message.load {
+        event = event.load(&load.kind, load.amount);
     }
-    if let Some(&deadline) = message.deadline.first() {
-        event = event.deadline(deadline);
+    if message.optional > 0 {
+        event = event.optional(message.optional);
     }
     for earlier in &message.after {
         event = event.after(earlier);

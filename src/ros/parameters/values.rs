@@ -104,6 +104,7 @@ fn read_options(reader: &mut Reader<'_>) -> Result<Options, String> {
     let objective = reader.text("objective", "quickest")?;
     options.objective = Objective::from_str(&objective, true)
         .map_err(|_| format!("objective is '{objective}'; expected quickest or safest"))?;
+    options.least_late = reader.flag("least_late")?;
     options.time_limit = reader.duration("time_limit", options.time_limit)?;
     options.threads = NonZeroUsize::new(reader.whole("threads", 0, 0..=1024)?);
     options.memory_limit = reader.whole("memory_limit", options.memory_limit / MEBIBYTE, 1..=1 << 30)? * MEBIBYTE;

@@ -1,13 +1,16 @@
-//! Branch and bound over the regions, so that only those which turn out to matter are ever decided.
+//! Branch and bound over the regions and choices, so that only those which turn out to matter are ever decided.
 //!
 //! It starts from the scenario that decides nothing. If a scenario's best route neglects something that its regions ask
 //! for, one of those regions is decided next, both ways. If not, that route is a plan. Between the pieces of that work the
 //! improver takes its turns, and its plans lower every scenario's cutoff.
 
 use crate::budget::Halt;
+use crate::routing::offers::Offers;
+use crate::routing::prize::Score;
 use crate::routing::problem::Problem;
 use crate::routing::route::Solution;
 use crate::solve::auto::entrants::{Entrants, race_against_the_milp};
+use crate::solve::auto::method::Method;
 use crate::solve::auto::scenario::{Decisions, Scenario, ScenarioQueue};
 use crate::solve::auto::stages::collapse_stages;
 use crate::solve::heuristics::improver::Improver;
@@ -17,7 +20,8 @@ use crate::solve::request::{Aim, Request};
 use crate::solve::schedule::LEAST_IMPROVEMENT;
 use crate::solve::search::anytime::Search;
 use crate::solve::work::{MILLISECOND_OF_WORK, Work};
-use crate::task::formula::Formula;
+use crate::task::formula::{Assignment, Formula};
+use crate::task::worth::Worth;
 use crate::time::Time;
 
 /// All that [`Methods::Greedy`] may spend.
@@ -52,12 +56,15 @@ pub(super) fn branch_on_regions(request: &Request<'_>, methods: Methods) -> Resu
         methods,
         improver: Improver::new(request),
         queue: ScenarioQueue::default(),
+        whole_worth: Offers::new(request.remainder, Assignment::default()).whole_worth(),
         least_abandoned: Time::NEVER,
+        most_worth_abandoned: 0,
         work: 0,
     };
     let result = tree.explore();
     // Where the search ends without a proof, the improver goes on alone.
-    let may_have_lost_a_plan = tree.least_abandoned.is_finite() && tree.least_abandoned <= request.incumbent.cutoff();
+    let may_have_lost_a_plan = tree.least_abandoned.is_finite()
+        && tree.least_abandoned <= request.incumbent.target().cutoff_for(tree.most_worth_abandoned);
     let is_unproven = result == Err(Halt::Memory) || result.is_ok() && may_have_lost_a_plan;
     if !is_unproven {
         return result;
@@ -78,8 +85,11 @@ struct Tree<'a> {
     methods: Methods,
     improver: Improver<'a>,
     queue: ScenarioQueue,
+    /// No plan is worth more.
+    whole_worth: Worth,
     /// The least bound of the scenarios that were given up: for lack of memory, or as only greedy work was wanted.
     least_abandoned: Time,
+    most_worth_abandoned: Worth,
     /// Of the turns that are over, without the improver's.
     work: Work,
 }
@@ -87,7 +97,9 @@ struct Tree<'a> {
 /// How a scenario's turn ends.
 enum Turn {
     Finished,
-    Unfinished(Box<Search>),
+    Unfinished(Method),
+    /// It is to begin again, as its offers must now all be taken.
+    Outdated,
     Branch(Branch),
 }
 
@@ -102,9 +114,9 @@ struct Branch {
 impl Tree<'_> {
     fn explore(&mut self) -> Result<(), Halt> {
         let request = self.request;
-        let mut dive = Some(Scenario::default());
+        let mut dive = Some(Scenario::new(Decisions::default(), self.whole_worth, Time::ZERO));
         while let Some(mut scenario) = dive.take().or_else(|| self.queue.pop()) {
-            if scenario.lower_bound > request.incumbent.cutoff() {
+            if scenario.is_beaten_by(request.incumbent.target()) {
                 continue;
             }
             if self.methods == Methods::Greedy && self.work > GREEDY_WORK {
@@ -119,7 +131,8 @@ impl Tree<'_> {
             match self.take_turn(&mut scenario) {
                 Ok(Turn::Finished) => {}
                 Ok(Turn::Unfinished(_)) if self.methods == Methods::Greedy => self.abandon(&scenario),
-                Ok(Turn::Unfinished(search)) => self.put_back(scenario, search),
+                Ok(Turn::Unfinished(method)) => self.put_back(scenario, method),
+                Ok(Turn::Outdated) => dive = Some(scenario),
                 Ok(Turn::Branch(branch)) => dive = self.branch(&scenario, branch),
                 // The other scenarios may still fit, and may hold a plan that makes this one needless.
                 Err(Halt::Memory) => self.abandon(&scenario),
@@ -132,6 +145,7 @@ impl Tree<'_> {
 
     fn abandon(&mut self, scenario: &Scenario) {
         self.least_abandoned = self.least_abandoned.min(scenario.lower_bound);
+        self.most_worth_abandoned = self.most_worth_abandoned.max(scenario.most_worth);
     }
 
     fn give_the_improver_its_share(&mut self, proof_work: Work, next_piece: Work) -> Result<(), Halt> {
@@ -150,7 +164,7 @@ impl Tree<'_> {
     fn improve_while(&mut self, goes_on: impl Fn(&Improver<'_>) -> bool) -> Result<(), Halt> {
         let incumbent = self.request.incumbent;
         let lower_bound = self.improver.pacing.lower_bound.min(self.least_abandoned);
-        let is_proven = || lower_bound > incumbent.cutoff();
+        let is_proven = || lower_bound > incumbent.target().cutoff_for(self.whole_worth);
         while goes_on(&self.improver) && !self.request.is_satisfied() && !is_proven() {
             if let Some(found) = self.improver.take_turn()? {
                 incumbent.offer(found, &[]);
@@ -159,56 +173,71 @@ impl Tree<'_> {
         Ok(())
     }
 
-    /// Advances the scenario's search, offering each route that it finds, until there is a reason to stop.
+    /// Advances the scenario's method, offering each route that it finds, until there is a reason to stop.
     fn take_turn(&mut self, scenario: &mut Scenario) -> Result<Turn, Halt> {
-        let (work_before, mut search) = match scenario.search.take() {
-            Some(search) => (search.work, search),
-            None => (0, Box::new(scenario.begin_search(self.request)?)),
+        let (work_before, mut method) = match scenario.method.take() {
+            Some(method) => (method.work(), method),
+            None => (0, scenario.begin(self.request)?),
         };
         // It is `None` while the best route so far is a plan, or there is no route yet.
         let mut branch_for_best_route: Option<Branch> = None;
         loop {
-            search.lower_cutoff(self.request.incumbent.cutoff());
-            self.update_lower_bound(scenario, &search, branch_for_best_route.as_ref());
-            if self.is_turn_over(&search, work_before, branch_for_best_route.as_ref()) {
+            let target = self.request.incumbent.target();
+            method.raise_target(target);
+            self.update_lower_bound(scenario, &method, branch_for_best_route.as_ref());
+            if method.is_outdated_by(target) || self.is_turn_over(&method, work_before, branch_for_best_route.as_ref())
+            {
                 break;
             }
-            let proof_work = self.work + search.work - work_before;
+            let proof_work = self.work + method.work() - work_before;
             self.improver.pacing.lower_bound = scenario.lower_bound.min(self.queue.least_bound());
             let improver_work = self.improver.pacing.work;
-            self.give_the_improver_its_share(proof_work, search.expected_work())?;
+            self.give_the_improver_its_share(proof_work, method.expected_work())?;
             if self.improver.pacing.work > improver_work {
                 continue;
             }
-            match self.advance(scenario, &mut search, proof_work) {
-                Ok(Some(found)) => branch_for_best_route = self.offer(scenario, &search.problem, &found)?,
+            let advanced = match &mut method {
+                Method::Search(search) => self.advance(scenario, search, proof_work),
+                Method::Selection { selection, .. } => selection.advance(self.request.budget),
+            };
+            match advanced {
+                Ok(Some(found)) => branch_for_best_route = self.offer(scenario, method.problem(), &found)?,
                 Ok(None) => {}
                 // The children may fit where their parent does not.
                 Err(Halt::Memory) if branch_for_best_route.is_some() => break,
                 Err(halt) => return Err(halt),
             }
         }
-        self.work += search.work - work_before;
+        self.work += method.work() - work_before;
         Ok(match branch_for_best_route {
             Some(branch) => Turn::Branch(branch),
-            None if search.is_settled() => Turn::Finished,
-            None => Turn::Unfinished(search),
+            None if method.is_settled() => Turn::Finished,
+            None if method.is_outdated_by(self.request.incumbent.target()) => Turn::Outdated,
+            None => Turn::Unfinished(method),
         })
     }
 
-    fn update_lower_bound(&self, scenario: &mut Scenario, search: &Search, branch: Option<&Branch>) {
-        // A settled search has nothing better than its best route, which either was a plan or is branched on.
-        let best_unresolved = branch.map_or(Time::NEVER, |branch| branch.makespan);
-        let lower_bound = if search.is_settled() { best_unresolved } else { search.lower_bound };
+    fn update_lower_bound(&self, scenario: &mut Scenario, method: &Method, branch: Option<&Branch>) {
+        // A settled method has nothing better than its best route, which either was a plan or is branched on.
+        let lower_bound = match (method, branch) {
+            (_, None) if method.is_settled() => Time::NEVER,
+            (Method::Search(search), Some(branch)) if search.is_settled() => branch.makespan,
+            (Method::Search(search), _) => search.lower_bound,
+            (Method::Selection { selection, .. }, None) => selection.lower_bound,
+            // Its target has risen to a route that is no plan, and a plan of less worth may well be shorter.
+            (Method::Selection { .. }, Some(_)) => Time::ZERO,
+        };
         scenario.lower_bound = scenario.lower_bound.max(lower_bound);
         self.publish_lower_bound(scenario.lower_bound);
     }
 
-    fn is_turn_over(&self, search: &Search, work_before: Work, branch: Option<&Branch>) -> bool {
-        let is_time_to_branch = branch.is_some() && search.work > FIRST_TURN;
-        let others_are_due = !self.queue.is_empty() && search.work > TURN_GROWTH * work_before + FIRST_TURN;
-        let is_past_greedy = self.methods == Methods::Greedy && !search.is_greedy();
-        search.is_settled() || is_time_to_branch || others_are_due || is_past_greedy || self.request.is_satisfied()
+    fn is_turn_over(&self, method: &Method, work_before: Work, branch: Option<&Branch>) -> bool {
+        // A selection that went on would take a route that is no plan for its target.
+        let is_time_to_branch =
+            branch.is_some() && (method.work() > FIRST_TURN || matches!(method, Method::Selection { .. }));
+        let others_are_due = !self.queue.is_empty() && method.work() > TURN_GROWTH * work_before + FIRST_TURN;
+        let is_past_greedy = self.methods == Methods::Greedy && !method.is_greedy();
+        method.is_settled() || is_time_to_branch || others_are_due || is_past_greedy || self.request.is_satisfied()
     }
 
     /// One more piece of work, by whichever method suits the scenario by now.
@@ -247,14 +276,16 @@ impl Tree<'_> {
         search.advance(budget)
     }
 
-    /// Offers the route as a plan, and gives `None` if it is one with its own makespan. Otherwise it has neglected an
-    /// event, or a conditional bound has made it late or impossible, and this gives what to branch on.
+    /// Offers the route as a plan, and gives `None` if it is one with its own worth and makespan. Otherwise it has neglected
+    /// an event or counted on one that is not due, or a conditional bound has made it late or impossible. This then gives
+    /// what to branch on.
     fn offer(&self, scenario: &Scenario, problem: &Problem, found: &Solution) -> Result<Option<Branch>, Halt> {
         let Request { remainder, budget, incumbent, .. } = self.request;
-        let Judgement { touched, neglected, itinerary } =
-            itinerary::judge(remainder, itinerary::hops(problem, &found.route), budget)?;
+        let Judgement { touched, neglected, presumed, itinerary } =
+            itinerary::judge(remainder, itinerary::trail(problem, &found.route), budget)?;
         if let Some(itinerary) = itinerary {
-            let is_as_expected = itinerary.makespan <= found.makespan + LEAST_IMPROVEMENT;
+            let expected = Score { worth: problem.prize(&found.route).worth, makespan: found.makespan };
+            let is_as_expected = itinerary.score() >= expected.later_by(LEAST_IMPROVEMENT);
             incumbent.offer(itinerary, &scenario.sub_tpos);
             if is_as_expected {
                 return Ok(None);
@@ -262,7 +293,7 @@ impl Tree<'_> {
         }
         let is_unforeseen = |when: &&Formula| when.holds(touched) && !when.is_certain(scenario.decisions.known());
         let of_bounds = remainder.bounds.iter().map(|bound| &bound.when);
-        let Some(cause) = neglected.into_iter().chain(of_bounds).find(is_unforeseen) else {
+        let Some(cause) = neglected.iter().chain(&presumed).chain(of_bounds).find(is_unforeseen) else {
             return Err(Halt::Fault("a route is no plan, though its scenario foresaw all that it asks for".into()));
         };
         Ok(Some(Branch { children: scenario.decisions.branches(cause, touched)?, makespan: found.makespan }))
@@ -274,7 +305,7 @@ impl Tree<'_> {
         if self.request.incumbent.has_plan() {
             branch.children.reverse();
         }
-        let child = |decisions| Scenario { decisions, lower_bound: parent.lower_bound, ..Scenario::default() };
+        let child = |decisions| Scenario::new(decisions, parent.most_worth, parent.lower_bound);
         let mut children = branch.children.into_iter().map(child);
         let dive = children.next();
         for child in children {
@@ -283,8 +314,8 @@ impl Tree<'_> {
         dive
     }
 
-    fn put_back(&mut self, mut scenario: Scenario, search: Box<Search>) {
-        scenario.search = Some(search);
+    fn put_back(&mut self, mut scenario: Scenario, method: Method) {
+        scenario.method = Some(method);
         scenario.turns += 1;
         let estimate = scenario.lower_bound;
         self.queue.push(scenario, estimate);

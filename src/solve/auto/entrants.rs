@@ -49,7 +49,7 @@ pub(crate) fn race_against_the_milp(
         proof_work += search.work - work_before;
         let Some(found) = found else { return Ok(None) };
         if let Some(plan) =
-            itinerary::judge(remainder, itinerary::hops(&search.problem, &found.route), budget)?.itinerary
+            itinerary::judge(remainder, itinerary::trail(&search.problem, &found.route), budget)?.itinerary
         {
             incumbent.keep_in_reserve(plan);
         }

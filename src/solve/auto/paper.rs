@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::budget::{Budget, Halt};
 use crate::routing::horizon::{grain, safe_horizon, usual_horizon};
 use crate::routing::network::Network;
+use crate::routing::prize::Stakes;
 use crate::routing::problem::Problem;
 use crate::routing::propagate::network_of;
 use crate::routing::route::Route;
@@ -12,12 +13,14 @@ use crate::sets::Regions;
 use crate::solve::decompose::optimise::SubResult;
 use crate::solve::decompose::rounds::{SMALL_SUB_TPO, collapse_sub_tpos, list_sub_tpos};
 use crate::solve::decompose::table::SubTpoRecord;
+use crate::solve::incumbent::Target;
 use crate::solve::itinerary;
 use crate::solve::milp::branch_and_cut::{Report, solve_milp};
 use crate::solve::request::{Aim, Request};
 use crate::solve::schedule::least_improvement;
 use crate::solve::search::anytime::Search;
 use crate::task::formula::Formula;
+use crate::task::worth::Worth;
 use crate::time::Time;
 use crate::world::way::WayQuery;
 
@@ -29,10 +32,33 @@ pub(crate) enum Formulation {
 
 /// Improves on the incumbent, if there is one, or proves that nothing can.
 pub(crate) fn solve_as_in_the_paper(request: &Request<'_>, formulation: Formulation) -> Result<(), Halt> {
-    let Request { remainder, budget, incumbent, .. } = request;
+    let Request { remainder, incumbent, .. } = request;
     let query = WayQuery { forbidden: Regions::NONE, tracked: remainder.polarity() };
-    let problem = Arc::new(request.problem(query, Formula::clone)?);
-    let cutoff = incumbent.cutoff().round_down(grain(&problem));
+    let problem = request.problem(query, Formula::clone)?;
+    let of_choices = problem.stakes.choices.iter().map(|choice| choice.worth);
+    let whole_worth: Worth = problem.jobs.iter().map(|job| job.prize.worth).chain(of_choices).sum();
+    // Worth and time would not share one objective within HiGHS's tolerances. So worth is a row, which is raised until no
+    // route meets it.
+    loop {
+        let target = incumbent.target();
+        if target.worth >= whole_worth || request.is_satisfied() {
+            break;
+        }
+        let more = Target { worth: target.worth + 1, cutoff: Time::NEVER };
+        reach(&Request { aim: Aim::AnyPlan, ..*request }, &problem, more, formulation)?;
+        if incumbent.target().worth == target.worth {
+            break;
+        }
+    }
+    reach(&Request { aim: Aim::Optimum, ..*request }, &problem, incumbent.target(), formulation)
+}
+
+/// Offers a route of at least the target's worth that ends by its cutoff, if there is one: the quickest if that is the aim.
+fn reach(request: &Request<'_>, problem: &Problem, target: Target, formulation: Formulation) -> Result<(), Halt> {
+    let Request { budget, incumbent, .. } = request;
+    let stakes = Stakes { least_worth: target.worth, ..problem.stakes.clone() };
+    let problem = Arc::new(Problem { stakes, ..problem.clone() });
+    let cutoff = target.cutoff.round_down(grain(&problem));
     // Big-M rows are weak enough with the usual horizon, so the one that general sums may need comes second.
     let mut horizons = vec![cutoff.min(usual_horizon(&problem)), cutoff.min(safe_horizon(&problem))];
     horizons.dedup();
@@ -57,19 +83,20 @@ pub(crate) fn solve_as_in_the_paper(request: &Request<'_>, formulation: Formulat
 fn find_optimum(request: &Request<'_>, network: &Network, sub_tpos: &[SubTpoRecord]) -> Result<bool, Halt> {
     let Request { remainder, budget, incumbent, .. } = request;
     let offer = |route: &Route| -> Result<(), Halt> {
-        let judgement = itinerary::judge(remainder, itinerary::hops(&network.problem, route), budget)?;
+        let judgement = itinerary::judge(remainder, itinerary::trail(&network.problem, route), budget)?;
         let itinerary =
             judgement.itinerary.ok_or_else(|| Halt::Fault("the MILP's route is not a valid plan".into()))?;
         incumbent.offer(itinerary, sub_tpos);
         Ok(())
     };
-    let optimum = solve_milp(network, Aim::Optimum, budget, &mut |report| match report {
+    let optimum = solve_milp(network, request.aim, budget, &mut |report| match report {
         Report::Found(route) => {
             // No proof rests on a route along the way, so one that fails is only passed over.
             offer(&route).ok();
         }
-        Report::Bound(bound) => incumbent.raise_lower_bound(bound.min(network.horizon)),
-        Report::Iterations(_) => {}
+        // A bound on routes of a greater worth says nothing of those that are as good as the incumbent.
+        Report::Bound(bound) if request.aim == Aim::Optimum => incumbent.raise_lower_bound(bound.min(network.horizon)),
+        Report::Bound(_) | Report::Iterations(_) => {}
     })?;
     let Some(optimum) = optimum else { return Ok(false) };
     offer(&optimum.route)?;

@@ -151,6 +151,6 @@ impl<'a> Relaxation<'a> {
             next[arc.from] = arc.to;
         }
         let nodes = std::iter::successors(Some(next[depot]), |&node| Some(next[node]));
-        Route { steps: nodes.take_while(|&node| node != depot).take(depot).map(Step::quickest).collect(), last_way: 0 }
+        Route::new(nodes.take_while(|&node| node != depot).take(depot).map(Step::quickest).collect(), 0)
     }
 }

@@ -22,6 +22,7 @@ const EDGES_TRIED: usize = 6;
 pub(crate) fn is_a_plain_tour(problem: &Problem) -> bool {
     problem.timing.is_empty()
         && problem.required.is_empty()
+        && !problem.cargo.is_limited()
         && problem.jobs.len() >= FEWEST_JOBS
         && problem.nodes.iter().enumerate().all(|(index, node)| node.job == index)
 }

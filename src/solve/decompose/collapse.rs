@@ -49,6 +49,8 @@ pub(super) fn collapse(problem: &Problem, sub_tpos: &[Tabulated]) -> Problem {
         groups: problem.groups.iter().map(renumbered).filter(|group| group.len() > 1).collect(),
         job_of_point: problem.job_of_point.iter().map(|job| job.map(|job| new_index[job])).collect(),
         nogoods: problem.nogoods.clone(),
+        cargo: problem.cargo.clone(),
+        stakes: problem.stakes.clone(),
         legs: problem.legs.clone(),
         jobs,
         nodes,

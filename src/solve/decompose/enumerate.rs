@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use crate::budget::{Budget, Halt};
 use crate::routing::problem::Problem;
 use crate::routing::route::{Route, Step};
+use crate::routing::timing::Window;
 use crate::routing::zone::{Axes, LagGraph, Zone, ZoneBuffer, is_no_tighter};
 use crate::sets::{Regions, Set};
 use crate::solve::decompose::table::{Row, Table, as_one_mode};
@@ -123,7 +124,7 @@ impl Enumeration<'_> {
             let kept = longer.entry(Key { done: done.clone(), entry, exit: node.exit, required_regions }).or_default();
             for route in routes {
                 let zone = Zone { axes, paths: &route.zone_paths };
-                if self.buffer.advance(&self.lags, &problem.timing.windows, zone, travel.time, mode) {
+                if self.buffer.advance(&self.lags, &problem.timing.windows, zone, travel.time, mode, Window::OPEN) {
                     self.buffer.project(&new_axes, &mut self.zone_paths);
                     keep_unless_dominated(kept, &self.zone_paths, route, step);
                 }
@@ -161,8 +162,7 @@ impl Enumeration<'_> {
         for (key, routes) in complete {
             for route in routes {
                 let duration = Zone { axes: &axes, paths: &route.zone_paths }.time_since_arrival();
-                let mut mode =
-                    as_one_mode(self.problem, &Route { steps: route.steps.into_vec(), last_way: 0 }, duration);
+                let mut mode = as_one_mode(self.problem, &Route::new(route.steps.into_vec(), 0), duration);
                 if !is_tied {
                     mode.milestones.clear();
                     mode.tail = duration;

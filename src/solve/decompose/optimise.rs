@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use crate::budget::Halt;
+use crate::routing::cargo::Cargo;
 use crate::routing::job::{Job, Milestone, Mode, Node};
 use crate::routing::network::Network;
+use crate::routing::prize::Stakes;
 use crate::routing::problem::{LegStops, Problem, Terminal};
 use crate::routing::route::Solution;
 use crate::routing::timing::{Lag, Timing};
@@ -195,7 +197,7 @@ fn on_its_own(problem: &Problem, members: &Set) -> Problem {
         new_index[job] = Some(jobs.len());
         let first = nodes.len();
         nodes.extend(problem.nodes[problem.nodes_of(job)].iter().map(|node| Node { job: jobs.len(), ..node.clone() }));
-        jobs.push(Job { when: Formula::ALWAYS, nodes: first..nodes.len(), pending: problem.jobs[job].pending.clone() });
+        jobs.push(Job { when: Formula::ALWAYS, nodes: first..nodes.len(), ..problem.jobs[job].clone() });
     }
     let renumbered = |set: &Set| Set::of(members.len() + 1, set.iter().filter_map(|job| new_index[job]));
     let mut timing = Timing::open(problem.job_of_point.len());
@@ -210,6 +212,8 @@ fn on_its_own(problem: &Problem, members: &Set) -> Problem {
             .collect(),
         job_of_point: problem.job_of_point.iter().map(|job| job.and_then(|job| new_index[job])).collect(),
         nogoods: Vec::new(),
+        cargo: Cargo::default(),
+        stakes: Stakes::default(),
         required: Regions::NONE,
         legs: problem.legs.clone(),
         jobs,

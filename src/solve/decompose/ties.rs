@@ -1,5 +1,6 @@
 //! What ties a set of jobs to the rest of the problem.
 
+use crate::routing::prize::Prize;
 use crate::routing::problem::Problem;
 use crate::routing::timing::Lag;
 use crate::sets::Set;
@@ -12,7 +13,14 @@ pub(super) fn is_separable(problem: &Problem, jobs: &Set) -> bool {
         problem.before[outsider].meets(jobs) && jobs.iter().any(|member| problem.before[member].has(outsider))
     };
     let is_nested_or_apart = |group: &Set| !group.meets(jobs) || group.within(jobs) || jobs.within(group);
-    jobs.iter().all(|job| problem.jobs[job].when == *when)
+    // A table knows neither what is aboard as it is entered, nor which window comes next, nor what it earns. Loads outside it
+    // are no matter, as all its rows leave them alone.
+    let is_plain = |job: usize| {
+        problem.jobs[job].load.is_empty()
+            && problem.closures_of(job).is_empty()
+            && problem.jobs[job].prize == Prize::default()
+    };
+    jobs.iter().all(|job| problem.jobs[job].when == *when && is_plain(job))
         && !(0..problem.jobs.len()).any(|job| !jobs.has(job) && comes_between(job))
         && problem.groups.iter().all(is_nested_or_apart)
         && inner_lags(problem, jobs).all(|lag| lag.when == *when || lag.when.is_always())

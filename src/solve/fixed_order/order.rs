@@ -25,7 +25,7 @@ pub(crate) struct FixedOrder {
 }
 
 impl FixedOrder {
-    /// For a route along these legs that touches these regions.
+    /// For a route along these legs that touches these regions, and makes the choices among them.
     pub fn new(remainder: &Remainder, legs: &[Approach], touched: Regions) -> FixedOrder {
         let mut chain = Vec::new();
         let mut travels = Vec::new();
@@ -39,7 +39,8 @@ impl FixedOrder {
         }
 
         let in_chain = Set::of(remainder.pending.len(), chain.iter().filter_map(|entry| entry.point));
-        let mut timing = Timing::open(remainder.pending.len());
+        let mut timing = Timing { finish_by: remainder.finish_by, ..Timing::open(remainder.pending.len()) };
+        timing.closures.extend(remainder.closures.iter().filter(|closure| in_chain.has(closure.point)));
         for bound in &remainder.bounds {
             if bound.when.holds(touched) && bound.comparison.variables().all(|point| in_chain.has(point)) {
                 timing.add(&bound.comparison, Formula::ALWAYS, |point| &remainder.pending[point].when);

@@ -5,7 +5,7 @@
 //! tightest limit gets the most room, then the next tightest, and so on. No event is put off unless that makes room.
 
 use crate::budget::{Budget, Halt};
-use crate::routing::timing::{ChainEntry, Timing};
+use crate::routing::timing::{ChainEntry, Timing, Window, openings};
 use crate::sets::Regions;
 use crate::solve::fixed_order::order::FixedOrder;
 use crate::solve::schedule;
@@ -31,7 +31,7 @@ impl FixedOrder {
         let Some(earliest) = self.earliest(budget)? else { return Ok(None) };
         let makespan = earliest[earliest.len() - 1];
         let has_free_time = makespan > self.chain.iter().map(|entry| entry.gap).sum();
-        let timing = self.timing_with_implied_deadlines();
+        let timing = self.timing_with_implied_deadlines(&earliest);
         let limits = self.limits_of(&timing);
         // A deadline has the most room when all is as early as can be.
         if !has_free_time || limits.iter().all(|limit| matches!(limit, Limit::Latest(_))) {
@@ -44,11 +44,14 @@ impl FixedOrder {
 
     /// A deadline limits the events before it too. With room for those, a lag cannot take all the free time that would
     /// have let the robot be late on its way to the deadline.
-    fn timing_with_implied_deadlines(&self) -> Timing {
-        let mut timing = self.timing.clone();
-        let mut latest = Time::NEVER;
-        for entry in self.chain.iter().rev() {
+    /// Each event stays in the window that its `earliest` time lies in.
+    fn timing_with_implied_deadlines(&self, earliest: &[Time]) -> Timing {
+        let mut timing = Timing { closures: Vec::new(), ..self.timing.clone() };
+        let mut latest = timing.finish_by;
+        for (entry, &time) in self.chain.iter().zip(earliest).rev() {
             if let Some(point) = entry.point {
+                let opening = openings(self.timing.closures_of(point)).find(|opening| time <= opening.latest);
+                timing.windows[point] = timing.windows[point].common(opening.unwrap_or(Window::OPEN));
                 latest = latest.min(timing.windows[point].latest);
                 timing.windows[point].latest = latest;
             }

@@ -10,7 +10,7 @@ use crate::routing::spans::SpanLimit;
 use crate::sets::Set;
 
 /// Longer chains are cut into bundles of this many jobs, which are first placed one after the other.
-const MOST_JOBS: usize = 8;
+pub(super) const MOST_JOBS: usize = 8;
 /// The order alone makes a bundle only of so few. More are a web, in which each job is best moved by itself.
 const MOST_JOBS_BY_ORDER: usize = 4;
 
@@ -31,14 +31,18 @@ impl Bundles {
             problem.timing.lags.iter().map(|lag| [lag.from, lag.to].map(|point| problem.job_of_point[point]));
         let span_ends = limits.iter().flat_map(|limit| &limit.spans).map(|span| [span.from, Some(span.to)]);
         let members = problem.groups.iter().flat_map(|group| group.iter().map(|member| [group.first(), Some(member)]));
+        // An offer is placed by itself, and leaves no gap in a bundle when it is not.
+        let may_join = |one: usize, other: usize| problem.jobs[one].when == problem.jobs[other].when;
         for ends in lag_ends.chain(span_ends).chain(members) {
-            if let [Some(one), Some(other)] = ends {
+            if let [Some(one), Some(other)] = ends
+                && may_join(one, other)
+            {
                 tied.union(one, other);
             }
         }
         let mut ordered = tied.clone();
         for (job, earlier) in directly_before.iter().enumerate() {
-            for &first in earlier {
+            for &first in earlier.iter().filter(|&&first| may_join(first, job)) {
                 ordered.union(first, job);
             }
         }

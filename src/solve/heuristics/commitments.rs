@@ -4,19 +4,21 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::budget::Halt;
+use crate::limits;
+use crate::routing::offers::Offers;
 use crate::routing::problem::Problem;
-use crate::routing::reduction::reduce;
+use crate::routing::reduction::reduce_to_offers;
 use crate::routing::remainder::{Pending, Remainder};
 use crate::sets::{Regions, Set};
 use crate::solve::request::Request;
-use crate::task::formula::{Assignment, Formula};
+use crate::task::formula::{Assignment, Formula, Polarity};
 use crate::time::Time;
 use crate::world::leg_finder::LegFinder;
 use crate::world::state::State;
 use crate::world::way::WayQuery;
 
 /// Every formula that is false for a route that touches `planned` is false for any route that keeps out of `forbidden`
-/// and enters `sought`. So every tour of the problem is a plan, though it may pass an event that turns out not to be due.
+/// and enters `sought`, and makes the planned choices. So every tour of the problem is a plan, though it may pass an event that turns out not to be due.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Commitments {
     pub planned: Regions,
@@ -24,9 +26,11 @@ pub(super) struct Commitments {
     pub sought: Regions,
 }
 
-fn formulas(remainder: &Remainder) -> impl Iterator<Item = &Formula> {
+/// The choices that the walkers make by taking an offer or leaving it: those that stand only as the whole of a `when`.
+pub(super) fn choices_left_to_walkers(remainder: &Remainder) -> Regions {
     let of_events = remainder.pending.iter().map(|pending| &pending.when);
-    of_events.chain(remainder.bounds.iter().map(|bound| &bound.when)).chain(&remainder.nogoods)
+    let others = of_events.filter(|when| !matches!(when, Formula::Region(_))).chain(&remainder.nogoods);
+    remainder.open_choices() - Polarity::of(others).all()
 }
 
 impl Commitments {
@@ -35,17 +39,19 @@ impl Commitments {
         if remainder.nogoods.iter().any(|nogood| nogood.holds(planned)) {
             return None;
         }
-        let polarity = remainder.polarity();
+        let planned = planned - choices_left_to_walkers(remainder);
+        let polarity = remainder.polarity_with_choices();
         let mut known = Assignment { touched: polarity.seek & planned, untouched: polarity.avoid - planned };
-        let conditions = formulas(remainder).filter(|formula| !formula.is_never() && !formula.holds(planned));
-        let must_stay_false: Vec<&Formula> = conditions.collect();
+        let conditions = remainder.conditions().filter(|formula| !formula.is_never() && !formula.holds(planned));
+        let must_stay_false: Vec<Cow<'_, Formula>> = conditions.collect();
         for region in (known.touched | known.untouched).iter().map(Regions::only) {
             let fewer = Assignment { touched: known.touched - region, untouched: known.untouched - region };
             if must_stay_false.iter().all(|formula| formula.is_ruled_out(fewer)) {
                 known = fewer;
             }
         }
-        Some(Commitments { planned, forbidden: known.untouched, sought: known.touched })
+        let choices = remainder.open_choices();
+        Some(Commitments { planned, forbidden: known.untouched - choices, sought: known.touched - choices })
     }
 
     /// The stays of the events that fall due.
@@ -88,11 +94,16 @@ impl<'a> ProblemMaker<'a> {
         for (region, states) in &self.entrances {
             let when = Formula::Constant(commitments.sought.has(*region) && !states.is_empty());
             let remainder = remainder.to_mut();
-            remainder.pending.push(Pending { event: None, states: states.clone(), duration: Time::ZERO, when });
+            remainder.pending.push(Pending::stand_in(states.clone(), when));
             remainder.before.push(Set::default());
         }
         let query = WayQuery { forbidden: commitments.forbidden, ..WayQuery::default() };
         let decide = |formula: &Formula| Formula::Constant(formula.holds(commitments.planned));
-        Ok(Arc::new(reduce(&remainder, decide, |stops| self.finder(request).legs(stops, query, request.budget))?))
+        let all: Regions = (0..limits::REGIONS).collect();
+        let untouched = all - commitments.planned - choices_left_to_walkers(&remainder);
+        let offers = Offers::new(&remainder, Assignment { touched: commitments.planned, untouched });
+        Ok(Arc::new(reduce_to_offers(&remainder, offers, decide, |stops| {
+            self.finder(request).legs(stops, query, request.budget)
+        })?))
     }
 }

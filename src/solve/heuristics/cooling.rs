@@ -3,6 +3,7 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 
+use crate::routing::prize::Score;
 use crate::solve::work::Work;
 use crate::time::Time;
 
@@ -26,17 +27,17 @@ pub(super) struct Cooling {
     run_began: Work,
     run_length: Work,
     origin: Origin,
-    best_before: Option<Time>,
+    best_before: Score,
 }
 
 impl Cooling {
     pub fn new(job_count: usize) -> Cooling {
         let run_length = FIRST_RUN_PER_JOB * (job_count as Work + 1);
-        Cooling { run_began: 0, run_length, origin: Origin::Scratch, best_before: None }
+        Cooling { run_began: 0, run_length, origin: Origin::Scratch, best_before: Score::NO_PLAN }
     }
 
-    /// Begins the next run if this one is over. Once going on from the `best` makespan has failed, it starts afresh.
-    pub fn reheat_if_due(&mut self, work: Work, best: Option<Time>) -> Option<Origin> {
+    /// Begins the next run if this one is over. Once going on from the `best` score has failed, it starts afresh.
+    pub fn reheat_if_due(&mut self, work: Work, best: Score) -> Option<Origin> {
         if work < self.run_began + self.run_length {
             return None;
         }

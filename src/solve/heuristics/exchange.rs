@@ -236,9 +236,9 @@ impl Exchanger {
         is_made
     }
 
-    /// Where groups or time bounds may forbid a change, it is first made to a copy.
+    /// Where groups, loads or time bounds may forbid a change, it is first made to a copy.
     fn make(&mut self, tables: &Tables, timed: &mut TimedTour, limit: Time, change: impl FnOnce(&mut Tour)) -> bool {
-        if !tables.is_timed && tables.problem.groups.is_empty() {
+        if !tables.is_timed && tables.problem.groups.is_empty() && !tables.problem.cargo.is_limited() {
             change(&mut timed.tour);
             return true;
         }
@@ -246,8 +246,10 @@ impl Exchanger {
         self.work += WORK_PER_CALL_MOVED * timed.tour.calls.len() as Work;
         trial.tour.copy_from(&timed.tour);
         change(&mut trial.tour);
-        let is_valid = trial.tour.keeps_the_groups(tables)
-            && trial.retime(tables, limit - trial.tour.busy - Time::MICROSECOND, &mut self.work);
+        trial.tour.weigh(tables);
+        let is_valid = trial.tour.overload <= timed.tour.overload
+            && trial.tour.keeps_the_groups(tables)
+            && trial.retime(tables, limit - trial.tour.busy - trial.tour.overload - Time::MICROSECOND, &mut self.work);
         if is_valid {
             std::mem::swap(timed, trial);
         }

@@ -5,15 +5,15 @@
 use std::sync::Arc;
 
 use crate::budget::Halt;
+use crate::routing::prize::Score;
 use crate::sets::Regions;
-use crate::solve::heuristics::commitments::{Commitments, ProblemMaker};
+use crate::solve::heuristics::commitments::{Commitments, ProblemMaker, choices_left_to_walkers};
 use crate::solve::heuristics::pacing::Pacing;
 use crate::solve::heuristics::team::{Errand, Team};
 use crate::solve::itinerary::Itinerary;
 use crate::solve::request::Request;
 use crate::solve::schedule::LEAST_IMPROVEMENT;
 use crate::solve::work::{MILLISECOND_OF_WORK, Work};
-use crate::time::Time;
 
 /// Each plan is handed over after no more than this.
 const LONGEST_TURN: Work = 20 * MILLISECOND_OF_WORK;
@@ -30,8 +30,10 @@ pub(crate) struct Improver<'a> {
     /// `None` until its first turn.
     maker: Option<Arc<ProblemMaker<'a>>>,
     team: Option<Team>,
-    /// The makespan of the team's own best plan.
-    least_of_team: Time,
+    /// That of the team's own best plan.
+    best_of_team: Score,
+    /// The regions and choices that commitments decide.
+    changeable: Regions,
     /// The regions that it has yet to try changing, the most promising last.
     untried: Vec<usize>,
     next_trials_at: Work,
@@ -44,7 +46,8 @@ impl<'a> Improver<'a> {
             request,
             maker: None,
             team: None,
-            least_of_team: Time::NEVER,
+            best_of_team: Score::NO_PLAN,
+            changeable: request.remainder.polarity_with_choices().all() - choices_left_to_walkers(request.remainder),
             untried: Vec::new(),
             next_trials_at: 0,
             pacing: Pacing::new(request.remainder),
@@ -77,23 +80,23 @@ impl<'a> Improver<'a> {
             Some(team) => self.walk(team)?,
         };
         let Some(found) = found else { return Ok(None) };
-        self.least_of_team = found.makespan;
+        self.best_of_team = found.score();
         if found.has_needless_stop {
             self.recommit(found.touched(), &errands_of(&found))?;
         }
-        if found.makespan + LEAST_IMPROVEMENT > self.pacing.least_known {
+        if found.score().later_by(LEAST_IMPROVEMENT) < self.pacing.best_known {
             return Ok(None);
         }
-        self.pacing.note_own(found.makespan);
+        self.pacing.note_own(found.score());
         Ok(Some(found))
     }
 
     fn learn_from_the_incumbent(&mut self) -> Result<(), Halt> {
-        let Some(best) = self.request.incumbent.best_if_before(self.pacing.least_known) else { return Ok(()) };
-        self.pacing.note_others(best.makespan);
+        let Some(best) = self.request.incumbent.best_if_above(self.pacing.best_known) else { return Ok(()) };
+        self.pacing.note_others(best.score());
         let order = errands_of(&best);
         match &mut self.team {
-            Some(team) if self.request.remainder.polarity().is_empty() => team.learn(&order, self.request),
+            Some(team) if self.changeable.is_empty() => team.learn(&order, self.request),
             _ => self.recommit(best.touched(), &order),
         }
     }
@@ -102,7 +105,7 @@ impl<'a> Improver<'a> {
     fn recommit(&mut self, regions: Regions, order: &[Errand]) -> Result<(), Halt> {
         if let Some(team) = self.new_team(regions, order)? {
             self.team = Some(team);
-            self.least_of_team = Time::NEVER;
+            self.best_of_team = Score::NO_PLAN;
         }
         Ok(())
     }
@@ -137,7 +140,7 @@ impl<'a> Improver<'a> {
             self.pacing.work += team.work() - work_before;
             found = team.report(self.request)?;
         }
-        let is_stuck = found.is_none() && !self.least_of_team.is_finite();
+        let is_stuck = found.is_none() && self.best_of_team == Score::NO_PLAN;
         if is_stuck && let Some(wider) = self.with_fewer_regions_forbidden(&team)? {
             team = wider;
         } else if self.pacing.work >= self.next_trials_at {
@@ -167,7 +170,7 @@ impl<'a> Improver<'a> {
         let stays = |region: usize| {
             Commitments { planned: toggled(commitments.planned, region), ..commitments }.stays(remainder)
         };
-        self.untried = remainder.polarity().all().iter().collect();
+        self.untried = self.changeable.iter().collect();
         self.untried.sort_by_cached_key(|&region| -stays(region));
         self.next_trials_at = Work::MAX;
     }
@@ -183,9 +186,9 @@ impl<'a> Improver<'a> {
             let trial = TRIAL_PER_EVENT * self.request.remainder.pending.len() as Work;
             rival.walk(trial, self.request)?;
             self.pacing.work += trial;
-            found = rival.report(self.request)?.filter(|found| found.makespan < self.least_of_team);
+            found = rival.report(self.request)?.filter(|found| found.score() > self.best_of_team);
             // Without any plan, the search wanders among the changes that do no harm.
-            if found.is_some() || !self.least_of_team.is_finite() && rival.faults() <= faults {
+            if found.is_some() || self.best_of_team == Score::NO_PLAN && rival.faults() <= faults {
                 self.team = Some(rival);
             }
         }

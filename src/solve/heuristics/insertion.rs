@@ -3,6 +3,7 @@
 use rand::Rng;
 use rand::rngs::SmallRng;
 
+use crate::budget::Budget;
 use crate::solve::heuristics::places::{Place, Places};
 use crate::solve::heuristics::tables::Tables;
 use crate::solve::heuristics::times::{Pass, TimedTour};
@@ -18,6 +19,13 @@ const MOST_FAILURES: usize = 6;
 const ODDS_OF_A_BLINK: u32 = 25;
 
 const WORK_PER_CALL_TO_INSERT: Work = 2;
+
+/// What every step of a walker works with.
+pub(super) struct Workshop<'a> {
+    pub tables: &'a Tables,
+    pub budget: &'a Budget,
+    pub random: &'a mut SmallRng,
+}
 
 /// Scratch space, which spares the walker allocations.
 #[derive(Clone, Default)]
@@ -35,9 +43,9 @@ impl Inserter {
     pub fn insert(&mut self, tables: &Tables, timed: &mut TimedTour, jobs: &[usize], random: &mut SmallRng) -> bool {
         let [first, rest @ ..] = jobs else { return true };
         if rest.is_empty() {
-            return self.insert_job(tables, timed, *first, None, random);
+            return self.insert_job(tables, timed, *first, &[], random);
         }
-        self.list(tables, timed, *first, Some(rest[0]));
+        self.list(tables, timed, *first, rest);
         let mut places = std::mem::replace(&mut self.places.found, std::mem::take(&mut self.places_of_first));
         let last_resort = places.last().copied();
         let mut trial = std::mem::take(&mut self.trial);
@@ -52,10 +60,10 @@ impl Inserter {
             let is_promising = |place: &Place| least_cost.is_none_or(|least| timed.cost(tables) + place.cost < least);
             let Some(place) = place.filter(is_promising) else { continue };
             trial.copy_from(timed);
-            let follower = |index: usize| rest.get(index + 1).copied();
+
             let is_placed = self.take(tables, &mut trial, place)
                 && (0..rest.len())
-                    .all(|index| self.insert_job(tables, &mut trial, rest[index], follower(index), random));
+                    .all(|index| self.insert_job(tables, &mut trial, rest[index], &rest[index + 1..], random));
             if is_placed && least_cost.is_none_or(|least| trial.cost(tables) < least) {
                 least_cost = Some(trial.cost(tables));
                 std::mem::swap(&mut self.best, &mut trial);
@@ -71,15 +79,15 @@ impl Inserter {
 
     /// Places a call last, if the order, the groups and the bounds allow it.
     pub fn append(&mut self, tables: &Tables, timed: &mut TimedTour, call: Call) {
-        self.list(tables, timed, call.job, None);
+        self.list(tables, timed, call.job, &[]);
         let is_wanted = |place: &&Place| place.gap + 1 == timed.tour.gaps() && place.call == call;
         if let Some(&place) = self.places.found.iter().find(is_wanted) {
             self.take_or_undo(tables, timed, place);
         }
     }
 
-    fn list(&mut self, tables: &Tables, timed: &TimedTour, job: usize, follower: Option<usize>) {
-        self.places.list(tables, timed, job, follower);
+    fn list(&mut self, tables: &Tables, timed: &TimedTour, job: usize, to_come: &[usize]) {
+        self.places.list(tables, timed, job, to_come);
         self.work += std::mem::take(&mut self.places.work);
     }
 
@@ -88,10 +96,10 @@ impl Inserter {
         tables: &Tables,
         timed: &mut TimedTour,
         job: usize,
-        follower: Option<usize>,
+        to_come: &[usize],
         random: &mut SmallRng,
     ) -> bool {
-        self.list(tables, timed, job, follower);
+        self.list(tables, timed, job, to_come);
         for _ in 0..MOST_FAILURES {
             let Some(place) = take_best(&mut self.places.found, random) else { break };
             if self.take_or_undo(tables, timed, place) {

@@ -7,6 +7,7 @@
 //! A step is either a random swap of segments or [`rebuilding`], which is a large-neighbourhood search: a [`ruin`], and
 //! then the [`insertion`] of whole [`bundles`] at their best [`places`]. Every [`exchange`] of arcs that pays follows.
 //! They all read the problem from its [`tables`], and the tour's [`times`] tell which changes the bounds allow.
+//! Loads are kept by the price of an [`overload`], and each step ends by [`taking`] the offers that fit.
 
 pub(crate) mod bundles;
 pub(crate) mod commitments;
@@ -14,11 +15,13 @@ pub(crate) mod cooling;
 pub(crate) mod exchange;
 pub(crate) mod improver;
 pub(crate) mod insertion;
+pub(crate) mod overload;
 pub(crate) mod pacing;
 pub(crate) mod places;
 pub(crate) mod rebuilding;
 pub(crate) mod ruin;
 pub(crate) mod tables;
+pub(crate) mod taking;
 pub(crate) mod team;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,6 @@
 //! How much of the work the improver gets, beside the exact methods.
 
+use crate::routing::prize::Score;
 use crate::routing::remainder::Remainder;
 use crate::solve::work::{MILLISECOND_OF_WORK, Work};
 use crate::time::Time;
@@ -25,9 +26,9 @@ pub(crate) struct Pacing {
     pub work: Work,
     /// What the exact methods have proven. The incumbent's bound will not do, as in a race it depends on the clock.
     pub lower_bound: Time,
-    /// The best makespan of all, and of the plans that the improver has not found itself.
-    pub(super) least_known: Time,
-    least_of_others: Time,
+    /// The best score of all, and of the plans that the improver has not found itself.
+    pub(super) best_known: Score,
+    best_of_others: Score,
     work_to_best: Work,
     /// It has run out of memory, or found no regions to touch that avoid the nogoods.
     pub(super) has_given_up: bool,
@@ -40,8 +41,8 @@ impl Pacing {
         Pacing {
             work: 0,
             lower_bound: Time::ZERO,
-            least_known: Time::NEVER,
-            least_of_others: Time::NEVER,
+            best_known: Score::NO_PLAN,
+            best_of_others: Score::NO_PLAN,
             work_to_best: 0,
             has_given_up: false,
             pairs_of_events: remainder.pending.len().pow(2) as Work,
@@ -49,21 +50,23 @@ impl Pacing {
         }
     }
 
-    pub(super) fn note_own(&mut self, makespan: Time) {
-        self.least_known = makespan;
+    pub(super) fn note_own(&mut self, score: Score) {
+        self.best_known = score;
         self.work_to_best = self.work;
     }
 
-    pub(super) fn note_others(&mut self, makespan: Time) {
-        self.least_known = makespan;
-        self.least_of_others = makespan;
+    pub(super) fn note_others(&mut self, score: Score) {
+        self.best_known = score;
+        self.best_of_others = score;
     }
 
     /// Whether more work is unlikely to pay soon.
     pub fn is_stale(&self) -> bool {
-        let lead = 1.0 - self.least_known.seconds() / self.least_of_others.seconds();
-        let doubt = 1.0 - self.lower_bound.seconds() / self.least_known.seconds();
-        let promise = if self.least_known.is_finite() { lead.min(doubt) / FULL_PROMISE } else { 1.0 };
+        let Score { worth, makespan } = self.best_known;
+        let lead = 1.0 - makespan.seconds() / self.best_of_others.makespan.seconds();
+        let doubt = 1.0 - self.lower_bound.seconds() / makespan.seconds();
+        let is_only_a_matter_of_time = makespan.is_finite() && worth == self.best_of_others.worth;
+        let promise = if is_only_a_matter_of_time { lead.min(doubt) / FULL_PROMISE } else { 1.0 };
         let for_pairs = (PATIENCE_PER_PAIR * self.pairs_of_events) as f64 * promise.clamp(LEAST_PATIENCE, 1.0);
         self.has_given_up || self.work >= PATIENCE * self.work_to_best + for_pairs as Work
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::routing::timing::next_open;
+use crate::solve::heuristics::overload;
 use crate::solve::heuristics::tables::Tables;
 use crate::solve::heuristics::times::{OwnTimes, Pass, TimedTour, shortest};
 use crate::solve::heuristics::tour::{Call, Tour};
@@ -35,14 +37,16 @@ pub(super) struct Places {
     /// For each gap: the longest detour that the spans across it allow, and the least detour of a follower there.
     room: Vec<Time>,
     follower_detours: Vec<Time>,
+    /// For each gap, what the job would add to the overload there.
+    overloads: Vec<Time>,
 }
 
 impl Places {
-    /// In the order of their gaps. `follower` is the job that will be placed next.
-    pub fn list(&mut self, tables: &Tables, timed: &TimedTour, job: usize, follower: Option<usize>) {
+    /// In the order of their gaps. The jobs `to_come` will be placed next.
+    pub fn list(&mut self, tables: &Tables, timed: &TimedTour, job: usize, to_come: &[usize]) {
         let tour = &timed.tour;
         self.list_gaps(tables, tour, job);
-        let follower = follower.filter(|&follower| tables.before[follower].has(job));
+        let follower = to_come.first().copied().filter(|&follower| tables.before[follower].has(job));
         self.work += WORK_PER_JOB + WORK_PER_GAP * (self.gaps.len() * tables.stops[job].len()) as Work;
         self.found.clear();
         for &gap in self.gaps.iter().filter(|&&gap| keeps_the_groups(tables, tour, gap, job)) {
@@ -60,6 +64,14 @@ impl Places {
         }
         if let Some(follower) = follower {
             self.add_follower(tables, timed, job, follower);
+        }
+        if tables.problem.cargo.is_limited() {
+            self.work += 2 * WORK_PER_GAP * (tour.gaps() * tables.least_change.len()) as Work;
+            self.overloads.resize(tour.gaps(), Time::ZERO);
+            overload::rises(tables, tour.jobs(), job, to_come, &mut self.overloads);
+            for place in &mut self.found {
+                place.cost += self.overloads[place.gap];
+            }
         }
     }
 
@@ -93,6 +105,7 @@ impl Places {
             tied.urgency = tied.urgency.max(times.urgency[tie.other] + tie.least);
         }
         let makespan = timed.makespan(tables);
+        let closures = tables.closures(job);
         self.work += WORK_PER_TIMED_GAP * self.found.len() as Work;
         self.found.retain_mut(|place| {
             let previous = tour.calls[place.gap];
@@ -104,7 +117,7 @@ impl Places {
                     && times.unhindered[previous.job] + step_in <= spans.latest_end
                     && times.unhindered[next.job] - step_out >= spans.earliest_end;
             place.times = OwnTimes {
-                earliest: tied.earliest.max(times.earliest[previous.job] + step_in),
+                earliest: next_open(closures, tied.earliest.max(times.earliest[previous.job] + step_in)),
                 tail: tied.tail.max(times.tail[next.job] + step_out),
                 urgency: tied.urgency.max(times.urgency[next.job] + step_out),
             };

@@ -38,3 +38,15 @@ pub(super) fn choose(tables: &Tables, tour: &Tour, seed: usize, random: &mut Sma
         }
     }
 }
+
+/// Adds the rest of each offer that has a job among the `ruined`.
+pub(super) fn widen_to_offers(tables: &Tables, tour: &Tour, ruined: &mut Vec<usize>) {
+    for index in 0..ruined.len() {
+        let Some(offer) = tables.offer_of[ruined[index]] else { continue };
+        for &job in &tables.offers[offer].jobs {
+            if tour.position(job).is_some() && !ruined.contains(&job) {
+                ruined.push(job);
+            }
+        }
+    }
+}

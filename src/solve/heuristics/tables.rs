@@ -1,14 +1,15 @@
-//! A problem in flat tables. It has no conditions and nothing collapsed, so each job is one event with at most one point.
+//! A problem in flat tables. It has no conditions but offers, and nothing collapsed, so each job is one event with at most one point.
 
 use std::sync::Arc;
 
 use crate::limits;
 use crate::routing::direction::PerDirection;
-use crate::routing::problem::Problem;
+use crate::routing::problem::{Offer, Problem};
 use crate::routing::spans::{Span, SpanLimit, SumsAsSpans, sums_as_spans};
-use crate::routing::timing::Window;
+use crate::routing::timing::{Closure, Window};
 use crate::sets::{Set, close_transitively};
 use crate::solve::heuristics::bundles::Bundles;
+use crate::task::load::{Amount, Amounts};
 use crate::time::Time;
 
 /// What a leg that has no way counts as, so that a tour can be mended step by step. It is longer than any real leg.
@@ -57,6 +58,19 @@ pub(super) struct Tables {
     pub is_ordered: bool,
     pub may_wait: bool,
     pub bundles: Bundles,
+    /// Each lists its jobs after their predecessors.
+    pub offers: Vec<Offer>,
+    pub offer_of: Vec<Option<usize>>,
+    /// For each kind of load, the smallest amount that a job adds or takes.
+    pub least_change: Amounts,
+}
+
+fn least_changes(problem: &Problem) -> Amounts {
+    let least = |kind: usize| {
+        let sizes = problem.jobs.iter().filter_map(|job| job.load.get(kind)).map(|&change| change.max(-change));
+        sizes.filter(|&size| size > Amount::ZERO).min().unwrap_or(Amount::TOLERANCE)
+    };
+    (0..problem.cargo.aboard.len()).map(least).collect()
 }
 
 fn travel_between_stops(problem: &Problem) -> Vec<Time> {
@@ -72,19 +86,16 @@ impl Tables {
     pub fn new(problem: Arc<Problem>) -> Tables {
         let job_count = problem.jobs.len();
         let stops_of = |job: usize| problem.nodes_of(job).map(|node| problem.nodes[node].entry).collect();
-        let ends = [vec![problem.start.stop], vec![problem.finish.stop]];
         let stay_of = |job: usize| problem.shortest_stay(problem.jobs[job].nodes.start);
         let window_of = |job: usize| problem.timing.windows[problem.jobs[job].pending[0]];
         let groups_of =
             |job: usize| (0..problem.groups.len()).filter(|&group| problem.groups[group].has(job)).collect();
+        let no_ties = || vec![Vec::new(); job_count + 2];
         let mut tables = Tables {
-            stops: (0..job_count).map(stops_of).chain(ends).collect(),
+            stops: (0..job_count).map(stops_of).chain([vec![problem.start.stop], vec![problem.finish.stop]]).collect(),
             stay: (0..job_count).map(stay_of).chain([Time::ZERO; 2]).collect(),
             windows: (0..job_count).map(window_of).chain([Window::OPEN; 2]).collect(),
-            ties: PerDirection {
-                forwards: vec![Vec::new(); job_count + 2],
-                backwards: vec![Vec::new(); job_count + 2],
-            },
+            ties: PerDirection { forwards: no_ties(), backwards: no_ties() },
             before: problem.before.clone(),
             after: Vec::new(),
             directly_before: Vec::new(),
@@ -101,6 +112,9 @@ impl Tables {
             may_wait: problem.timing.may_call_for_a_wait(),
             is_symmetric: false,
             bundles: Bundles::default(),
+            offers: problem.offers(),
+            offer_of: vec![None; job_count + 2],
+            least_change: least_changes(&problem),
             stop_count: problem.legs.stops.len(),
             travel: travel_between_stops(&problem),
             problem,
@@ -110,12 +124,23 @@ impl Tables {
         tables.file_sums();
         tables.file_order();
         tables.file_distances();
+        tables.file_offers();
         tables.bundles = Bundles::new(&tables.problem, &tables.before, &tables.directly_before, &tables.limits);
         tables
     }
 
     pub fn is_unconstrained(&self) -> bool {
-        !self.is_timed && !self.is_ordered && self.problem.groups.is_empty()
+        !self.is_timed && !self.is_ordered && self.problem.groups.is_empty() && !self.problem.cargo.is_limited()
+    }
+
+    /// What a job, the start or the finish adds to one kind of load.
+    pub fn change(&self, job: usize, kind: usize) -> Amount {
+        self.problem.jobs.get(job).and_then(|job| job.load.get(kind)).copied().unwrap_or_default()
+    }
+
+    /// Of a job, the start or the finish.
+    pub fn closures(&self, job: usize) -> &[Closure] {
+        if job < self.job_count { self.problem.closures_of(job) } else { &[] }
     }
 
     pub fn start(&self) -> usize {
@@ -164,6 +189,11 @@ impl Tables {
 
     fn file_sums(&mut self) {
         let SumsAsSpans { limits, are_exact } = sums_as_spans(&self.problem);
+        // A sum that names an offer binds only if that is taken, so it is judged on whole tours.
+        if self.problem.timing.sums.iter().any(|sum| !sum.when.is_always()) {
+            self.sums_are_exact = false;
+            return;
+        }
         self.sums_are_exact = are_exact || !self.problem.timing.has_sums();
         for mut limit in limits {
             for span in &mut limit.spans {
@@ -185,18 +215,37 @@ impl Tables {
     }
 
     fn file_order(&mut self) {
-        close_transitively(&mut self.before, |_| true);
+        close_transitively(&mut self.before, |job| self.problem.is_certain(job));
         self.after = self.problem.successors(&self.before);
+        let certain = self.problem.set_of(self.problem.certain_jobs());
         for earlier in &self.before {
-            self.directly_before.push(earlier.iter().filter(|&first| !self.after[first].meets(earlier)).collect());
+            let is_direct = |&first: &usize| !self.after[first].common(earlier).any(|between| certain.has(between));
+            self.directly_before.push(earlier.iter().filter(is_direct).collect());
         }
         let mut last_first: Vec<usize> = (0..self.job_count).collect();
         last_first.sort_by_cached_key(|&job| self.after[job].len());
         for job in last_first {
-            let waits = self.ties.forwards[job].iter().filter(|tie| tie.least > Time::ZERO);
+            let waits = self.ties.forwards[job]
+                .iter()
+                .filter(|tie| tie.least > Time::ZERO && self.problem.is_certain(tie.other));
             self.least_tail[job] = waits.map(|tie| tie.least + self.least_tail[tie.other]).max().unwrap_or_default();
         }
         self.is_ordered = self.before.iter().any(|earlier| !earlier.is_empty());
+    }
+
+    /// Without offers the walkers meet the mission's deadline best by ignoring it, as they shorten the tour anyway.
+    fn file_offers(&mut self) {
+        for (index, offer) in self.offers.iter_mut().enumerate() {
+            offer.jobs.sort_by_key(|&job| self.before[job].len());
+            for &job in &offer.jobs {
+                self.offer_of[job] = Some(index);
+            }
+        }
+        if !self.offers.is_empty() && self.problem.timing.finish_by.is_finite() {
+            self.windows[self.job_count + 1].latest = self.problem.timing.finish_by;
+            self.has_deadlines = true;
+            self.is_timed = true;
+        }
     }
 
     fn file_distances(&mut self) {

@@ -1,8 +1,10 @@
 //! Two walkers on the problem of one set of commitments.
 
+use std::cmp::Reverse;
 use std::sync::{Arc, Mutex};
 
 use crate::budget::Halt;
+use crate::routing::prize::Score;
 use crate::routing::problem::Problem;
 use crate::sets::Regions;
 use crate::solve::heuristics::commitments::Commitments;
@@ -38,8 +40,8 @@ pub(super) struct Team {
     pub commitments: Commitments,
     tables: Arc<Tables>,
     walkers: Vec<Walker>,
-    /// The makespan of the last tour that it has given out.
-    reported: Time,
+    /// That of the last tour that it has given out.
+    reported: Score,
     work_to_start: Work,
 }
 
@@ -61,7 +63,7 @@ impl Team {
         let start = |&seed: &u64| Walker::new(&tables, seed, &calls, request.budget);
         let walkers = request.budget.map(work_to_start > WORK_WORTH_A_THREAD, &seeds, start);
         let walkers = walkers.into_iter().collect::<Result<_, _>>()?;
-        Ok(Team { commitments, tables, walkers, reported: Time::NEVER, work_to_start })
+        Ok(Team { commitments, tables, walkers, reported: Score::NO_PLAN, work_to_start })
     }
 
     /// The walkers run side by side, so this counts one of them.
@@ -82,22 +84,22 @@ impl Team {
 
     /// Its best tour as a plan, if that is new.
     pub fn report(&mut self, request: &Request<'_>) -> Result<Option<Itinerary>, Halt> {
-        let Some(makespan) = self.leader().best_makespan().filter(|&makespan| makespan < self.reported) else {
+        if self.leader().best_score() <= self.reported {
             return Ok(None);
-        };
-        self.reported = makespan;
+        }
+        self.reported = self.leader().best_score();
         let problem = &self.tables.problem;
         let route = self.leader().tour().route(&self.tables);
         // No plan rests on the walkers' own checks.
         if schedule::makespan(problem, &route, request.budget)?.is_none() {
             return Ok(None);
         }
-        let mut hops = itinerary::hops(problem, &route);
-        for hop in &mut hops {
+        let mut trail = itinerary::trail(problem, &route);
+        for hop in &mut trail.hops {
             // The others only lead into a region.
             hop.pending = hop.pending.filter(|&pending| pending < request.remainder.pending.len());
         }
-        Ok(itinerary::judge(request.remainder, hops, request.budget)?.itinerary)
+        Ok(itinerary::judge(request.remainder, trail, request.budget)?.itinerary)
     }
 
     /// That of its best tour or, if it has no valid one, of the one in hand.
@@ -108,11 +110,13 @@ impl Team {
         self.leader().tour().calls.iter().filter_map(errand).collect()
     }
 
-    /// How many jobs that tour lacks, and how many of its legs have no way.
+    /// How many jobs that tour lacks, how many of its legs have no way, and one more for any overload.
     pub fn faults(&self) -> usize {
+        let tables = &self.tables;
         let tour = self.leader().tour();
-        tour.unplaced().count()
-            + (0..tour.gaps()).filter(|&gap| tour.travel(&self.tables, gap, gap + 1) == NO_WAY).count()
+        tour.unplaced(tables).count()
+            + usize::from(tour.overload > Time::ZERO)
+            + (0..tour.gaps()).filter(|&gap| tour.travel(tables, gap, gap + 1) == NO_WAY).count()
     }
 
     /// The regions that the quickest ways would touch: on the legs that the commitments cut or, if there are none, on
@@ -121,7 +125,7 @@ impl Team {
         let tables = &self.tables;
         let Tour { calls, .. } = self.leader().tour();
         let mut legs: Vec<[usize; 2]> = calls.windows(2).map(|pair| [pair[0].stop, pair[1].stop]).collect();
-        let unplaced = (0..tables.job_count).filter(|&job| calls.iter().all(|call| call.job != job));
+        let unplaced = self.leader().tour().unplaced(tables);
         legs.extend(unplaced.map(|job| [calls[0].stop, tables.stops[job][0]]));
         let is_cut = |&[from, to]: &[usize; 2]| tables.travel(from, to) == NO_WAY;
         if legs.iter().any(is_cut) {
@@ -134,8 +138,7 @@ impl Team {
     }
 
     fn leader(&self) -> &Walker {
-        let makespan = |walker: &&Walker| walker.best_makespan().unwrap_or(Time::NEVER);
-        self.walkers.iter().min_by_key(makespan).unwrap_or(&self.walkers[0])
+        self.walkers.iter().min_by_key(|walker| Reverse(walker.best_score())).unwrap_or(&self.walkers[0])
     }
 }
 

@@ -5,9 +5,11 @@
 
 use crate::routing::direction::Direction;
 use crate::routing::spans::{Span, SpanLimit};
-use crate::solve::heuristics::tables::Tables;
+use crate::routing::timing::{PointBound, last_open, next_open};
+use crate::solve::heuristics::tables::{NO_WAY, Tables};
 use crate::solve::heuristics::tour::Tour;
 use crate::solve::work::Work;
+use crate::task::worth::Worth;
 use crate::time::Time;
 
 const WORK_PER_CALL: Work = 7;
@@ -50,8 +52,11 @@ impl Times {
         }
         self.earliest.clear();
         self.earliest.extend(tables.windows.iter().map(|window| window.earliest));
-        let is_allowed = |job: usize, time: Time| time <= tables.windows[job].latest.min(horizon);
-        pass.push(&mut self.earliest, Direction::Forwards, Changed::All, is_allowed)
+        let settle = |job: usize, time: Time| {
+            Some(next_open(tables.closures(job), time))
+                .filter(|&time| is_empty || time <= tables.windows[job].latest.min(horizon))
+        };
+        pass.push(&mut self.earliest, Direction::Forwards, Changed::All, settle)
     }
 
     /// Works out the tails and the urgencies anew, for a tour whose bounds can be met.
@@ -75,9 +80,11 @@ impl Times {
         }
         self.earliest[job] = own.earliest;
         // The tour had no positive cycle, so any that it has now goes through the new call and pushes it.
-        let is_allowed =
-            |other: usize, time: Time| time <= tables.windows[other].latest && (other != job || time == own.earliest);
-        if !pass.push(&mut self.earliest, Direction::Forwards, Changed::At(position), is_allowed) {
+        let settle = |other: usize, time: Time| {
+            let time = next_open(tables.closures(other), time);
+            (time <= tables.windows[other].latest && (other != job || time == own.earliest)).then_some(time)
+        };
+        if !pass.push(&mut self.earliest, Direction::Forwards, Changed::At(position), settle) {
             return false;
         }
         self.tail[job] = own.tail;
@@ -122,9 +129,11 @@ impl Times {
     }
 
     fn push_backwards(&mut self, pass: &mut Pass<'_>, changed: Changed) {
-        pass.push(&mut self.tail, Direction::Backwards, changed, |_, _| true);
-        if pass.tables.has_deadlines {
-            pass.push(&mut self.urgency, Direction::Backwards, changed, |_, _| true);
+        let tables = pass.tables;
+        pass.push(&mut self.tail, Direction::Backwards, changed, |_, tail| Some(tail));
+        if tables.has_deadlines {
+            let settle = |job: usize, urgency: Time| Some(-last_open(tables.closures(job), -urgency));
+            pass.push(&mut self.urgency, Direction::Backwards, changed, settle);
         }
     }
 }
@@ -150,13 +159,14 @@ enum Changed {
 }
 
 impl Pass<'_> {
-    /// Bellman and Ford's algorithm, in sweeps along the tour. False if it comes to a time that is not allowed, or cycles.
+    /// Bellman and Ford's algorithm, in sweeps along the tour. `settle` moves a job's time out of its closures. False if that
+    /// gives none, as the time is not allowed, or if it cycles.
     fn push(
         &mut self,
         times: &mut [Time],
         direction: Direction,
         changed: Changed,
-        is_allowed: impl Fn(usize, Time) -> bool,
+        settle: impl Fn(usize, Time) -> Option<Time>,
     ) -> bool {
         let Pass { tables, tour, .. } = *self;
         let last = tour.gaps();
@@ -171,10 +181,8 @@ impl Pass<'_> {
             while rank <= last_changed {
                 *self.work += WORK_PER_CALL;
                 let job = tour.calls[turned(rank)].job;
-                let time = times[job];
-                if !is_allowed(job, time) {
-                    return false;
-                }
+                let Some(time) = settle(job, times[job]) else { return false };
+                times[job] = time;
                 if rank < last {
                     let next = tour.calls[turned(rank + 1)].job;
                     let reached = time + tour.step(tables, turned(rank).min(turned(rank + 1)));
@@ -225,14 +233,27 @@ impl TimedTour {
 
     /// What the walkers minimise. Where the robot waits, less travel leaves room for a later change to end sooner.
     pub fn cost(&self, tables: &Tables) -> Time {
-        self.makespan(tables) + self.tour.busy
+        self.makespan(tables) + self.tour.busy + self.tour.overload
+    }
+
+    /// What an offer of the usual size would cost for its worth, if each job cost what one of this tour does.
+    pub fn cost_per_worth(&self, tables: &Tables) -> Time {
+        let offered_jobs: usize = tables.offers.iter().map(|offer| offer.jobs.len()).sum();
+        let offered_worth: Worth = tables.offers.iter().map(|offer| offer.worth).sum();
+        let cost_per_job = (self.makespan(tables) + self.tour.busy).min(NO_WAY) / self.tour.gaps() as i64;
+        cost_per_job.scaled(offered_jobs as f64 / offered_worth.max(1) as f64)
     }
 
     /// At its earliest times.
     pub fn meets_the_sums(&self, tables: &Tables) -> bool {
         let problem = &tables.problem;
-        let time = |point: usize| problem.job_of_point[point].map_or(Time::ZERO, |job| self.times.earliest[job]);
-        problem.timing.sums.iter().all(|sum| sum.comparison.room(sum.comparison.value(time)) >= Time::ZERO)
+        let job_of = |point: usize| problem.job_of_point[point].unwrap_or(tables.start());
+        let binds =
+            |sum: &&PointBound| sum.comparison.variables().all(|point| self.tour.position(job_of(point)).is_some());
+        let is_met = |sum: &PointBound| {
+            sum.comparison.room(sum.comparison.value(|point| self.times.earliest[job_of(point)])) >= Time::ZERO
+        };
+        problem.timing.sums.iter().filter(binds).all(is_met)
     }
 
     /// Works out all its times anew. False if the bounds cannot be met.

@@ -5,7 +5,9 @@
 use std::ops::RangeInclusive;
 
 use crate::routing::route::{Route, Step};
+use crate::solve::heuristics::overload::overload;
 use crate::solve::heuristics::tables::{NO_WAY, Tables};
+use crate::task::worth::Worth;
 use crate::time::Time;
 
 /// The position of a job that is not in the tour. It is after every other.
@@ -24,12 +26,14 @@ pub(super) struct Tour {
     positions: Vec<usize>,
     /// All its travel and stays.
     pub busy: Time,
+    /// The price of what it has too much or too little aboard.
+    pub overload: Time,
 }
 
 impl Tour {
     pub fn empty(tables: &Tables) -> Tour {
         let calls = [tables.start(), tables.finish()].map(|job| Call { job, stop: tables.stops[job][0] }).to_vec();
-        let mut tour = Tour { calls, positions: vec![UNPLACED; tables.finish() + 1], busy: Time::ZERO };
+        let mut tour = Tour { calls, positions: vec![UNPLACED; tables.finish() + 1], ..Tour::default() };
         tour.busy = tour.travel(tables, 0, 1);
         tour.renumber(0..=1);
         tour
@@ -40,22 +44,40 @@ impl Tour {
         self.calls.clone_from(&other.calls);
         self.positions.clone_from(&other.positions);
         self.busy = other.busy;
+        self.overload = other.overload;
     }
 
     pub fn gaps(&self) -> usize {
         self.calls.len() - 1
     }
 
-    pub fn is_complete(&self) -> bool {
-        self.calls.len() == self.positions.len()
+    /// Whether it has every job that is no offer's. It never has only a part of an offer.
+    pub fn is_complete(&self, tables: &Tables) -> bool {
+        self.calls.len() == self.positions.len() || !tables.offers.is_empty() && self.unplaced(tables).next().is_none()
+    }
+
+    pub fn worth(&self, tables: &Tables) -> Worth {
+        tables.offers.iter().filter(|offer| self.position(offer.jobs[0]).is_some()).map(|offer| offer.worth).sum()
+    }
+
+    pub fn jobs(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        self.calls.iter().map(|call| call.job)
+    }
+
+    /// For after its calls have changed.
+    pub fn weigh(&mut self, tables: &Tables) {
+        if tables.problem.cargo.is_limited() {
+            self.overload = overload(tables, self.jobs());
+        }
     }
 
     pub fn has_ways(&self, tables: &Tables) -> bool {
         self.busy < NO_WAY || (0..self.gaps()).all(|gap| self.travel(tables, gap, gap + 1) < NO_WAY)
     }
 
-    pub fn unplaced(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.positions.len()).filter(|&job| self.positions[job] == UNPLACED)
+    /// Without the jobs of offers.
+    pub fn unplaced<'a>(&'a self, tables: &'a Tables) -> impl Iterator<Item = usize> + 'a {
+        (0..self.positions.len()).filter(|&job| self.positions[job] == UNPLACED && tables.offer_of[job].is_none())
     }
 
     pub fn position(&self, job: usize) -> Option<usize> {
@@ -83,6 +105,7 @@ impl Tour {
         self.busy += self.detour(tables, gap, call);
         self.calls.insert(gap + 1, call);
         self.renumber(gap + 1..=self.gaps());
+        self.weigh(tables);
     }
 
     /// Each of the jobs must be in the tour.
@@ -93,6 +116,7 @@ impl Tour {
         self.calls.retain(|call| self.positions[call.job] != UNPLACED);
         self.renumber(0..=self.gaps());
         self.busy = (0..self.gaps()).map(|gap| self.step(tables, gap)).sum();
+        self.weigh(tables);
     }
 
     /// For after these calls have changed places.
@@ -114,6 +138,6 @@ impl Tour {
             let offset = tables.stops[call.job].iter().position(|&stop| stop == call.stop);
             Step::quickest(tables.problem.jobs[call.job].nodes.start + offset.unwrap_or(0))
         };
-        Route { steps: self.calls[1..self.gaps()].iter().map(step).collect(), last_way: 0 }
+        Route::new(self.calls[1..self.gaps()].iter().map(step).collect(), 0)
     }
 }

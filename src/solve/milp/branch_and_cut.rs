@@ -8,6 +8,7 @@ use crate::solve::lp::cut::JobPair;
 use crate::solve::lp::highs::{BranchingLimits, News, Optimum};
 use crate::solve::lp::max_flow::Flow;
 use crate::solve::lp::separation::{recent_gain, separate};
+use crate::solve::milp::load_rows::add_load_rows;
 use crate::solve::milp::model::Model;
 use crate::solve::milp::rank_rows::add_rank_rows;
 use crate::solve::milp::routing_rows::add_routing_rows;
@@ -73,6 +74,7 @@ fn model_of<'a>(network: &'a Network, slowed: Option<&Network>, budget: &Budget)
     let mut model = Model::new(network, slowed, budget)?;
     add_routing_rows(&mut model);
     add_rank_rows(&mut model);
+    add_load_rows(&mut model);
     let makespan = model.makespan;
     add_time_rows(&mut model, network, makespan);
     Ok(model)

@@ -45,6 +45,8 @@ pub(super) struct Model<'a> {
     pub modes: Vec<Vec<Linear>>,
     /// Whether each job is done.
     pub active: Vec<Linear>,
+    /// Whether each of the problem's open choices is true.
+    pub chosen: Vec<Linear>,
     truths: FxHashMap<Formula, Linear>,
 }
 
@@ -67,6 +69,7 @@ impl<'a> Model<'a> {
             arcs_between: BTreeMap::new(),
             modes: Vec::new(),
             active: Vec::new(),
+            chosen: Vec::new(),
             truths: FxHashMap::default(),
         };
         for arc in network.arcs() {
@@ -74,6 +77,8 @@ impl<'a> Model<'a> {
             model.add_ways(arc.from, arc.to, slowed);
         }
         model.active = problem.jobs.iter().map(|job| model.truth(&job.when)).collect();
+        model.chosen =
+            problem.stakes.choices.iter().map(|choice| model.truth(&Formula::Region(choice.number))).collect();
         model.add_modes();
         Ok(model)
     }
@@ -106,7 +111,7 @@ impl<'a> Model<'a> {
         }
         let truth = match formula {
             Formula::Constant(value) => Linear::constant(f64::from(*value)),
-            Formula::Region(_) => Linear::column(self.program.add_binary()),
+            Formula::Region(_) | Formula::Taken(_) => Linear::column(self.program.add_binary()),
             Formula::Not(inner) => self.truth(inner).complement(),
             Formula::All(parts) => self.conjunction(parts, Linear::clone),
             // By De Morgan's law.
@@ -176,7 +181,9 @@ impl<'a> Model<'a> {
     pub fn route(&self, columns: &[f64]) -> Route {
         let depot = self.problem.depot();
         let arc_leaving: FxHashMap<usize, &ArcVariable> = self.used_arcs(columns).map(|arc| (arc.from, arc)).collect();
-        let mut route = Route::default();
+        let chosen =
+            self.problem.stakes.choices.iter().zip(&self.chosen).filter(|(_, chosen)| is_one(chosen.value(columns)));
+        let mut route = Route { chosen: chosen.map(|(choice, _)| choice.number).collect(), ..Route::default() };
         let mut here = depot;
         // A solution that HiGHS's tolerances have spoilt might never come back to the depot.
         while route.steps.len() <= depot
@@ -197,7 +204,7 @@ impl<'a> Model<'a> {
         self.arcs.iter().filter(|arc| is_one(columns[arc.column]))
     }
 
-    /// Rules out this one choice of ways and modes.
+    /// Rules out just these ways, modes and choices.
     pub fn exclude(&mut self, columns: &[f64]) {
         let mut changes = Linear::default();
         for arc in self.used_arcs(columns) {
@@ -205,6 +212,9 @@ impl<'a> Model<'a> {
         }
         for mode in self.modes.iter().flatten().filter(|used| is_one(used.value(columns))) {
             changes.add(&mode.complement());
+        }
+        for chosen in &self.chosen {
+            changes.add(&if is_one(chosen.value(columns)) { chosen.complement() } else { chosen.clone() });
         }
         self.program.at_least(changes, 1.0);
     }

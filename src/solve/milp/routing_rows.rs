@@ -1,5 +1,6 @@
 //! The routing half of the paper's MILP: flow, groups, region tracking and conditional activation.
 
+use crate::routing::problem::Problem;
 use crate::solve::lp::cut::Cut;
 use crate::solve::lp::linear::Linear;
 use crate::solve::milp::model::Model;
@@ -9,6 +10,7 @@ pub(super) fn add_routing_rows(model: &mut Model<'_>) {
     let problem = model.problem;
     add_flow(model);
     add_total_time(model);
+    add_worth(model);
     for group in &problem.groups {
         let entries = model.crossings(&Cut::of_group(problem, group));
         model.program.between(0.0, entries, 1.0);
@@ -57,6 +59,20 @@ fn add_total_time(model: &mut Model<'_>) {
         }
     }
     model.program.at_least(Linear::column(model.makespan).minus(&total), 0.0);
+}
+
+fn add_worth(model: &mut Model<'_>) {
+    let Problem { jobs, stakes, .. } = model.problem;
+    if stakes.least_worth <= stakes.sure.worth {
+        return;
+    }
+    let of_jobs = jobs.iter().map(|job| job.prize.worth).zip(&model.active);
+    let mut total = Linear::default();
+    for (worth, is_earned) in of_jobs.chain(stakes.choices.iter().map(|choice| choice.worth).zip(&model.chosen)) {
+        total.add_scaled(worth as f64, is_earned);
+    }
+    // Worths are whole, so half a unit of room loses nothing, and keeps clear of HiGHS's tolerances.
+    model.program.at_least(total, (stakes.least_worth - stakes.sure.worth) as f64 - 0.5);
 }
 
 /// Whether a job touches a region. It has one way in, one mode and one way out, so each of these is 0 or 1.

@@ -172,6 +172,12 @@ impl TimeRows<'_, '_> {
         let idle = self.model.active[job].complement();
         self.at_least_unless(time, network.windows[point].earliest.min(network.horizon + OUT_OF_RANGE), &idle);
         self.at_most_unless(time, network.windows[point].latest.max(-OUT_OF_RANGE), &idle);
+        for closure in self.model.problem.timing.closures_of(point) {
+            let is_later = Linear::column(self.model.program.add_binary());
+            self.at_most_unless(time, closure.after.max(-OUT_OF_RANGE), &idle.clone().plus_scaled(1.0, &is_later));
+            let reopens = closure.before.min(network.horizon + OUT_OF_RANGE);
+            self.at_least_unless(time, reopens, &idle.clone().plus_scaled(1.0, &is_later.complement()));
+        }
     }
 
     /// Keeps two points of a job apart, in the modes that have them in this order.

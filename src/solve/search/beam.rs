@@ -4,8 +4,9 @@ use std::sync::Mutex;
 
 use crate::budget::{Budget, Halt};
 use crate::routing::direction::Direction;
+use crate::routing::network::Network;
 use crate::routing::route::{Route, Solution, Step};
-use crate::sets::Regions;
+use crate::sets::{Regions, Set};
 use crate::solve::schedule;
 use crate::solve::search::extension::{Extender, empty_key, region_bits};
 use crate::solve::search::layer::{BackPointer, Layer};
@@ -133,19 +134,19 @@ impl Part<'_> {
 }
 
 /// What each part of the layer that is being made may take.
-struct Room {
+pub(crate) struct Room {
     bytes: usize,
     labels_kept: usize,
 }
 
 impl Room {
     /// Each of the two layers may take a quarter of the memory, and the back pointers of all layers the other half.
-    fn for_layer(budget: &Budget, history_bytes: usize, layers_left: usize, parts: usize) -> Room {
+    pub fn for_layer(budget: &Budget, history_bytes: usize, layers_left: usize, parts: usize) -> Room {
         let for_pointers = (budget.memory / 2).saturating_sub(history_bytes) / layers_left.min(MOST_LAYERS_SHARING);
         Room { bytes: budget.memory / 4 / parts, labels_kept: (for_pointers / parts / size_of::<BackPointer>()).max(1) }
     }
 
-    fn holds(&self, layer: &Layer, width: usize) -> bool {
+    pub fn holds(&self, layer: &Layer, width: usize) -> bool {
         layer.bytes() <= self.bytes && layer.len().min(width) <= self.labels_kept
     }
 }
@@ -187,30 +188,37 @@ fn best_route(
     Ok(best)
 }
 
-/// The quickest way to the depot that touches the required regions which the label has not.
 fn ending(pruner: &Pruner, last: &Layer, label: usize, index: usize) -> Option<Ending> {
-    let problem = &pruner.network.problem;
-    let node = usize::from(last.label(label).back.node);
-    pruner.network.travel[node][problem.depot()].finite()?;
-    let mut key = empty_key(problem);
+    let mut key = empty_key(&pruner.network.problem);
     key.copy_from(last.key(label));
-    let missing: Regions = region_bits(problem).filter(|(bit, _)| !key.has(*bit)).map(|(_, region)| region).collect();
-    let mut travels = problem.travels(node, problem.depot()).enumerate();
-    let (last_way, travel) = travels.find(|(_, travel)| missing.within(travel.regions))?;
-    Some(Ending { time: last.label(label).now + travel.time, label: index, last_way })
+    let (last_way, travel) = last_way(&pruner.network, &key, last.label(label).back.node.into())?;
+    Some(Ending { time: last.label(label).now + travel, label: index, last_way })
 }
 
-/// The ending's route in the forward problem.
-fn trace_back(history: &[Vec<BackPointer>], ending: &Ending, direction: Direction) -> Route {
+/// The quickest way from a node to the depot that touches the required regions which a label's key has not, and its time.
+pub(crate) fn last_way(network: &Network, key: &Set, node: usize) -> Option<(usize, Time)> {
+    let problem = &network.problem;
+    network.travel[node][problem.depot()].finite()?;
+    let missing: Regions = region_bits(problem).filter(|(bit, _)| !key.has(*bit)).map(|(_, region)| region).collect();
+    let mut travels = problem.travels(node, problem.depot()).enumerate();
+    travels.find(|(_, travel)| missing.within(travel.regions)).map(|(way, travel)| (way, travel.time))
+}
+
+/// Those of a label of the last layer.
+pub(crate) fn steps_to(history: &[Vec<BackPointer>], mut label: usize) -> Vec<Step> {
     let mut steps = Vec::with_capacity(history.len());
-    let mut label = ending.label;
     for layer in history.iter().rev() {
         let back = layer[label];
         steps.push(Step { node: back.node.into(), mode: back.mode.into(), way: back.way as usize });
         label = back.parent as usize;
     }
     steps.reverse();
-    let route = Route { steps, last_way: ending.last_way };
+    steps
+}
+
+/// The ending's route in the forward problem.
+fn trace_back(history: &[Vec<BackPointer>], ending: &Ending, direction: Direction) -> Route {
+    let route = Route::new(steps_to(history, ending.label), ending.last_way);
     match direction {
         Direction::Forwards => route,
         Direction::Backwards => route.reversed(),

@@ -5,12 +5,14 @@
 
 use crate::routing::job::Mode;
 use crate::routing::problem::Problem;
+use crate::routing::timing::{Window, openings};
 use crate::routing::zone::{Axes, Zone, ZoneBuffer};
 use crate::sets::{Regions, Set};
 use crate::solve::search::layer::{BackPointer, Label, Layer};
 use crate::solve::search::pruning::{Lookahead, Pruner};
 use crate::solve::search::spending::Stride;
 use crate::solve::work::Work;
+use crate::task::load::Amounts;
 use crate::time::Time;
 use crate::world::way::Travel;
 
@@ -26,12 +28,12 @@ const WORK_PER_CUT: Work = 3;
 const WORK_PER_MILESTONE: Work = 60;
 
 /// A label's key has a bit for each job, one for the depot, and then one for each required region.
-pub(super) fn empty_key(problem: &Problem) -> Set {
+pub(crate) fn empty_key(problem: &Problem) -> Set {
     Set::empty(problem.depot_job() + 1 + problem.required.len())
 }
 
 /// Each required region, after its bit in a key.
-pub(super) fn region_bits(problem: &Problem) -> impl Iterator<Item = (usize, usize)> {
+pub(crate) fn region_bits(problem: &Problem) -> impl Iterator<Item = (usize, usize)> {
     (problem.depot_job() + 1..).zip(problem.required.iter())
 }
 
@@ -49,6 +51,8 @@ struct Parent<'a> {
 #[derive(Clone, Copy)]
 struct Extension {
     to: usize,
+    /// The one of its job's windows that it is to be done in.
+    opening: Window,
     bound: Time,
     duals_left: Time,
     least_completion: Time,
@@ -124,6 +128,7 @@ impl<'a> Extender<'a> {
             return;
         }
         let from = usize::from(label.back.node);
+        let aboard = if self.problem.cargo.is_limited() { self.problem.aboard_after(done) } else { Amounts::new() };
         let duals_on_leaving = label.duals_left + pruner.duals_suspended_at(done, from);
         for candidate in &pruner.successors[from] {
             let bound_so_far = label.now + label.duals_left + candidate.reduced_cost;
@@ -133,7 +138,7 @@ impl<'a> Extender<'a> {
             }
             let to = candidate.index as usize;
             let job = self.problem.nodes[to].job;
-            if !self.may_come_next(done, job) {
+            if !self.may_come_next(done, job) || !self.problem.cargo.allows(&aboard, &self.problem.jobs[job].load) {
                 continue;
             }
             let bound = bound_so_far + self.lookahead.reduced_costs_after(job);
@@ -143,14 +148,23 @@ impl<'a> Extender<'a> {
             }
             self.work += WORK_PER_CUT * pruner.cuts_looked_at(from, to) as Work;
             let duals_left = duals_on_leaving - pruner.duals_paid(done, from, to);
-            let extension = Extension { to, bound: bound.max(label.bound), duals_left, least_completion };
-            if self.problem.required.is_empty() {
-                let travel = Travel { time: pruner.network.travel[from][to], regions: Regions::NONE };
-                self.enter(parent, extension, QUICKEST_WAY, travel);
-            } else {
-                for (way, travel) in self.problem.travels(from, to).enumerate() {
-                    self.enter(parent, extension, way, travel);
-                }
+            for opening in openings(self.problem.closures_of(job)) {
+                self.take_each_way(
+                    parent,
+                    Extension { to, opening, bound: bound.max(label.bound), duals_left, least_completion },
+                );
+            }
+        }
+    }
+
+    fn take_each_way(&mut self, parent: &Parent<'_>, extension: Extension) {
+        let from = usize::from(parent.label.back.node);
+        if self.problem.required.is_empty() {
+            let travel = Travel { time: self.pruner.network.travel[from][extension.to], regions: Regions::NONE };
+            self.enter(parent, extension, QUICKEST_WAY, travel);
+        } else {
+            for (way, travel) in self.problem.travels(from, extension.to).enumerate() {
+                self.enter(parent, extension, way, travel);
             }
         }
     }
@@ -168,7 +182,7 @@ impl<'a> Extender<'a> {
     /// Adds a label for each mode of the node that the extension leads to.
     fn enter(&mut self, parent: &Parent<'_>, extension: Extension, way: usize, travel: Travel) {
         let pruner = self.pruner;
-        let Extension { to, duals_left, .. } = extension;
+        let Extension { to, opening, duals_left, .. } = extension;
         let arrival = parent.label.now + travel.time;
         if arrival > pruner.network.latest_arrival[to] {
             return;
@@ -184,7 +198,7 @@ impl<'a> Extender<'a> {
                 break;
             }
             self.work += WORK_PER_MODE;
-            let Some(mut now) = self.departure(arrival, mode) else { continue };
+            let Some(mut now) = self.departure(arrival, mode, opening) else { continue };
             if !self.admits(now + least_to_go) || !pruner.can_reach_all_in_time(&self.lookahead, to, now) {
                 continue;
             }
@@ -192,7 +206,14 @@ impl<'a> Extender<'a> {
             self.zone_paths.clear();
             if !pruner.lags.is_empty() {
                 self.work += work_to_advance(parent.zone, mode);
-                if !self.zone_buffer.advance(&pruner.lags, &pruner.network.windows, parent.zone, travel.time, mode) {
+                if !self.zone_buffer.advance(
+                    &pruner.lags,
+                    &pruner.network.windows,
+                    parent.zone,
+                    travel.time,
+                    mode,
+                    opening,
+                ) {
                     continue;
                 }
                 let axes = axes.get_or_insert_with(|| pruner.lags.axes_after(parent.zone.axes, mode, &self.key));
@@ -226,10 +247,10 @@ impl<'a> Extender<'a> {
     }
 
     /// The earliest end of a mode under the windows alone.
-    fn departure(&self, arrival: Time, mode: &Mode) -> Option<Time> {
+    fn departure(&self, arrival: Time, mode: &Mode, opening: Window) -> Option<Time> {
         let mut now = arrival;
         for milestone in &mode.milestones {
-            let window = self.pruner.network.windows[milestone.point];
+            let window = self.pruner.network.windows[milestone.point].common(opening);
             now = (now + milestone.gap).max(window.earliest);
             if now > window.latest {
                 return None;

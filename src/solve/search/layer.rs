@@ -16,7 +16,7 @@ const MOST_COMPARISONS: usize = 64;
 
 /// How a partial route extends one of the layer before. One is kept for every label of every layer, so it is small.
 #[derive(Clone, Copy, Default)]
-pub(super) struct BackPointer {
+pub(crate) struct BackPointer {
     pub parent: u32,
     pub way: u32,
     pub node: u16,
@@ -25,7 +25,7 @@ pub(super) struct BackPointer {
 
 /// A partial route. The layer holds its key and its zone beside it.
 #[derive(Clone, Copy)]
-pub(super) struct Label {
+pub(crate) struct Label {
     /// When it leaves its last node.
     pub now: Time,
     /// No completion ends sooner; [`Time::NEVER`] once the label is dominated.
@@ -106,7 +106,7 @@ struct Rank {
     index: u32,
 }
 
-pub(super) struct Layer {
+pub(crate) struct Layer {
     labels: Labels,
     /// The first label of each subproblem.
     firsts: HashTable<u32>,

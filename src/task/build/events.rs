@@ -2,38 +2,53 @@
 
 use crate::error::{Error, Result, Within};
 use crate::limits;
+use crate::task::build::loads::LoadTable;
 use crate::task::build::places::PlaceTable;
+use crate::task::build::times::TimeChecker;
 use crate::task::builder::event::EventBuilder;
-use crate::task::builder::parts::{StatedGroup, Text, WrittenTime};
+use crate::task::builder::parts::{StatedGroup, Text};
 use crate::task::builder::task::TaskBuilder;
 use crate::task::comparison::{self, Comparison, Notation, ReadVariable};
 use crate::task::formula::Formula;
 use crate::task::lexer::{Lexer, check_expression};
 use crate::task::names::Names;
-use crate::task::quantity::{check_seconds, check_written_seconds};
+use crate::task::place::Place;
+use crate::task::quantity::check_seconds;
 use crate::task::rule::{Moment, Rule, RuleKind};
 use crate::task::spec::{Event, Region};
 use crate::task::stated::Stated;
+use crate::task::worth::{Choice, check_worth};
 use crate::time::Time;
 use crate::wording::quoted;
 
 /// Rules may name events and clocks that are declared further down, so all events are checked before any rule.
 pub(super) struct EventChecker<'a> {
     places: &'a PlaceTable<'a>,
-    regions: Names,
+    loads: &'a LoadTable,
+    times: TimeChecker,
+    /// The regions, and then the choices.
+    propositions: Names,
     events: Names,
     clocks: Names,
 }
 
 impl<'a> EventChecker<'a> {
-    pub fn new(places: &'a PlaceTable<'a>, regions: &[Region]) -> Result<EventChecker<'a>> {
-        let mut region_names = Names::new("region");
-        for region in regions {
-            region_names.add(&region.name).map_err(Error::input)?;
+    pub fn new(
+        places: &'a PlaceTable<'a>,
+        loads: &'a LoadTable,
+        times: TimeChecker,
+        regions: &[Region],
+        choices: &[Choice],
+    ) -> Result<EventChecker<'a>> {
+        let mut propositions = Names::new(if choices.is_empty() { "region" } else { "region or choice" });
+        for name in regions.iter().map(|region| &region.name).chain(choices.iter().map(|choice| &choice.name)) {
+            propositions.add(name).map_err(Error::input)?;
         }
         Ok(EventChecker {
             places,
-            regions: region_names,
+            loads,
+            times,
+            propositions,
             events: Names::new("event"),
             clocks: Names::with_hint("clock", " (a clock exists once an event resets it)"),
         })
@@ -67,7 +82,7 @@ impl<'a> EventChecker<'a> {
 
     fn check_event(&mut self, stated: &EventBuilder) -> Result<Event> {
         let when = match &stated.when {
-            Some(when) => when.check(|text| Formula::parse(text, &self.regions)).within("when")?,
+            Some(when) => when.check(|text| Formula::parse(text, &self.propositions)).within("when")?,
             None => Formula::ALWAYS,
         };
         let mut resets = Vec::new();
@@ -85,7 +100,11 @@ impl<'a> EventChecker<'a> {
             Some(duration) => duration.check(|&seconds| check_seconds(seconds)).within("duration")?,
             None => 0.0,
         };
+        let worth = stated.optional.as_ref().map(|worth| worth.check(|&worth| check_worth(worth, 1)));
         Ok(Event {
+            is_optional: worth.is_some(),
+            worth: worth.transpose().within("optional")?.unwrap_or(0),
+            load: self.loads.change(&stated.load),
             name: stated.name.value.clone(),
             line: stated.name.line,
             duration: Time::rounded_down(seconds),
@@ -120,6 +139,16 @@ impl<'a> EventChecker<'a> {
                 notation: Notation::default(),
             });
         }
+        if let Some(first) = stated.end.first() {
+            let places: Result<Vec<Place>> = stated.end.iter().map(|end| self.places.look_up(end)).collect();
+            let written = places?.iter().map(Place::to_string).collect::<Vec<_>>().join(" or ");
+            rules.push(Rule { kind: RuleKind::End, line: first.line, written, notation: Notation::default() });
+        }
+        if let Some(deadline) = &stated.deadline {
+            let kind = |seconds| RuleKind::FinishBy(Time::rounded_up(seconds));
+            rules.push(self.times.rule(deadline, kind).within("deadline")?);
+        }
+        rules.extend(self.loads.rules());
         Ok(rules)
     }
 
@@ -127,12 +156,13 @@ impl<'a> EventChecker<'a> {
         let mut rules = Vec::new();
         if let Some(earliest) = &stated.earliest {
             let kind = |seconds| RuleKind::Earliest { event, time: Time::rounded_down(seconds) };
-            rules.push(time_rule(earliest, kind).within("earliest")?);
+            rules.push(self.times.rule(earliest, kind).within("earliest")?);
         }
         if let Some(deadline) = &stated.deadline {
             let kind = |seconds| RuleKind::Deadline { event, time: Time::rounded_up(seconds) };
-            rules.push(time_rule(deadline, kind).within("deadline")?);
+            rules.push(self.times.rule(deadline, kind).within("deadline")?);
         }
+        rules.extend(self.times.windows_rule(event, &stated.windows).within("windows")?);
         for name in &stated.after {
             let earlier = name.check(|name| self.events.find(name)).within("after")?;
             let kind = RuleKind::After { earlier, later: event };
@@ -173,12 +203,6 @@ impl<'a> EventChecker<'a> {
 
 fn in_event(error: Error, event: &EventBuilder) -> Error {
     error.within(format_args!("event {}", quoted(&event.name.value)))
-}
-
-fn time_rule(time: &Stated<WrittenTime>, kind: impl FnOnce(f64) -> RuleKind) -> Result<Rule> {
-    let seconds = time.check(|time| check_written_seconds(time.seconds, &time.written))?;
-    let kind = kind(seconds);
-    Ok(Rule { kind, line: time.line, written: time.value.written.clone(), notation: Notation::default() })
 }
 
 fn comparison_rule<V: Copy + PartialEq>(

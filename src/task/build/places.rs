@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, Within};
 use crate::limits;
 use crate::task::builder::parts::{NamedPlace, StatedRegion};
+use crate::task::builder::task::TaskBuilder;
 use crate::task::names::{Names, check_name};
 use crate::task::place::{Location, Place, Position};
 use crate::task::quantity::check_number;
@@ -52,6 +53,18 @@ impl<'a> PlaceTable<'a> {
         } else {
             Ok(Place { name, line: location.line, position: Position::State(index as u32), heading: None })
         }
+    }
+
+    pub fn check_end(&self, task: &TaskBuilder) -> Result<Vec<Place>> {
+        if let Some(first) = task.end.first()
+            && task.return_to_start.as_ref().is_some_and(|returns| returns.value)
+        {
+            return Err(first.error("'return_to_start: true' says where the route ends too; keep one of the two"));
+        }
+        if let Some(excess) = task.end.get(limits::ENDS) {
+            return Err(excess.error(format!("more than the limit of {} places", limits::ENDS)));
+        }
+        task.end.iter().map(|location| self.look_up(location)).collect()
     }
 
     pub fn check_regions(&self, stated: &[StatedRegion]) -> Result<Vec<Region>> {

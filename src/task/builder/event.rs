@@ -1,6 +1,6 @@
 //! One event of a task that is being built.
 
-use crate::task::builder::parts::{Text, WrittenTime, stated_location};
+use crate::task::builder::parts::{StatedLoad, StatedWindow, Text, WrittenTime, stated_location};
 use crate::task::place::Location;
 use crate::task::stated::Stated;
 
@@ -20,10 +20,9 @@ pub struct EventBuilder {
     pub(crate) resets: Vec<Text>,
     pub(crate) guards: Vec<Text>,
     pub(crate) confirm: bool,
-}
-
-fn written(seconds: f64) -> Stated<WrittenTime> {
-    Stated::new(WrittenTime { seconds, written: seconds.to_string() })
+    pub(crate) windows: Vec<StatedWindow>,
+    pub(crate) load: Vec<StatedLoad>,
+    pub(crate) optional: Option<Stated<f64>>,
 }
 
 impl EventBuilder {
@@ -40,6 +39,9 @@ impl EventBuilder {
             resets: Vec::new(),
             guards: Vec::new(),
             confirm: false,
+            windows: Vec::new(),
+            load: Vec::new(),
+            optional: None,
         }
     }
 
@@ -57,13 +59,52 @@ impl EventBuilder {
 
     /// It starts no sooner than this after the mission's start.
     pub fn earliest(mut self, seconds: f64) -> EventBuilder {
-        self.earliest = Some(written(seconds));
+        self.earliest = Some(WrittenTime::since_the_start(seconds));
         self
     }
 
     /// It ends no later than this after the mission's start.
     pub fn deadline(mut self, seconds: f64) -> EventBuilder {
-        self.deadline = Some(written(seconds));
+        self.deadline = Some(WrittenTime::since_the_start(seconds));
+        self
+    }
+
+    /// `earliest` as a time of day, such as `09:30`.
+    pub fn earliest_at(mut self, time_of_day: &str) -> EventBuilder {
+        self.earliest = Some(WrittenTime::of_day(time_of_day));
+        self
+    }
+
+    /// `deadline` as a time of day.
+    pub fn deadline_at(mut self, time_of_day: &str) -> EventBuilder {
+        self.deadline = Some(WrittenTime::of_day(time_of_day));
+        self
+    }
+
+    /// Adds to `windows`. It starts and ends within one of those, which count from the mission's start.
+    pub fn window(mut self, opens: f64, closes: f64) -> EventBuilder {
+        let [opens, closes] = [opens, closes].map(WrittenTime::since_the_start);
+        self.windows.push(StatedWindow { opens, closes });
+        self
+    }
+
+    /// Adds to `windows`, with times of day.
+    pub fn window_at(mut self, opens: &str, closes: &str) -> EventBuilder {
+        let [opens, closes] = [opens, closes].map(WrittenTime::of_day);
+        self.windows.push(StatedWindow { opens, closes });
+        self
+    }
+
+    /// It adds this much of a kind to the robot's load, or takes it away if it is negative. A task with only one kind may
+    /// leave its name empty.
+    pub fn load(mut self, kind: &str, amount: f64) -> EventBuilder {
+        self.load.push(StatedLoad::new(kind, amount));
+        self
+    }
+
+    /// It may be left out, and earns this if it is done.
+    pub fn optional(mut self, worth: u32) -> EventBuilder {
+        self.optional = Some(Stated::new(worth.into()));
         self
     }
 

@@ -19,8 +19,44 @@ pub(crate) fn stated_location(location: Location) -> Stated<Location> {
 /// A time that conflicts quote, so its spelling is kept.
 #[derive(Clone, Debug)]
 pub(crate) struct WrittenTime {
-    pub seconds: f64,
+    /// `None` for a time of day, which is read from its spelling once the start is known.
+    pub seconds: Option<f64>,
     pub written: String,
+}
+
+impl WrittenTime {
+    pub fn since_the_start(seconds: f64) -> Stated<WrittenTime> {
+        Stated::new(WrittenTime { seconds: Some(seconds), written: seconds.to_string() })
+    }
+
+    pub fn of_day(text: &str) -> Stated<WrittenTime> {
+        Stated::new(WrittenTime { seconds: None, written: Stated::text(text).value })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StatedWindow {
+    pub opens: Stated<WrittenTime>,
+    pub closes: Stated<WrittenTime>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StatedLoad {
+    /// Empty for a bare number.
+    pub kind: String,
+    pub amount: Stated<f64>,
+}
+
+impl StatedLoad {
+    pub fn new(kind: &str, amount: f64) -> StatedLoad {
+        StatedLoad { kind: Stated::text(kind).value, amount: Stated::new(amount) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StatedChoice {
+    pub name: Text,
+    pub worth: Stated<f64>,
 }
 
 #[derive(Clone, Debug)]

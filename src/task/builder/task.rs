@@ -2,8 +2,8 @@
 
 use crate::task::builder::event::EventBuilder;
 use crate::task::builder::parts::{
-    Connection, NamedPlace, StatedGraph, StatedGrid, StatedGroup, StatedMap, StatedMatrix, StatedRegion, Text,
-    stated_location,
+    Connection, NamedPlace, StatedChoice, StatedGraph, StatedGrid, StatedGroup, StatedLoad, StatedMap, StatedMatrix,
+    StatedRegion, Text, WrittenTime, stated_location,
 };
 use crate::task::place::Location;
 use crate::task::robot::RobotOverrides;
@@ -46,6 +46,10 @@ pub struct TaskBuilder {
     pub(crate) events: Vec<EventBuilder>,
     pub(crate) timing: Vec<Text>,
     pub(crate) groups: Vec<StatedGroup>,
+    pub(crate) end: Vec<Stated<Location>>,
+    pub(crate) deadline: Option<Stated<WrittenTime>>,
+    pub(crate) starts_at: Option<Text>,
+    pub(crate) choices: Vec<StatedChoice>,
 }
 
 fn texts(items: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<Text> {
@@ -74,6 +78,36 @@ impl TaskBuilder {
     /// Whether the route ends where it began.
     pub fn return_to_start(mut self, returns: bool) -> TaskBuilder {
         self.return_to_start = Some(Stated::new(returns));
+        self
+    }
+
+    /// Adds a place at which the route may end. The plan picks one.
+    pub fn end(mut self, location: impl Into<Location>) -> TaskBuilder {
+        self.end.push(stated_location(location.into()));
+        self
+    }
+
+    /// All is done no later than this after the mission's start.
+    pub fn deadline(mut self, seconds: f64) -> TaskBuilder {
+        self.deadline = Some(WrittenTime::since_the_start(seconds));
+        self
+    }
+
+    /// `deadline` as a time of day, such as `17:00`.
+    pub fn deadline_at(mut self, time_of_day: &str) -> TaskBuilder {
+        self.deadline = Some(WrittenTime::of_day(time_of_day));
+        self
+    }
+
+    /// The local time at time 0: a time of day, or `now`.
+    pub fn starts_at(mut self, time_of_day: &str) -> TaskBuilder {
+        self.starts_at = Some(Stated::text(time_of_day));
+        self
+    }
+
+    /// Adds a name that `when` can use, and that the planner sets. It earns its worth if it is true.
+    pub fn choice(mut self, name: &str, worth: u32) -> TaskBuilder {
+        self.choices.push(StatedChoice { name: Stated::text(name), worth: Stated::new(worth.into()) });
         self
     }
 
@@ -194,6 +228,18 @@ impl TaskBuilder {
     /// `robot.leg_overhead`.
     pub fn leg_overhead(mut self, seconds: f64) -> TaskBuilder {
         self.robot.leg_overhead = Some(Stated::new(seconds));
+        self
+    }
+
+    /// Adds to `robot.capacity`: the most of a kind that the robot can carry. See [`EventBuilder::load`] for the kinds.
+    pub fn capacity(mut self, kind: &str, amount: f64) -> TaskBuilder {
+        self.robot.capacity.push(StatedLoad::new(kind, amount));
+        self
+    }
+
+    /// Adds to `robot.load`: what it starts with.
+    pub fn load(mut self, kind: &str, amount: f64) -> TaskBuilder {
+        self.robot.load.push(StatedLoad::new(kind, amount));
         self
     }
 }

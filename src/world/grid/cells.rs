@@ -163,7 +163,7 @@ impl Grid {
     fn paint_margins(&mut self) -> Result<()> {
         for index in 0..self.margins.len() {
             let around = self.margins[index].region;
-            let first = self.rules.regions.len() + self.margin_parts.len();
+            let first = self.rules.first_margin + self.margin_parts.len();
             let Some(parts) = self.margins[index].parts(&self.stops_in_margins, limits::REGIONS - first) else {
                 let limit = limits::REGIONS;
                 return Err(Error::input(format!(

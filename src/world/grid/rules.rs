@@ -8,6 +8,8 @@ use crate::task::shape::Shape;
 pub(crate) struct MoveRules {
     /// The shapes of each of the task's regions.
     pub regions: Vec<Vec<Shape>>,
+    /// Margins are numbered from here, after the regions and the choices.
+    pub first_margin: usize,
     pub polarity: Polarity,
     pub speed: f64,
     pub speed_mask: Option<SpeedMask>,
