@@ -7,6 +7,7 @@ use crate::geometry::Point;
 use crate::mission::course_leg::CourseLeg;
 use crate::mission::easing::line::Line;
 use crate::mission::goal::Goal;
+use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
@@ -25,6 +26,8 @@ pub(super) struct Course {
     on_leg: OnLeg,
     /// The choices that its plan makes.
     pub chosen: Regions,
+    /// Those of its first waypoint. The robot may be beside that, if its own cell is blocked.
+    pub regions_at_start: Regions,
 }
 
 /// How the robot is getting on along the first leg.
@@ -66,7 +69,13 @@ impl Course {
         let legs = (0..plan.legs.len()).map(|index| CourseLeg::new(instance, plan, index)).collect::<Result<_>>()?;
         let spec = instance.spec();
         let is_planned = |event: usize| plan.events.iter().any(|planned| planned.name == spec.events[event].name);
-        Ok(Course { legs, on_leg: OnLeg::default(), chosen: spec.chosen(&plan.chosen, is_planned) })
+        let start = plan.legs.first().and_then(|leg| leg.path.first());
+        Ok(Course {
+            legs,
+            on_leg: OnLeg::default(),
+            chosen: spec.chosen(&plan.chosen, is_planned),
+            regions_at_start: start.map_or(Regions::NONE, |start| Moves::new(instance).regions_under(start)),
+        })
     }
 
     /// Times the moves ahead in the world as it is now.
@@ -135,7 +144,8 @@ impl Course {
 
     /// With its choices.
     pub fn regions_ahead(&self) -> Regions {
-        self.chosen | self.legs_with_first_waypoints().map(|(leg, first)| leg.left(first).regions).collect()
+        let on_the_legs = self.legs_with_first_waypoints().map(|(leg, first)| leg.left(first).regions).collect();
+        self.chosen | self.regions_at_start | on_the_legs
     }
 
     /// Whether some move ahead is no longer possible.

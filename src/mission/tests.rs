@@ -309,6 +309,18 @@ fn a_stuck_mission_that_is_resumed_looks_again_however_long_it_was_paused() {
 }
 
 #[test]
+fn a_region_that_a_plan_only_starts_in_counts_once_the_robot_has_followed_that_plan() {
+    let rest = "regions: {wet: {rect: [1, 0, 2, 3]}}\nevents: {a: {at: [3.5, 0.5]}, mop: {at: [5.5, 0.5], when: wet}}";
+    let mut walk = Walk::new(rest, Settings::default());
+    let under_the_robot = walk.block(0..1);
+    walk.step(1.0, [0.9, 0.5], under_the_robot);
+    assert_eq!(walk.goals.last().unwrap().path[0], Waypoint::Point([1.5, 0.5]));
+    assert!(walk.mission.state().regions.is_empty());
+    let outlook = walk.step(4.0, [3.5, 0.5], Input::Arrived);
+    assert_eq!((&walk.mission.state().regions[..], outlook.remaining.len()), (&["wet".to_owned()][..], 1));
+}
+
+#[test]
 fn a_plan_for_a_world_that_has_since_become_unusable_is_not_driven() {
     let (task, _) = planned(&format!("{CORRIDOR}events: {{a: {{at: [10.5, 0.5]}}}}")).unwrap();
     let start = Waypoint::Point([0.5, 0.5]);

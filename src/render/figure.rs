@@ -4,8 +4,8 @@
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Figure {
-    /// What it is part of, so that a viewer can hide parts: `title`, `regions`, `route`, `start`, `events`, `skipped` or
-    /// `done`.
+    /// What it is part of, so that a viewer can hide parts: `title`, `regions`, `route`, `start`, `events`, `skipped`,
+    /// `reasons` or `done`.
     pub layer: &'static str,
     /// What it is, and where.
     pub form: Form,

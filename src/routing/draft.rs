@@ -77,7 +77,8 @@ impl Remainder {
     pub fn with_loaded_work_due(&self, instance: &Instance, past: &Past) -> Option<Remainder> {
         let loaded = past.events().map(|event| &instance.spec().events[event]).filter(|event| !event.load.is_empty());
         let needless_if = loaded.map(|event| event.when.given(known(instance, past)).negated());
-        let in_doubt: Vec<Formula> = needless_if.filter(|formula| !formula.is_always() && !formula.is_never()).collect();
+        let in_doubt: Vec<Formula> =
+            needless_if.filter(|formula| !formula.is_always() && !formula.is_never()).collect();
         (!in_doubt.is_empty()).then(|| Remainder { nogoods: [self.nogoods.clone(), in_doubt].concat(), ..self.clone() })
     }
 }

@@ -4,6 +4,7 @@ use crate::mission::machine::core::{Activity, Mission};
 use crate::mission::outlook::Phase;
 use crate::plan::miss::misses;
 use crate::plan::state::{DoneEvent, StartedEvent};
+use crate::sets::Regions;
 use crate::time::Time;
 use crate::wording::quoted;
 
@@ -59,6 +60,8 @@ impl Mission {
             return self.set_off();
         }
         self.stuck_since = None;
+        // Only now, as a course that is given up before its first leg is driven has taken the robot nowhere.
+        self.touch(self.course.as_ref().map_or(Regions::NONE, |course| course.regions_at_start));
         self.update_forecast();
         if self.course.as_ref().is_some_and(|course| course.next_event_place().is_some()) {
             self.activity = Activity::AtPlace { since: self.state.now };

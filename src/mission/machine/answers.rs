@@ -8,7 +8,6 @@ use crate::mission::protocol::Command;
 use crate::mission::splitting::Splitter;
 use crate::plan::answer::Answer;
 use crate::plan::miss::Miss;
-use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::routing::prize::Score;
 use crate::time::Time;
@@ -184,10 +183,6 @@ impl Mission {
             }
             _ => {
                 self.stand();
-                // The robot's position may have been moved out of the inflation, into a region.
-                if let Some(start) = plan.legs.first().and_then(|leg| leg.path.first()) {
-                    self.touch(Moves::new(&self.instance).regions_under(start));
-                }
                 self.course = Some(course);
                 self.abandoned = None;
             }
