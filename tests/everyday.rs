@@ -166,7 +166,7 @@ fn late_by(case: &Case, by: f64) -> Case {
         match rule {
             Rule::Deadline(_, time) | Rule::FinishBy(time) => *time += by,
             Rule::Windows(_, windows) => {
-                *windows = windows.iter().map(|&[opens, closes]| [opens, closes + by]).collect()
+                *windows = windows.iter().map(|&[opens, closes]| [opens, closes + by]).collect();
             }
             Rule::Timing(_, low, high) | Rule::Guard(_, low, high) => {
                 *low = low.map(|low| if low < 0.0 { low - by } else { low });

@@ -19,12 +19,31 @@ fn names(plan: &Plan) -> Vec<&str> {
     plan.events.iter().map(|event| &*event.name).collect()
 }
 
+fn event(keys: &str) -> String {
+    format!("events:\n  a: {{at: [1, 0], {keys}}}")
+}
+
+fn with(head: &str, keys: &str) -> String {
+    format!("{head}\n{}", event(keys))
+}
+
+fn many(count: usize, item: &dyn Fn(usize) -> String) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(", ")
+}
+
+fn assert_refused(cases: &[(String, u32, &str)]) {
+    for (rest, line, cause) in cases {
+        let error = Task::from_text(&format!("{CORRIDOR}{rest}")).expect_err(rest);
+        assert!(
+            error.diagnostic().line == Some(*line) && error.to_string().contains(cause),
+            "{error}\nlacks {cause:?}"
+        );
+    }
+}
+
 #[test]
-fn bad_uses_are_refused_with_the_line_and_the_cause() {
-    let event = |keys: &str| format!("events:\n  a: {{at: [1, 0], {keys}}}");
-    let with = |head: &str, keys: &str| format!("{head}\n{}", event(keys));
-    let many = |count: usize, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<Vec<_>>().join(", ");
-    let cases = [
+fn bad_windows_and_loads_are_refused_with_the_line_and_the_cause() {
+    assert_refused(&[
         (event("windows: [[0, 5], [9, 7]]"), 4, "event 'a': windows: the window [9, 7] closes before it opens"),
         (
             with("starts_at: 22:00", "windows: [23:00, 02:00]"),
@@ -53,6 +72,12 @@ fn bad_uses_are_refused_with_the_line_and_the_cause() {
         (event("load: [1, 2]"), 4, "expected a number, or numbers by kind"),
         (event("load: 1e7"), 4, "beyond the limit of 1000000"),
         (event(&format!("load: {{{}}}", many(17, &|kind| format!("k{kind}: 1")))), 4, "limit of 16 kinds"),
+    ]);
+}
+
+#[test]
+fn bad_worths_times_of_day_and_ends_are_refused_with_the_line_and_the_cause() {
+    assert_refused(&[
         (with("regions: {wet: {rect: [0, 0, 1, 1]}}\nchoices: {wet: 1}", ""), 4, "choices: 'wet' is a region too"),
         (with("choices: {restock: 1.5}", ""), 3, "a worth is a whole number from 0 to 1000000, and not 1.5"),
         (with("choices: [restock]", ""), 3, "expected names with their worths"),
@@ -81,11 +106,7 @@ fn bad_uses_are_refused_with_the_line_and_the_cause() {
         ),
         (with("end: dock", ""), 3, "end: unknown place 'dock'"),
         (with(&format!("end: [{}]", many(101, &|_| "[3, 0]".into())), ""), 3, "limit of 100 places"),
-    ];
-    for (rest, line, cause) in cases {
-        let error = Task::from_text(&format!("{CORRIDOR}{rest}")).expect_err(&rest);
-        assert!(error.diagnostic().line == Some(line) && error.to_string().contains(cause), "{error}\nlacks {cause:?}");
-    }
+    ]);
 }
 
 #[test]

@@ -58,7 +58,7 @@ impl Remainder {
             let relaxation = relaxations[bound.rule];
             match spec.rules[bound.rule].kind {
                 RuleKind::Windows { event, ref windows } => draft.add_windows(event, windows, relaxation),
-                RuleKind::FinishBy(time) => draft.remainder.finish_by = draft.from_now(time + relaxation.high),
+                RuleKind::FinishBy(time) => draft.remainder.finish_by = draft.counted_from_now(time + relaxation.high),
                 _ => draft.add_bound(bound, relaxation),
             }
         }
@@ -221,7 +221,7 @@ impl<'a> Draft<'a> {
     }
 
     /// For an upper limit.
-    fn from_now(&self, time: Time) -> Time {
+    fn counted_from_now(&self, time: Time) -> Time {
         if self.now == Time::ZERO { time } else { time - self.now + ROUNDING_OF_NOW }
     }
 
@@ -242,7 +242,7 @@ impl<'a> Draft<'a> {
         let duration = self.spec.events[event].duration;
         let of_the_end = |window: Opening| Window {
             earliest: window.opens + duration - self.now,
-            latest: self.from_now(window.closes),
+            latest: self.counted_from_now(window.closes),
         };
         let mut ends: Vec<Window> =
             relaxed.map(of_the_end).filter(|end| end.earliest.max(duration) <= end.latest).collect();

@@ -6,6 +6,7 @@ use super::{Best, Case, Past, Rule};
 
 /// `low <= sum of weight * end time <= high`, over positions in an order.
 type Row = (Vec<(usize, f64)>, f64, f64);
+type OrderAndWindows = (Vec<usize>, usize);
 
 struct Enumeration<'a> {
     case: &'a Case,
@@ -24,7 +25,7 @@ struct Enumeration<'a> {
     /// Only routes count that still meet every bound with legs this many times as long.
     slowdown: f64,
     /// For each order and choice of windows, travel times with which the LP found no schedule. Longer ones have none either.
-    refuted: HashMap<(Vec<usize>, usize), Vec<Vec<f64>>>,
+    refuted: HashMap<OrderAndWindows, Vec<Vec<f64>>>,
     /// Which choice of windows is being tried.
     window_choice: usize,
 }

@@ -117,11 +117,8 @@ impl Case {
                 }));
                 let terms = pairs.into_iter().flat_map(|[from, to]| span(from, to));
                 let from_the_start = random.random_bool(0.3).then_some((last, true, 1.0));
-                case.rules.push(Rule::Timing(
-                    terms.chain(from_the_start).collect(),
-                    None,
-                    Some(whole(random, 12..=36)),
-                ));
+                let terms = terms.chain(from_the_start).collect();
+                case.rules.push(Rule::Timing(terms, None, Some(whole(random, 12..=36))));
                 case.rules.extend((seed % 5 == 1).then(|| Rule::Earliest(3, whole(random, 5..=25))));
                 case.rules.extend(random.random_bool(0.3).then(|| Rule::Deadline(4, whole(random, 5..=25))));
             }

@@ -82,10 +82,10 @@ fn windows_of(spec: &Spec, name: &str) -> Vec<Window> {
     for rule in &spec.rules {
         match rule.kind {
             RuleKind::Earliest { event, time } if Some(event) == index => {
-                outer.get_or_insert(Window::OPEN).earliest = time
+                outer.get_or_insert(Window::OPEN).earliest = time;
             }
             RuleKind::Deadline { event, time } if Some(event) == index => {
-                outer.get_or_insert(Window::OPEN).latest = time
+                outer.get_or_insert(Window::OPEN).latest = time;
             }
             RuleKind::Windows { event, ref windows } if Some(event) == index => {
                 several.extend(windows.iter().map(|window| Window { earliest: window.opens, latest: window.closes }));

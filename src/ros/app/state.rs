@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use ctpo_planner::mission::SavedMission;
-use ctpo_planner::{Answer, Plan, Task};
+use ctpo_planner::{Answer, Task};
 
 use crate::context::{Context, WAITING_FOR_A_MAP};
 use crate::execution::Execution;

@@ -1,12 +1,12 @@
 //! How a mission is going, as a Progress message.
 
 use ctpo_planner::mission::{Estimate, Mission, Outlook, SavedMission};
-use ctpo_planner::{DoneEvent, Miss, MissionState};
+use ctpo_planner::render::time_of_day;
+use ctpo_planner::{DoneEvent, MissionState};
 use r2r::ctpo_planner::msg;
 use r2r::std_msgs::msg::Header;
 
 use crate::messages::common::{loads, miss, ros_text, ros_texts, slack_seconds};
-use ctpo_planner::render::time_of_day;
 
 pub fn of_mission(header: Header, task_name: &str, mission: &Mission, outlook: &Outlook) -> msg::Progress {
     msg::Progress {

@@ -206,14 +206,8 @@ impl<'a> Extender<'a> {
             self.zone_paths.clear();
             if !pruner.lags.is_empty() {
                 self.work += work_to_advance(parent.zone, mode);
-                if !self.zone_buffer.advance(
-                    &pruner.lags,
-                    &pruner.network.windows,
-                    parent.zone,
-                    travel.time,
-                    mode,
-                    opening,
-                ) {
+                let windows = &pruner.network.windows;
+                if !self.zone_buffer.advance(&pruner.lags, windows, parent.zone, travel.time, mode, opening) {
                     continue;
                 }
                 let axes = axes.get_or_insert_with(|| pruner.lags.axes_after(parent.zone.axes, mode, &self.key));

@@ -48,7 +48,8 @@ impl PricedWalks {
         let mut share = if earlier.is_some() { FIRST_SHARE / 2.0 } else { FIRST_SHARE };
         let mut fruitless = 0;
         for _ in 0..most_steps {
-            let Some((bound, excess)) = priced.bound(menu, budget)?.filter(|&(bound, _)| bound >= needed) else {
+            let found = priced.bound(menu, budget)?.filter(|found| found.points >= needed);
+            let Some(BoundAtPrices { points: bound, excess }) = found else {
                 return Ok(priced);
             };
             fruitless += 1;
@@ -80,9 +81,8 @@ impl PricedWalks {
         menu.points_of(offer) - menu.offers[offer].jobs.iter().map(|&job| self.prices[job]).sum::<Points>()
     }
 
-    /// Fills the table. It gives the bound on all routes and, for each job, how much more often the best walk visits it than
-    /// that bound assumes. `None` if there is no walk.
-    fn bound(&mut self, menu: &Menu, budget: &Budget) -> Result<Option<(Points, Vec<f64>)>, Halt> {
+    /// Fills the table. `None` if there is no walk.
+    fn bound(&mut self, menu: &Menu, budget: &Budget) -> Result<Option<BoundAtPrices>, Halt> {
         self.walks.fill(&self.prices, budget)?;
         self.work += self.walks.work_per_fill;
         let problem = menu.problem();
@@ -100,8 +100,15 @@ impl PricedWalks {
             if self.walks.has(job) { f64::from(visits) - f64::from(is_assumed) } else { 0.0 }
         };
         let excess = self.walks.visits(first, &self.prices).into_iter().enumerate().map(excess).collect();
-        Ok(Some((first.points + of_offers - of_certain_jobs, excess)))
+        Ok(Some(BoundAtPrices { points: first.points + of_offers - of_certain_jobs, excess }))
     }
+}
+
+struct BoundAtPrices {
+    /// No route earns more.
+    points: Points,
+    /// For each job, how much more often the best walk visits it than the bound assumes.
+    excess: Vec<f64>,
 }
 
 /// Roughly what its time is worth, and no more than its share of its offer.
