@@ -1,12 +1,19 @@
 cmake_minimum_required(VERSION 3.21)
 project(ctpo_planner)
 
+# r2r's build script would panic on it, minutes in.
+if("$ENV{ROS_DISTRO}" STREQUAL "kilted")
+  message(FATAL_ERROR "ctpo_planner is made for ROS 2 Jazzy. It cannot be built on Kilted, which its Rust bindings "
+    "(r2r 0.9.7) do not support. The ctpo command needs no ROS: cargo install --locked --path .")
+endif()
+
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
 
 # r2r does not follow dependencies between messages, so all are listed.
-set(message_packages std_msgs std_srvs geometry_msgs nav_msgs sensor_msgs visualization_msgs tf2_msgs rosgraph_msgs)
+set(message_packages
+  std_msgs std_srvs geometry_msgs nav_msgs sensor_msgs visualization_msgs tf2_msgs rosgraph_msgs diagnostic_msgs)
 foreach(package IN LISTS message_packages)
   find_package(${package} REQUIRED)
 endforeach()
@@ -29,7 +36,7 @@ endif()
 set(source "${CMAKE_CURRENT_SOURCE_DIR}")
 set(binary "${CMAKE_CURRENT_BINARY_DIR}")
 file(GLOB messages RELATIVE "${source}" CONFIGURE_DEPENDS "${source}/msg/*.msg")
-file(GLOB services RELATIVE "${source}/msg" CONFIGURE_DEPENDS "${source}/msg/srv/*.srv")
+file(GLOB services RELATIVE "${source}/msg" CONFIGURE_DEPENDS "${source}/msg/srv/*.srv" "${source}/msg/action/*.action")
 list(TRANSFORM services PREPEND "${source}/msg:" OUTPUT_VARIABLE rooted_services)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} ${rooted_services} DEPENDENCIES std_msgs geometry_msgs nav_msgs)
 
@@ -76,5 +83,16 @@ foreach(tool send_task demo_world)
   install(PROGRAMS tools/${tool}.py DESTINATION lib/${PROJECT_NAME} RENAME ${tool})
 endforeach()
 install(DIRECTORY launch config examples DESTINATION share/${PROJECT_NAME})
+
+# For `colcon test`. The node's tests keep their traffic on loopback, so they cannot reach a robot.
+if(BUILD_TESTING)
+  add_test(NAME library WORKING_DIRECTORY "${source}"
+    COMMAND "${CMAKE_COMMAND}" -E env "CARGO_TARGET_DIR=${CARGO_TARGET_DIR}" "${CARGO}" test --release --locked)
+  add_test(NAME node WORKING_DIRECTORY "${source}"
+    COMMAND "${source}/scripts/loopback" bash -c "PATH=\"$0:$PATH\" python3 -m pytest -q -p no:cacheprovider tests/ros"
+      "${CMAKE_INSTALL_PREFIX}/lib/${PROJECT_NAME}")
+  set_tests_properties(library node PROPERTIES TIMEOUT 3600)
+endif()
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -5,7 +5,7 @@ COMMON := source scripts/common.sh;
 ROS := scripts/loopback scripts/ros
 EXAMPLE ?= hospital
 
-.PHONY: build demo test test-rust test-ros test-nav2 lint bench bench-ros
+.PHONY: build demo test test-rust test-ros test-nav2 test-install lint bench bench-ros
 
 build:
 	@scripts/build
@@ -25,6 +25,10 @@ test-ros: build
 # Not part of `make test`: it needs an installed Nav2, and runs in real time.   make test-nav2 [ARGS="-k doors"]
 test-nav2: build
 	$(ROS) python3 -m pytest -q -rP --show-capture=stdout -p no:cacheprovider tests/nav2 $(ARGS)
+
+# Not part of `make test`: it needs a git checkout, and compiles the command twice more.
+test-install:
+	@scripts/check_install
 
 lint: build
 	@scripts/setup linters

@@ -1,13 +1,15 @@
-"""Sends the node 1,000 mixed good and bad tasks and maps, and reports its memory and its idle load."""
+"""Sends the node 1,000 mixed good and bad tasks and maps, and then 1,000 goals. It reports memory and idle load."""
 
 import os
 import random
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import rclpy
-from harness import Planner, grid, hard_task, spin_for
+from controller import Controller
+from harness import Goals, Planner, grid, hard_task, spin_for
 
 ROUNDS = 1000
 
@@ -50,24 +52,46 @@ def one_round(planner: Planner, rng: random.Random, name: str) -> None:
     planner.wait("plan", lambda plan: plan.status in ("optimal", "infeasible"), task_name=name)
 
 
+def one_goal(goals: Goals, rng: random.Random, name: str) -> None:
+    """It completes, cannot be read, has no plan, is cancelled, or is replaced with its result never fetched."""
+    kind = rng.randrange(5)
+    far = good_task(rng, name)
+    handle = goals.send(["events: {}", "evnts", "events: {a: {at: [9, 1], deadline: 0}}", far, far][kind])
+    if kind == 3:
+        goals.cancel(handle)
+    if kind < 4:
+        goals.result(handle)
+    goals.feedback.clear()
+
+
+def stays_flat(pid: int, what: str, once: Callable[[str], None], rest: Callable[[], object]) -> bool:
+    sizes = []
+    for number in range(1, ROUNDS + 1):
+        once(f"t{number}")
+        if number % 100 == 0:
+            spin_for(0.5)
+            sizes.append(resident_mb(pid))
+            print(f"after {number:4} {what}: {sizes[-1]:.0f} MB", flush=True)
+    rest()
+    before = cpu_seconds(pid)
+    spin_for(20)
+    load = (cpu_seconds(pid) - before) / 20
+    print(f"idle: {load:.1%} of a core")
+    return load < 0.03 and max(sizes[5:]) < 1.15 * max(sizes[:5])
+
+
 def main() -> bool:
     rclpy.init(args=[])
     planner, rng = Planner(), random.Random(0)
     try:
-        planner.start("--log-level", "error", mission__drive="true").send_map(grid([], 600, 400, 0.05))
-        pid, sizes = planner.process.pid, []
-        for number in range(1, ROUNDS + 1):
-            one_round(planner, rng, f"t{number}")
-            if number % 100 == 0:
-                spin_for(0.5)
-                sizes.append(resident_mb(pid))
-                print(f"after {number:4} rounds: {sizes[-1]:.0f} MB", flush=True)
-        before = cpu_seconds(pid)
-        spin_for(20)
-        load = (cpu_seconds(pid) - before) / 20
-        print(f"idle: {load:.1%} of a core")
-        one_round(planner, random.Random(0), "last")
-        return planner.stop(signal.SIGTERM) == 0 and load < 0.03 and max(sizes[5:]) < 1.15 * max(sizes[:5])
+        planner.start("--log-level", "error", mission__drive="true", transform_timeout=1e6)
+        planner.send_map(grid([], 600, 400, 0.05))
+        pid = planner.process.pid
+        with_tasks = stays_flat(pid, "rounds", lambda name: one_round(planner, rng, name), lambda: None)
+        Controller(planner)
+        goals = Goals(planner)
+        with_goals = stays_flat(pid, "goals", lambda name: one_goal(goals, rng, name), lambda: planner.call("cancel"))
+        return planner.stop(signal.SIGTERM) == 0 and with_tasks and with_goals
     finally:
         planner.close()
 

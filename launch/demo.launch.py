@@ -11,7 +11,7 @@ from launch_ros.substitutions import FindPackageShare
 # The demo starts by itself, so it must share no name with a real robot on the same network.
 SEALED_OFF = {
     "namespace": "ctpo_demo",
-    "remappings": [("/tf", "tf"), ("/tf_static", "tf_static"), ("/clock", "clock")],
+    "remappings": [("/tf", "tf"), ("/tf_static", "tf_static"), ("/clock", "clock"), ("/diagnostics", "diagnostics")],
 }
 
 
@@ -29,7 +29,7 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             DeclareLaunchArgument(
-                "example", default_value="hospital", choices=["hospital", "warehouse", "rover", "meals"]
+                "example", default_value="hospital", choices=["hospital", "warehouse", "rover", "meals", "lanes"]
             ),
             DeclareLaunchArgument("drive", default_value="true", description="Carry the plan out; needs nav2_msgs"),
             DeclareLaunchArgument("rviz", default_value="true"),

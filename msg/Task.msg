@@ -16,3 +16,4 @@ float64[<=1] deadline     # for the whole mission
 string deadline_at        # a time of day such as "17:00", in place of `deadline`
 string starts_at          # the local time at time 0: a time of day, or "now". Other times of day need it.
 Choice[] choices
+bool on_route_graph       # plan on the node's graph_file; a place may then be the id of a node

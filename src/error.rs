@@ -92,6 +92,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn advising(mut self, advice: &str) -> Error {
+        self.diagnostic.message += &format!("; {advice}");
+        self
+    }
+
     pub(crate) fn diagnostic_mut(&mut self) -> &mut Diagnostic {
         &mut self.diagnostic
     }

@@ -17,6 +17,34 @@ pub(crate) fn part_way(from: Point, to: Point, taken: f64, steps: f64) -> Point 
     [from[0] + (to[0] - from[0]) * taken / steps, from[1] + (to[1] - from[1]) * taken / steps]
 }
 
+/// The point of a segment that is nearest to `point`. Where that is an end, it is that end exactly.
+pub(crate) fn nearest_on_segment(point: Point, from: Point, to: Point) -> Point {
+    let along = (point[0] - from[0]) * (to[0] - from[0]) + (point[1] - from[1]) * (to[1] - from[1]);
+    let whole = distance(from, to).powi(2);
+    match along {
+        _ if along <= 0.0 => from,
+        _ if along >= whole => to,
+        _ => part_way(from, to, along, whole),
+    }
+}
+
+pub(crate) fn distance_to_segment(point: Point, from: Point, to: Point) -> f64 {
+    distance(point, nearest_on_segment(point, from, to))
+}
+
+/// 0 if they cross.
+pub(crate) fn distance_between_segments(one: [Point; 2], other: [Point; 2]) -> f64 {
+    let parts = |[from, to]: [Point; 2], ends: [Point; 2]| {
+        let [first, second] = ends.map(|[x, y]| (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0]));
+        first * second < 0.0
+    };
+    if parts(one, other) && parts(other, one) {
+        return 0.0;
+    }
+    let gaps = |ends: [Point; 2], [from, to]: [Point; 2]| ends.map(|end| distance_to_segment(end, from, to));
+    gaps(one, other).into_iter().chain(gaps(other, one)).fold(f64::INFINITY, f64::min)
+}
+
 /// Each side of a polygon, as its two ends.
 pub(crate) fn sides(corners: &[Point]) -> impl Iterator<Item = [Point; 2]> + '_ {
     corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
@@ -50,6 +78,15 @@ impl Extent {
             extent.high = [extent.high[0].max(x), extent.high[1].max(y)];
         }
         extent
+    }
+
+    /// Larger by `margin` on every side.
+    pub fn padded(self, margin: f64) -> Extent {
+        Extent { low: self.low.map(|low| low - margin), high: self.high.map(|high| high + margin) }
+    }
+
+    pub fn meets(&self, other: &Extent) -> bool {
+        (0..2).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
     }
 
     pub fn width(&self) -> f64 {

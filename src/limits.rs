@@ -2,6 +2,10 @@
 
 pub(crate) const TEXT_BYTES: usize = 32 << 20;
 pub(crate) const MAP_YAML_BYTES: usize = 1 << 20;
+pub(crate) const WAYPOINT_BYTES: usize = 4 << 20;
+pub(crate) const WAYPOINT_LINES: usize = 50_000;
+/// The nodes and edges of a route graph.
+pub(crate) const GRAPH_FEATURES: usize = 100_000;
 pub(crate) const PLAN_BYTES: usize = 512 << 20;
 pub(crate) const IMAGE_BYTES: usize = 512 << 20;
 pub(crate) const NESTING: usize = 32;

@@ -51,7 +51,7 @@ fn the_exit_status_and_the_json_tell_the_outcome() {
 
 #[test]
 fn the_examples_are_proven_verified_and_rehearsed() {
-    for example in ["hospital", "warehouse", "rover", "meals"].map(|name| format!("examples/{name}.yaml")) {
+    for example in ["hospital", "warehouse", "rover", "meals", "lanes"].map(|name| format!("examples/{name}.yaml")) {
         let (_, plan) = json_of(&["plan", &example], "");
         let (status, run) = json_of(&["simulate", &example], "");
         assert_eq!(

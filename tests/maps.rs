@@ -60,6 +60,41 @@ fn modes_negate_colour_and_alpha_follow_nav2() {
 }
 
 #[test]
+fn maps_from_other_machines_and_other_savers_load_with_a_word_on_what_was_assumed() {
+    let image = &images()[0];
+    let task = Task::from_text("start: [1.75, 2.75]\nevents: {}").unwrap();
+    let warning_of = |old: &str, new: &str| {
+        let mut planner = Planner::new();
+        planner.set_map(load(&DESCRIPTION.replace(old, new), image).unwrap_or_else(|error| panic!("{error}")));
+        planner.plan(&task, &Options::default()).unwrap().warnings[0].to_string()
+    };
+    for path in ["/media/robot/map.img", r"C:\Users\me\map.img", r#""D:\new\map.img""#, "../old/MAP.IMG"] {
+        assert!(warning_of("map.img", path).contains("so the image beside this file is used"), "{path}");
+    }
+    for yaw in ["-nan", ".NaN"] {
+        assert!(
+            warning_of("0]", &format!("{yaw}]")).contains(":3: the origin's yaw is not a number, and is taken as 0")
+        );
+    }
+    assert!(warning_of("extra", "resolution: 9\nextra").contains(":7: the key 'resolution' is repeated"));
+    assert!(warning_of("0.65", "65").contains(":5: occupied_thresh is 65, which exceeds 1"));
+    assert!(warning_of("0.196", "0.7").contains("the two may be swapped"));
+
+    let refusal = |old: &str, new: &str| load(&DESCRIPTION.replace(old, new), image).unwrap_err().to_string();
+    assert!(refusal("0]", "0, 0]").contains("found a list of 4"));
+    assert!(refusal("origin", "Origin").contains(":3: missing field `origin`; Nav2 needs its keys in lower case"));
+    assert!(refusal("[1,", "[nan,").contains("must be finite"));
+}
+
+#[test]
+fn a_jpeg_is_read() {
+    let halves = GrayImage::from_fn(16, 8, |x, _| image::Luma([if x < 8 { 0 } else { 254 }]));
+    let [jpeg, png] =
+        [ImageFormat::Jpeg, ImageFormat::Png].map(|format| load(DESCRIPTION, &encoded(halves.clone(), format)));
+    assert_eq!(jpeg.unwrap(), png.unwrap());
+}
+
+#[test]
 fn a_bad_map_is_refused_with_its_line_and_cause() {
     let refusal =
         |old: &str, new: &str, image: &[u8]| load(&DESCRIPTION.replace(old, new), image).unwrap_err().to_string();

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -105,6 +106,26 @@ def rover() -> Drawing:
     return drawing
 
 
+def save_warehouse_lanes() -> None:
+    """A Nav2 route graph: three two-way cross aisles, six aisles that are one-way in turn, and a parking bay."""
+    points = [[x, round(1.2 + 3.1 * row, 1)] for row in range(6) for x in (5.0, 15.25, 26.0)] + [[1.5, 1.2]]
+    across = [(node, node + 3) for node in range(15)] + [(18, 0)]
+    aisles = [(node, node + 1) if node // 3 % 2 == 0 else (node + 1, node) for node in range(18) if node % 3 < 2]
+    parts: list[tuple[dict[str, object], dict[str, object]]] = [
+        ({"frame": "map"}, {"type": "Point", "coordinates": point}) for point in points
+    ]
+    for start, end in across + [(end, start) for start, end in across] + aisles:
+        line = {"type": "LineString", "coordinates": [points[start], points[end]]}
+        parts.append(({"startid": start, "endid": end}, dict(line)))
+    features = [
+        json.dumps({"type": "Feature", "properties": {"id": number} | properties, "geometry": geometry})
+        for number, (properties, geometry) in enumerate(parts)
+    ]
+    text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+    Path(__file__).with_name("warehouse.geojson").write_text(text)
+
+
 if __name__ == "__main__":
     for draw in hospital, warehouse, rover:
         draw().save(draw.__name__)
+    save_warehouse_lanes()

@@ -12,6 +12,7 @@ Examples:
   ctpo plan task.yaml                   the timetable of the best plan
   ctpo plan task.yaml --svg plan.svg    and a picture of it
   ctpo plan - --json < task.yaml        from standard input, as JSON
+  ctpo import waypoints.csv             a task to start from
   ctpo graph task.yaml | dot -Tpng -o task.png
 
 Exit status: 0 success, 1 internal error, 2 bad input, 3 infeasible (or invalid, or missed), 4 stopped without a plan.";
@@ -80,6 +81,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Turn a list of waypoints into a task to start from
+    Import(Importing),
     /// Print the JSON Schema of task files, for editors
     Schema,
     /// Print a completion script for a shell
@@ -120,6 +123,31 @@ pub struct Input {
     /// The speed mask's limits are metres a second, not percent
     #[arg(long, help_heading = "World")]
     pub speed_absolute: bool,
+}
+
+#[derive(Args)]
+pub struct Importing {
+    /// Waypoints as RViz saves them, a CSV file, or a list in YAML or JSON; or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub waypoints: PathBuf,
+    /// The headings are degrees
+    #[arg(long, conflicts_with = "radians")]
+    pub degrees: bool,
+    /// The headings are radians
+    #[arg(long)]
+    pub radians: bool,
+    /// What the columns hold, as in name,x,y,yaw; _ leaves one out
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub columns: Vec<String>,
+    /// Let the planner choose the order
+    #[arg(long)]
+    pub any_order: bool,
+    /// The Nav2 map YAML that the task is to name
+    #[arg(long, value_hint = ValueHint::FilePath)]
+    pub map: Option<PathBuf>,
+    /// Write to this new file in place of standard output
+    #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -14,6 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::arguments::{Arguments, Command, GraphFormat, Input};
 use crate::exit::{Exit, Failure};
+use crate::import::import;
 use crate::input::{Loaded, is_stdin, load, load_plan};
 use crate::terminal::{clear_progress, print, show_progress, warn};
 
@@ -33,6 +34,7 @@ pub fn run(command: Command, began: Instant) -> Result<Exit, Failure> {
         Command::Simulate { input, solving, slowdown, json } => {
             simulate(&load(&input)?, &solving.options(), slowdown, json)
         }
+        Command::Import(importing) => import(&importing),
         Command::Schema => {
             print(Task::SCHEMA)?;
             Ok(Exit::Success)

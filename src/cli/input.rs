@@ -8,7 +8,7 @@ use ctpo_planner::{Map, Plan, Planner, SpeedMask, Task};
 use crate::arguments::Input;
 use crate::exit::Failure;
 
-const STDIN_NAME: &str = "<stdin>";
+pub const STDIN_NAME: &str = "<stdin>";
 
 /// A task, and a planner with the map and the masks for it.
 pub struct Loaded {
@@ -25,13 +25,19 @@ pub fn load(input: &Input) -> Result<Loaded, Failure> {
         if is_stdin(&input.task) { Task::from_reader(io::stdin(), STDIN_NAME)? } else { Task::from_file(&input.task)? };
     let mut planner = Planner::new();
     if let Some(path) = &input.map {
-        if !task.uses_map() {
+        if !task.uses_map() && !task.uses_route_graph() {
             return Err(Failure::bad_input("--map replaces a task's map, but this task has a grid, graph or matrix"));
         }
         planner.set_map(Map::from_file(path)?);
     }
     if !task.has_geometry() && (input.keepout.is_some() || input.speed_mask.is_some()) {
         return Err(Failure::bad_input("a mask needs a map or a grid, but this task has a graph or matrix"));
+    }
+    if task.uses_route_graph() && input.speed_mask.is_some() {
+        return Err(Failure::bad_input("a speed mask does nothing on a route graph; give its edges limits instead"));
+    }
+    if task.uses_route_graph() && input.keepout.is_some() && planner.map_for(&task)?.is_none() {
+        return Err(Failure::bad_input("on a route graph, a keepout mask needs a map too"));
     }
     if let Some(path) = &input.keepout {
         planner.set_keepout_mask(Some(Map::from_file(path)?));

@@ -1,11 +1,12 @@
 //! The `ctpo` command. It uses only the library's public interface.
 //!
-//! [`arguments`] declares the command line, [`commands`] carries each command out, [`input`] loads the task and its map,
-//! and [`terminal`] does the printing. [`exit`] says how the process ends.
+//! [`arguments`] declares the command line, [`commands`] and [`import`] carry each command out, [`input`] loads the task
+//! and its map, and [`terminal`] does the printing. [`exit`] says how the process ends.
 
 mod arguments;
 mod commands;
 mod exit;
+mod import;
 mod input;
 mod terminal;
 

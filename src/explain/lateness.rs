@@ -3,7 +3,7 @@
 use crate::budget::Halt;
 use crate::explain::bisection::{LeastAmount, refused_items};
 use crate::explain::prober::{EFFORTS, Prober, Verdict};
-use crate::plan::miss::misses;
+use crate::plan::miss::{Miss, misses};
 use crate::plan::past::Past;
 use crate::routing::relaxation::{Limits, Relaxation};
 use crate::routing::remainder::Remainder;
@@ -34,10 +34,7 @@ pub(crate) fn find_least_late(prober: &Prober<'_>) -> Result<bool, Halt> {
 /// It takes on the greatest worth that makes no miss worse than it is without.
 fn add_optional_work(prober: &Prober<'_>, mut relaxations: Vec<Relaxation>, without: &Itinerary) -> Result<(), Halt> {
     let Prober { instance, past, .. } = prober;
-    let spec = instance.spec();
-    let mut occurrences = past.done_and_due(spec, past.touched | without.touched());
-    occurrences.extend(without.occurrences(spec, past.now));
-    let missed = misses(spec, &occurrences, past.now + without.makespan);
+    let missed = misses_of(prober, without);
     for (rule, relaxation) in relaxations.iter_mut().enumerate() {
         let by = missed.iter().find(|miss| miss.rule == Some(rule)).and_then(|miss| miss.by).unwrap_or_default();
         relaxation.low = relaxation.low.min(by);
@@ -47,6 +44,14 @@ fn add_optional_work(prober: &Prober<'_>, mut relaxations: Vec<Relaxation>, with
         lock(prober.findings).least_late = Some(best);
     }
     Ok(())
+}
+
+/// Of the rules as they are written.
+pub(super) fn misses_of(Prober { instance, past, .. }: &Prober<'_>, itinerary: &Itinerary) -> Vec<Miss> {
+    let spec = instance.spec();
+    let mut occurrences = past.done_and_due(spec, past.touched | itinerary.touched());
+    occurrences.extend(itinerary.occurrences(spec, past.now));
+    misses(spec, &occurrences, past.now + itinerary.makespan)
 }
 
 /// `None` if no lateness will do.

@@ -1,18 +1,19 @@
 //! Warns of what is legal in a task but probably not meant.
 
 use crate::error::{Diagnostic, Line};
+use crate::explain::mistakes::likely_mistakes;
 use crate::sets::Regions;
 use crate::task::formula::Assignment;
 use crate::task::load::Amount;
 use crate::task::rule::RuleKind;
 use crate::task::spec::{Event, Spec};
 use crate::wording::quoted;
-use crate::world::grid::cells::Grid;
+use crate::world::dts::World;
 use crate::world::grid::raster::is_thin;
 
 /// `certain` holds the regions that every route touches.
-pub(crate) fn lint(spec: &Spec, grid: Option<&Grid>, certain: Regions) -> Vec<Diagnostic> {
-    let mut linter = Linter { spec, grid, warnings: Vec::new() };
+pub(crate) fn lint(spec: &Spec, world: Option<&World>, certain: Regions) -> Vec<Diagnostic> {
+    let mut linter = Linter { spec, world, warnings: likely_mistakes(spec) };
     linter.check_regions();
     linter.check_events(certain);
     linter.check_choices();
@@ -23,8 +24,8 @@ pub(crate) fn lint(spec: &Spec, grid: Option<&Grid>, certain: Regions) -> Vec<Di
 
 struct Linter<'a> {
     spec: &'a Spec,
-    /// `None` in a graph or matrix, and if the task has no map.
-    grid: Option<&'a Grid>,
+    /// `None` if the task has no map.
+    world: Option<&'a World>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -35,10 +36,8 @@ impl Linter<'_> {
 
     fn is_vacant(&self, region: usize) -> bool {
         let declared = &self.spec.regions[region];
-        match self.grid {
-            Some(grid) => grid.vacant.has(region),
-            None => declared.shapes.is_empty() && declared.states.is_empty(),
-        }
+        self.world.is_some_and(|world| world.vacant().has(region))
+            || declared.shapes.is_empty() && declared.states.is_empty()
     }
 
     fn is_read(&self, clock: usize) -> bool {
@@ -55,7 +54,7 @@ impl Linter<'_> {
             if !used.has(index) {
                 self.warn(region.line, format!("region {name} is unused: no event's 'when' names it"));
             }
-            if let Some(size) = self.grid.map(|grid| grid.lattice().resolution)
+            if let Some(size) = self.world.and_then(World::grid).map(|grid| grid.lattice().resolution)
                 && region.shapes.iter().any(|shape| is_thin(shape, size))
             {
                 let message =
@@ -123,7 +122,7 @@ impl Linter<'_> {
 
     fn check_events(&mut self, certain: Regions) {
         let possible: Regions = (0..self.spec.regions.len()).filter(|&region| !self.is_vacant(region)).collect();
-        for event in &self.spec.events {
+        for event in self.spec.events.iter().filter(|event| !event.is_skipped) {
             let name = quoted(&event.name);
             let when = event.when.given(Assignment { touched: certain, untouched: Regions::NONE });
             if !when.may_hold(possible | self.spec.choice_set()) {

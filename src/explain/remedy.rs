@@ -38,8 +38,10 @@ struct Remedy {
     amount: LeastAmount,
 }
 
-/// For each rule of a conflict, the least relaxation of one of its sides that makes the whole task feasible.
+/// For each rule of a conflict, the least relaxation of one of its sides that gives some rules a plan.
 pub(super) struct RemedySearch {
+    /// Those rules are the ones that this does not drop.
+    among: Vec<Relaxation>,
     remedies: Vec<Remedy>,
     /// The pending events that the conflict names.
     suspects: Set,
@@ -47,7 +49,7 @@ pub(super) struct RemedySearch {
 
 impl RemedySearch {
     /// The conflict is the rules that `conflict` does not drop.
-    pub fn new(prober: &Prober<'_>, conflict: &[Relaxation]) -> RemedySearch {
+    pub fn new(prober: &Prober<'_>, conflict: &[Relaxation], among: Vec<Relaxation>) -> RemedySearch {
         let spec = prober.instance.spec();
         let mut remedies = Vec::new();
         for (member, rule) in (0..conflict.len()).filter(|&rule| !conflict[rule].dropped).enumerate() {
@@ -62,7 +64,17 @@ impl RemedySearch {
         }
         let named = named_by_some_rule(&prober.remainder(conflict));
         // With all its rules, a remainder may have a stand-in for each event that is done as well.
-        RemedySearch { remedies, suspects: Set::of(spec.events.len(), named.iter()) }
+        RemedySearch { among, remedies, suspects: Set::of(spec.events.len(), named.iter()) }
+    }
+
+    /// The rule's least relaxation, if that is known to the millisecond.
+    pub fn least(&self, rule: usize) -> Option<Relaxation> {
+        let exact = self.remedies.iter().filter(|remedy| remedy.rule == rule).filter_map(|remedy| {
+            let enough =
+                remedy.amount.enough.filter(|&enough| enough - remedy.amount.too_little <= Time::MILLISECOND)?;
+            Some(remedy.side.moved_by(enough))
+        });
+        exact.min_by_key(Relaxation::amount)
     }
 
     pub fn has_any(&self) -> bool {
@@ -71,7 +83,7 @@ impl RemedySearch {
 
     pub fn narrow(&mut self, prober: &Prober<'_>, effort: Work) -> Result<(), Halt> {
         for remedy in &mut self.remedies {
-            let mut relaxations = Relaxation::none(prober.instance.spec());
+            let mut relaxations = self.among.clone();
             remedy.amount.narrow(|amount| {
                 let relaxation = remedy.side.moved_by(amount);
                 relaxations[remedy.rule] = relaxation;

@@ -4,15 +4,16 @@ use crate::budget::Halt;
 use crate::explain::bisection::refused_items;
 use crate::explain::findings::Findings;
 use crate::explain::prober::Prober;
-use crate::routing::remainder::Remainder;
+use crate::routing::direction::Direction;
+use crate::routing::remainder::{Pending, Remainder};
 use crate::solve::request::Aim;
 use crate::sync::lock;
-use crate::world::state::State;
+use crate::world::state::{ANYWHERE, State};
 use crate::world::way::WayQuery;
 
 /// `remainder` has no rules left.
 pub(super) fn blame_places(prober: &Prober<'_>, remainder: &Remainder) -> Result<(), Halt> {
-    let reachable = reachable_states(prober, remainder)?;
+    let reachable = joined_states(prober, remainder, &[remainder.start], Direction::Forwards)?;
     let is_cut_off = |pending: usize| !remainder.pending[pending].states.iter().any(|state| reachable.contains(state));
     let all: Vec<usize> = (0..remainder.pending.len()).collect();
     let enough_alone =
@@ -33,19 +34,38 @@ pub(super) fn blame_places(prober: &Prober<'_>, remainder: &Remainder) -> Result
     Ok(())
 }
 
-/// Of the states that a route may stop at, those that some legs lead to from the start.
-fn reachable_states(prober: &Prober<'_>, remainder: &Remainder) -> Result<Vec<State>, Halt> {
+/// For a conflict in which the route may have to end somewhere.
+pub(super) fn note_dead_ends(prober: &Prober<'_>, conflict: &Remainder) -> Result<(), Halt> {
+    if conflict.ends != [ANYWHERE] {
+        let with_a_way = joined_states(prober, conflict, &conflict.ends, Direction::Backwards)?;
+        let is_dead_end = |pending: &&Pending| {
+            pending.when.is_always() && !pending.states.iter().any(|state| with_a_way.contains(state))
+        };
+        lock(prober.findings).dead_ends =
+            conflict.pending.iter().filter(is_dead_end).filter_map(|pending| pending.event).collect();
+    }
+    Ok(())
+}
+
+/// Of the states that a route may stop at, those that some legs lead to from `roots` or, backwards, from which they lead there.
+fn joined_states(
+    prober: &Prober<'_>,
+    remainder: &Remainder,
+    roots: &[State],
+    direction: Direction,
+) -> Result<Vec<State>, Halt> {
     let mut states: Vec<State> = remainder.states().collect();
     states.sort_unstable();
     states.dedup();
     let legs = prober.finder.legs(&states, WayQuery::default(), prober.budget)?;
-    let mut is_reached: Vec<bool> = states.iter().map(|&state| state == remainder.start).collect();
+    let mut is_reached: Vec<bool> = states.iter().map(|state| roots.contains(state)).collect();
     let mut to_visit: Vec<usize> = (0..states.len()).filter(|&stop| is_reached[stop]).collect();
     let mut reachable = Vec::new();
     while let Some(from) = to_visit.pop() {
         reachable.push(states[from]);
         for (to, is_reached) in is_reached.iter_mut().enumerate() {
-            if !*is_reached && legs.quickest(from, to).is_finite() {
+            let time = if direction == Direction::Forwards { legs.quickest(from, to) } else { legs.quickest(to, from) };
+            if !*is_reached && time.is_finite() {
                 *is_reached = true;
                 to_visit.push(to);
             }

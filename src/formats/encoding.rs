@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Line, Result};
+use crate::error::{Diagnostic, Error, Line, Result};
 use crate::wording::normalised;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -11,7 +11,14 @@ const DOS_END_OF_FILE: char = '\u{1a}';
 pub(super) struct Decoded {
     pub text: String,
     /// The first line that is not UTF-8, if Windows-1252 had to be assumed.
-    pub guessed_at: Line,
+    guessed_at: Line,
+}
+
+impl Decoded {
+    pub fn warning(&self) -> Option<Diagnostic> {
+        let message = "the text is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong";
+        self.guessed_at.map(|line| Diagnostic::new(Some(line), message))
+    }
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {

@@ -2,13 +2,32 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
+/// The file that a user means by `path`: relative to `folder` or, after `~/`, to their home.
+pub(super) fn resolve(folder: &Path, path: &Path) -> PathBuf {
+    let as_written = folder.join(path);
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(in_home), Some(home)) if !as_written.exists() => home.join(in_home),
+        _ => as_written,
+    }
+}
+
+/// The file of that name in a folder, or else the only one whose name differs just in case, as it may on Windows.
+pub(super) fn find_by_name(folder: &Path, name: &str) -> Option<PathBuf> {
+    if folder.join(name).is_file() {
+        return Some(folder.join(name));
+    }
+    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten();
+    let mut alike = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
+    alike.next().filter(|_| alike.next().is_none()).map(|entry| folder.join(entry.file_name()))
+}
+
 pub(super) fn read_file(path: &Path, most_bytes: usize) -> Result<Vec<u8>> {
     let read = || {
-        let file = File::open(path).map_err(unreadable)?;
+        let file = File::open(resolve(Path::new(""), path)).map_err(unreadable)?;
         let size = file.metadata().map_or(0, |metadata| metadata.len() as usize);
         check_size(size, most_bytes)?;
         read_into(Vec::with_capacity(size), file, most_bytes)
@@ -41,7 +60,7 @@ fn unreadable(error: io::Error) -> Error {
 /// Replaces the file at `path`, whole or not at all. It follows links, and keeps the file's permissions.
 pub fn replace_file(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
     let path = path.as_ref();
-    write_and_rename(path, contents.as_ref())
+    write_and_rename(&resolve(Path::new(""), path), contents.as_ref())
         .map_err(|error| Error::input(format!("cannot be written: {error}")).in_file(path))
 }
 

@@ -87,8 +87,9 @@ pub(super) fn read_occupancy(path: &Path, shading: &Shading) -> Result<Occupancy
 
 /// It checks the size before it decodes, as a small file may claim a huge image.
 fn read_image(path: &Path) -> Result<DynamicImage> {
-    let refuse =
-        |error: &dyn Display| Error::input(format!("not a usable PGM, PNG or BMP image: {error}")).in_file(path);
+    let refuse = |error: &dyn Display| {
+        Error::input(format!("not a usable PGM, PNG or BMP image, nor a JPEG one: {error}")).in_file(path)
+    };
     let bytes = read_file(path, limits::IMAGE_BYTES)?;
     let reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| refuse(&error))?;
     let decoder = reader.into_decoder().map_err(|error| refuse(&error))?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, Within};
-use crate::formats::files::{read_file, replace_file};
+use crate::formats::files::{read_file, replace_file, resolve};
 use crate::formats::task::api::rebuild;
 use crate::limits;
 use crate::mission::outlook::Phase;
@@ -36,7 +36,7 @@ struct StateFile {
 impl SavedMission {
     /// Reads what [`SavedMission::save`] wrote, in this release or an earlier one. `None` if there is no such file.
     pub fn load(path: impl AsRef<Path>) -> Result<Option<SavedMission>> {
-        let path = path.as_ref();
+        let path = &resolve(Path::new(""), path.as_ref());
         if !path.exists() {
             return Ok(None);
         }

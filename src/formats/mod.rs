@@ -4,6 +4,8 @@
 //! | --- | --- |
 //! | Tasks | [`task`] |
 //! | Nav2 maps | [`map_yaml`] and [`map_image`] |
+//! | Nav2 route graphs | [`route_graph`] |
+//! | Waypoint lists | [`waypoints`] |
 //! | Answers, plans and rehearsals | [`plan_json`] |
 //! | Mission state | [`mission_json`] |
 //!
@@ -16,5 +18,7 @@ pub(crate) mod map_image;
 pub(crate) mod map_yaml;
 pub(crate) mod mission_json;
 pub(crate) mod plan_json;
+pub(crate) mod route_graph;
 pub(crate) mod task;
+pub(crate) mod waypoints;
 pub(crate) mod yaml;

@@ -126,6 +126,8 @@ struct AnswerJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     overrun: Option<Overrun>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    further_conflicts: &'a [Vec<ConflictMember>],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
     missed: &'a [Miss],
     sub_tpos: &'a [SubTpo],
     warnings: &'a [Diagnostic],
@@ -159,6 +161,7 @@ impl Serialize for Answer {
             conflict: conflict.map(|conflict| &conflict.members[..]),
             conflict_is_minimal: conflict.map(|conflict| conflict.minimal),
             overrun: conflict.and_then(|conflict| conflict.overrun),
+            further_conflicts: conflict.map_or(&[], |conflict| &conflict.further),
             missed: conflict.map_or(&[], |conflict| &conflict.missed),
             sub_tpos: &self.sub_tpos,
             warnings: &self.warnings,

@@ -2,7 +2,7 @@
 
 use nalgebra::{Isometry2, Point2, Vector2};
 
-use crate::geometry::{Extent, Point};
+use crate::geometry::{Extent, Point, part_way};
 use crate::map::cell::Cell;
 
 /// Lengths, in cells or metres, and angles that differ by less than this are the same: the rest is rounding.
@@ -40,6 +40,20 @@ impl Lattice {
         let [x, y] = self.to_grid(point).map(|value| (value + EPSILON).floor());
         let inside = (0.0..self.width as f64).contains(&x) && (0.0..self.height as f64).contains(&y);
         inside.then_some(Cell::new(x as i32, y as i32))
+    }
+
+    /// The cells that a straight line passes through, in order.
+    pub fn cells_along(&self, from: Point, to: Point) -> Vec<Cell> {
+        let [start, end] = [from, to].map(|point| self.to_grid(point));
+        // The shares of the way at which it crosses from one cell into another.
+        let mut shares = vec![0.0, 1.0];
+        for (axis, count) in [self.width, self.height].into_iter().enumerate() {
+            let first = start[axis].min(end[axis]).floor().max(-1.0) as i64 + 1;
+            let beyond = start[axis].max(end[axis]).ceil().min(count as f64 + 1.0) as i64;
+            shares.extend((first..beyond).map(|border| (border as f64 - start[axis]) / (end[axis] - start[axis])));
+        }
+        shares.sort_by(f64::total_cmp);
+        shares.windows(2).filter_map(|pair| self.cell_at(part_way(from, to, pair[0] + pair[1], 2.0))).collect()
     }
 
     /// The cell at a point, or at the edge if the point is beyond that.

@@ -65,8 +65,9 @@ pub(super) struct Blockage {
 /// # Making it
 impl Course {
     /// Refuses a plan that cannot be one of this task.
-    pub fn new(instance: &Instance, plan: &Plan) -> Result<Course> {
-        let legs = (0..plan.legs.len()).map(|index| CourseLeg::new(instance, plan, index)).collect::<Result<_>>()?;
+    pub fn new(instance: &Instance, plan: &Plan, robot: &Waypoint) -> Result<Course> {
+        let legs =
+            (0..plan.legs.len()).map(|index| CourseLeg::new(instance, plan, index, robot)).collect::<Result<_>>()?;
         let spec = instance.spec();
         let is_planned = |event: usize| plan.events.iter().any(|planned| planned.name == spec.events[event].name);
         let start = plan.legs.first().and_then(|leg| leg.path.first());
@@ -146,6 +147,11 @@ impl Course {
     pub fn regions_ahead(&self) -> Regions {
         let on_the_legs = self.legs_with_first_waypoints().map(|(leg, first)| leg.left(first).regions).collect();
         self.chosen | self.regions_at_start | on_the_legs
+    }
+
+    /// On a route graph: those of the present leg's lanes, as far as the robot has got.
+    pub fn regions_passed(&self) -> Regions {
+        self.legs.front().map_or(Regions::NONE, |leg| leg.regions_up_to(self.on_leg.nearest))
     }
 
     /// Whether some move ahead is no longer possible.

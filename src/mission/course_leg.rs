@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::map::cell::Cell;
 use crate::mission::easing::line::Line;
+use crate::mission::lane_steps::{Step, steps_of};
 use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;
@@ -11,6 +12,7 @@ use crate::sets::Regions;
 use crate::time::Time;
 use crate::wording::quoted;
 use crate::world::instance::Instance;
+use crate::world::lanes::network::Lanes;
 use crate::world::way::Travel;
 
 pub(super) struct CourseLeg {
@@ -22,11 +24,13 @@ pub(super) struct CourseLeg {
     left: Vec<Travel>,
     /// The waypoints from which the next move cannot be made, in order.
     blocked_moves: Vec<usize>,
+    /// For a real robot on a route graph: the move from each waypoint.
+    lane_steps: Option<Vec<Step>>,
 }
 
 impl CourseLeg {
     /// Refuses a leg that cannot be one of this task.
-    pub fn new(instance: &Instance, plan: &Plan, index: usize) -> Result<CourseLeg> {
+    pub fn new(instance: &Instance, plan: &Plan, index: usize, robot: &Waypoint) -> Result<CourseLeg> {
         let spec = instance.spec();
         let planned = &plan.legs[index];
         let refuse = |problem: String| Error::input(format!("leg {} of the plan {problem}", index + 1));
@@ -42,11 +46,18 @@ impl CourseLeg {
             spec.end.iter().zip(&instance.ends).find(|(_, state)| Some(**state) == last_state).map(|(end, _)| end);
         let heading_at_the_end =
             end.or(spec.start.as_ref().filter(|_| spec.returns_to_start())).and_then(|place| place.heading);
+        let in_steps = instance.world.lanes().filter(|_| robot.point().is_some());
+        let (path, lane_steps) = in_steps.map(|lanes| steps_of(planned, lanes, &Moves::new(instance))).unzip();
+        let path = path.unwrap_or_else(|| planned.path.clone());
+        if path.is_empty() {
+            return Err(refuse("is not on this route graph".into()));
+        }
         let mut leg = CourseLeg {
             event: planned.to.as_ref().map(find).transpose()?,
             heading: plan.events.get(index).map_or(heading_at_the_end, |event| event.heading),
-            path: planned.path.clone(),
-            left: vec![Travel::default(); planned.path.len()],
+            left: vec![Travel::default(); path.len()],
+            path,
+            lane_steps,
             blocked_moves: Vec::new(),
         };
         leg.survey(instance);
@@ -60,17 +71,39 @@ impl CourseLeg {
         let mut regions = Regions::NONE;
         self.blocked_moves.clear();
         for from in (0..self.path.len() - 1).rev() {
-            if let Some(more) = moves.seconds_between(&self.path[from], &self.path[from + 1]) {
-                seconds += more;
-            } else {
+            let (step, is_possible) = self.move_from(from, instance, &moves);
+            if !is_possible {
                 self.blocked_moves.push(from);
-                seconds +=
-                    instance.world.grid().map_or(0.0, |grid| self.metres_between(from, from + 1) / grid.rules.speed);
             }
-            regions |= moves.regions_under(&self.path[from + 1]);
+            seconds += step.seconds;
+            regions |= step.regions;
             self.left[from] = Travel { time: Time::rounded_down(seconds), regions };
         }
         self.blocked_moves.reverse();
+    }
+
+    /// The move, and whether it can be made.
+    fn move_from(&self, index: usize, instance: &Instance, moves: &Moves<'_>) -> (Step, bool) {
+        if let (Some(steps), Some(lanes)) = (&self.lane_steps, instance.world.lanes()) {
+            return (steps[index], self.cells_blocking_step(index, lanes).is_empty());
+        }
+        let [from, to] = [&self.path[index], &self.path[index + 1]];
+        let seconds = moves.seconds_between(from, to);
+        let unblocked = || instance.world.grid().map_or(0.0, |grid| from.distance_to(to) / grid.rules.speed);
+        (
+            Step { seconds: seconds.unwrap_or_else(unblocked), regions: moves.regions_of_move(from, to) },
+            seconds.is_some(),
+        )
+    }
+
+    fn cells_blocking_step(&self, index: usize, lanes: &Lanes) -> Vec<Cell> {
+        let ends = self.path[index].point().zip(self.path[index + 1].point());
+        ends.map_or(Vec::new(), |(from, to)| lanes.cells_blocking(from, to))
+    }
+
+    /// On a route graph: those of the lanes up to a waypoint, which count even if the robot has cut a corner.
+    pub fn regions_up_to(&self, waypoint: usize) -> Regions {
+        self.lane_steps.iter().flatten().take(waypoint).map(|step| step.regions).collect()
     }
 
     /// As far as an eased line goes, it is what the robot drives, and so what must be clear. The route itself grazes
@@ -111,6 +144,10 @@ impl CourseLeg {
 
     /// The centres of the blocked cells that its moves from a waypoint on need, those beside a diagonal among them.
     pub fn blocked_cells(&self, instance: &Instance, first: usize) -> Vec<Point> {
+        if let (Some(lanes), Some(free_space)) = (instance.world.lanes(), instance.world.free_space()) {
+            let cells = (first..self.path.len() - 1).flat_map(|index| self.cells_blocking_step(index, lanes));
+            return cells.map(|cell| free_space.lattice.centre(cell)).collect();
+        }
         let Some(grid) = instance.world.grid() else { return Vec::new() };
         let cells: Vec<Cell> =
             self.path[first..].iter().filter_map(|waypoint| grid.lattice().cell_at(waypoint.point()?)).collect();

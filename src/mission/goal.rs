@@ -2,7 +2,7 @@
 
 use crate::geometry::{Point, distance, heading, part_way};
 use crate::mission::easing::band::ease;
-use crate::mission::easing::line::{Line, POSE_SPACING};
+use crate::mission::easing::line::{JOIN_AHEAD, Line, POSE_SPACING};
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
 use crate::world::grid::cells::Grid;
@@ -29,7 +29,7 @@ impl Goal {
         &self.path
     }
 
-    /// On a map or grid: dense poses (x, y, heading) from the robot's position, as a path-following controller takes them.
+    /// For a robot with coordinates: dense poses (x, y, heading) from the robot's position, as a path-following controller takes them.
     /// The headings are tangents, and at the end the one that the place asks for.
     pub fn poses(&self, position: [f64; 2]) -> Vec<[f64; 3]> {
         let mut points = vec![position];
@@ -72,6 +72,20 @@ impl Goal {
         if !route.is_empty() {
             self.line = Some(ease(grid, position, &route, touched, clearance));
         }
+    }
+
+    /// In place of easing, on a route graph. The robot joins its lane ahead, and turns first, as an aisle has no room to swing.
+    pub(super) fn keep_to_lanes(&mut self, position: Point) {
+        let route: Vec<Point> = self.path.iter().filter_map(Waypoint::point).collect();
+        let Some(last) = route.len().checked_sub(1) else { return };
+        let first = route.iter().position(|&point| distance(route[0], point) >= JOIN_AHEAD).unwrap_or(last);
+        self.line = Some(Line {
+            points: std::iter::once(position).chain(route[first..].iter().copied()).collect(),
+            origins: std::iter::once(0).chain(first..=last).collect(),
+            tight_start: (first < last).then(|| heading(position, route[first])),
+            leeway: JOIN_AHEAD,
+            way_out: 1,
+        });
     }
 
     /// A turn on the spot, for a robot at `position` that is near enough to the waypoint.

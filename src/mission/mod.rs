@@ -11,6 +11,7 @@
 // Inside: `machine` is the state machine. It keeps a `course`, the part of the plan that is still ahead, which
 // `splitting` cuts into goals and `easing` smooths; and a `forecast` of when the rest will happen, at the pace of the
 // `timed_legs`, from which it decides when to replan. `trouble` decides what to do about a controller that fails.
+// On a route graph a course is made of `lane_steps`. The `track` keeps where the robot has been.
 
 pub(crate) mod bearing;
 pub(crate) mod course;
@@ -18,6 +19,7 @@ pub(crate) mod course_leg;
 pub(crate) mod easing;
 pub(crate) mod forecast;
 pub(crate) mod goal;
+pub(crate) mod lane_steps;
 pub(crate) mod machine;
 pub(crate) mod outlook;
 pub(crate) mod protocol;
@@ -29,6 +31,7 @@ pub(crate) mod splitting;
 #[cfg(test)]
 mod tests;
 pub(crate) mod timed_legs;
+pub(crate) mod track;
 pub(crate) mod trouble;
 
 pub use goal::Goal;

@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result};
 use crate::mission::outlook::Phase;
-use crate::mission::simulator::{Footprint, Simulator};
+use crate::mission::simulator::Simulator;
+use crate::mission::track::as_plan;
 use crate::plan::miss::Miss;
 use crate::plan::past::Past;
-use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
+use crate::plan::timed_route::Plan;
 use crate::plan::verify::{Durations, verify};
 use crate::planner::handle::Planner;
 use crate::planner::options::Options;
@@ -58,8 +59,9 @@ pub(super) fn write_up(simulator: &Simulator<'_>) -> Result<Rehearsal> {
         replans: simulator.mission.replans(),
         missed: outlook.missed,
         planned_makespan: simulator.planned_makespan,
-        run: as_plan(simulator, outlook.unneeded),
+        run: as_plan(&simulator.track, simulator.mission.state(), outlook.unneeded),
     };
+    rehearsal.run.take_stock(simulator.instance.spec(), simulator.mission.truths(), Vec::new());
     match outlook.phase {
         Phase::Completed => {
             rehearsal.status = Phase::Completed;
@@ -70,36 +72,6 @@ pub(super) fn write_up(simulator: &Simulator<'_>) -> Result<Rehearsal> {
         _ => rehearsal.missed.push(Miss::fault(outlook.message)),
     }
     Ok(rehearsal)
-}
-
-/// Work that turned out not to be due is no event of the run, so the legs on both sides of it are one.
-fn as_plan(simulator: &Simulator<'_>, unneeded: Vec<String>) -> Plan {
-    let state = simulator.mission.state();
-    let path = |footprints: &[Footprint]| footprints.iter().map(|footprint| footprint.waypoint.clone()).collect();
-    let mut run = Plan { makespan: state.now, regions: state.regions.clone(), unneeded, ..Plan::default() };
-    let mut track = &simulator.track[..];
-    let mut depart = Time::ZERO;
-    for (events_before, done) in state.done.iter().enumerate() {
-        if run.unneeded.contains(&done.name) {
-            continue;
-        }
-        let at_place = track.partition_point(|footprint| footprint.events_begun <= events_before) - 1;
-        let arrive = track[at_place].time.max(depart);
-        run.legs.push(Leg { to: Some(done.name.clone()), depart, arrive, path: path(&track[..=at_place]) });
-        run.events.push(PlannedEvent {
-            name: done.name.clone(),
-            start: done.start,
-            end: done.end,
-            ..PlannedEvent::default()
-        });
-        track = &track[at_place..];
-        depart = done.end;
-    }
-    if track.len() > 1 {
-        run.legs.push(Leg { to: None, depart, arrive: state.now, path: path(track) });
-    }
-    run.take_stock(simulator.instance.spec(), simulator.mission.truths(), Vec::new());
-    run
 }
 
 fn end_of(run: &Plan) -> Time {

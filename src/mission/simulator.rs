@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::mission::machine::core::Mission;
 use crate::mission::protocol::{Command, Input};
 use crate::mission::settings::Settings;
+use crate::mission::track::Footprint;
 use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;
@@ -14,13 +15,6 @@ use crate::planner::options::Options;
 use crate::task::handle::Task;
 use crate::time::Time;
 use crate::world::instance::Instance;
-
-/// A state that the robot got to.
-pub(super) struct Footprint {
-    pub waypoint: Waypoint,
-    pub time: Time,
-    pub events_begun: usize,
-}
 
 pub(super) struct Simulator<'a> {
     pub planner: Planner,

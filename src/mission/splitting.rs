@@ -32,7 +32,12 @@ pub(super) struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     pub fn new(instance: &'a Instance, touched: Regions, overshoot: f64) -> Splitter<'a> {
-        let sought = if overshoot > 0.0 { instance.spec().polarity().seek - touched } else { Regions::NONE };
+        // A lane touches its regions by being driven, however the controller goes about that.
+        let sought = if overshoot > 0.0 && instance.world.grid().is_some() {
+            instance.spec().polarity().seek - touched
+        } else {
+            Regions::NONE
+        };
         Splitter { instance, moves: Moves::new(instance), sought, overshoot }
     }
 

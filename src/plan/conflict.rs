@@ -22,6 +22,8 @@ pub struct Conflict {
     pub missed: Vec<Miss>,
     /// Where the members are many, or loosening no single one is enough: how late the task must be as a whole.
     pub overrun: Option<Overrun>,
+    /// Where no single change is enough: a few more conflicts, each of which is left without the bounds of those before it.
+    pub further: Vec<Vec<ConflictMember>>,
 }
 
 /// By how much all of a task's deadlines and upper limits together must be raised for it to have a plan.
@@ -45,7 +47,7 @@ impl fmt::Display for Overrun {
 }
 
 /// One part of a [`Conflict`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ConflictMember {
     /// The constraint as written, or what is wrong with a place.
@@ -59,4 +61,12 @@ pub struct ConflictMember {
     /// That loosening in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub suggestion: Option<String>,
+    /// Where no single change is enough for the task: by how much this bound fails if the other members hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub short_by: Option<Time>,
+    /// That shortfall in words, or why the route cannot end where it must.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+    /// The events that it is about.
+    pub events: Vec<String>,
 }

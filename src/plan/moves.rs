@@ -9,6 +9,7 @@ use crate::task::spec::WorldSpec;
 use crate::time::Time;
 use crate::world::grid::cells::Grid;
 use crate::world::instance::Instance;
+use crate::world::lanes::network::Lanes;
 use crate::world::state::State;
 
 pub(crate) struct Moves<'a> {
@@ -46,6 +47,12 @@ impl<'a> Moves<'a> {
     }
 
     fn state_under(&self, waypoint: &Waypoint) -> Option<State> {
+        if let Some(lanes) = self.instance.world.lanes() {
+            return match waypoint {
+                Waypoint::State(id) => lanes.node(id.parse().ok()?),
+                Waypoint::Point(point) => lanes.state_at(*point),
+            };
+        }
         match (waypoint, self.instance.world.grid()) {
             (Waypoint::State(name), None) => self.state_of_name.get(name.as_str()).copied(),
             (Waypoint::Point(point), Some(grid)) => Some(grid.state(grid.lattice().cell_at(*point)?)),
@@ -59,13 +66,26 @@ impl<'a> Moves<'a> {
 
     /// The regions that a waypoint lies in, even if the robot should not be there.
     pub fn regions_under(&self, waypoint: &Waypoint) -> Regions {
-        self.state_under(waypoint).map_or(Regions::NONE, |state| self.regions(state))
+        match (self.state_under(waypoint), self.instance.world.lanes(), waypoint.point()) {
+            (Some(state), ..) => self.regions(state),
+            (None, Some(lanes), Some(point)) => lanes.regions_met(point, point),
+            _ => Regions::NONE,
+        }
+    }
+
+    /// Those of the waypoint that a move leads to and, on a route graph, those that its lane meets.
+    pub fn regions_of_move(&self, from: &Waypoint, to: &Waypoint) -> Regions {
+        let lane = |lanes: &Lanes| lanes.between(self.state(from)?, self.state(to)?).map(|lane| lane.regions);
+        self.regions_under(to) | self.instance.world.lanes().and_then(lane).unwrap_or_default()
     }
 
     /// The seconds that a move takes, if there is such a move.
     pub fn seconds(&self, from: State, to: State) -> Option<f64> {
         if let Some(grid) = self.instance.world.grid() {
             return self.seconds_on_grid(grid, grid.cell(from), grid.cell(to));
+        }
+        if let Some(lanes) = self.instance.world.lanes() {
+            return lanes.between(from, to).filter(|lane| lanes.is_open(lane)).map(|lane| lane.seconds);
         }
         match &self.instance.spec().world {
             WorldSpec::Matrix { times, .. } if from != to => times.time(from, to).map(Time::seconds),

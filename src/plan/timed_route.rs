@@ -148,4 +148,18 @@ pub struct Leg {
     pub arrive: Time,
     /// Every state, both ends included.
     pub path: Vec<Waypoint>,
+    /// On a route graph, whose states are named: where each of them lies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Leg {
+    /// The coordinates of each state of the path; none on a graph or matrix.
+    pub fn coordinates(&self) -> Vec<[f64; 2]> {
+        if self.points.is_empty() {
+            self.path.iter().filter_map(Waypoint::point).collect()
+        } else {
+            self.points.clone()
+        }
+    }
 }

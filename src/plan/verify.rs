@@ -115,7 +115,7 @@ impl Replay<'_> {
             let next = self.moves.state(to).ok_or_else(|| format!("passes {to}, where the robot cannot be"))?;
             let step = self.moves.seconds(self.here, next);
             seconds += step.ok_or_else(|| format!("goes from {from} to {to}, which is no move"))?;
-            self.touched |= self.moves.regions(next);
+            self.touched |= self.moves.regions_of_move(from, to);
             self.here = next;
         }
         let travel =

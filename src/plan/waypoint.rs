@@ -17,9 +17,9 @@ use crate::world::state::State;
 #[serde(untagged, expecting = "expected [x, y] or the name of a state")]
 #[non_exhaustive]
 pub enum Waypoint {
-    /// On a map or grid: x and y in the map frame.
+    /// On a map or grid, or between the nodes of a route graph: x and y in the map frame.
     Point([f64; 2]),
-    /// In a graph or matrix: a name.
+    /// In a graph or matrix: a name. On a route graph: the id of a node.
     State(String),
 }
 
@@ -33,9 +33,11 @@ impl Waypoint {
     }
 
     pub(crate) fn of(instance: &Instance, state: State) -> Waypoint {
-        match instance.world.grid() {
-            Some(grid) => Waypoint::Point(grid.centre(state)),
-            None => Waypoint::State(instance.spec().world.state_names()[state as usize].clone()),
+        let id = instance.world.lanes().and_then(|lanes| lanes.id(state));
+        match (id, instance.world.point(state)) {
+            (Some(id), _) => Waypoint::State(id.to_string()),
+            (None, Some(point)) => Waypoint::Point(point),
+            (None, None) => Waypoint::State(instance.spec().world.state_names()[state as usize].clone()),
         }
     }
 
@@ -43,6 +45,10 @@ impl Waypoint {
         let names = spec.world.state_names();
         match self {
             Waypoint::Point(point) => Ok(Position::Point(*point)),
+            Waypoint::State(name) if spec.world.is_route_graph() => name
+                .parse()
+                .map(Position::State)
+                .map_err(|_| Error::input(format!("{} is no id of a node", quoted(name)))),
             Waypoint::State(name) => match names.iter().position(|known| known == name) {
                 Some(state) => Ok(Position::State(state as State)),
                 None => Err(Error::input(unknown("state", name, names.iter().map(String::as_str)))),

@@ -21,7 +21,8 @@ pub(super) fn assemble(instance: &Instance, past: &Past, itinerary: &Itinerary) 
     for leg in &itinerary.legs {
         let states = trace(instance, here, leg);
         let arrive = now + leg.travel;
-        leg_regions.push(states.iter().map(|&state| instance.world.regions_at(state)).collect::<Regions>());
+        let of_the_moves = states.windows(2).map(|pair| instance.world.regions_of_move(pair[0], pair[1]));
+        leg_regions.push(of_the_moves.collect::<Regions>() | instance.world.regions_at(here));
         // After the last event there is a leg only if the robot moves.
         if leg.event.is_some() || states.len() > 1 {
             let path = states.iter().map(|&state| Waypoint::of(instance, state)).collect();
@@ -30,6 +31,10 @@ pub(super) fn assemble(instance: &Instance, past: &Past, itinerary: &Itinerary) 
                 depart: now,
                 arrive,
                 path,
+                points: instance
+                    .world
+                    .lanes()
+                    .map_or(Vec::new(), |lanes| states.iter().map(|&state| lanes.point(state)).collect()),
             });
         }
         here = states[states.len() - 1];

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use crate::budget::{Budget, Halt};
 use crate::error::{Error, Result};
+use crate::explain::lint::lint;
 use crate::explain::report::{conflict_of_findings, conflict_of_lateness};
 use crate::plan::answer::{Answer, Outcome, Stop, SubTpo};
 use crate::plan::conflict::Conflict;
@@ -13,6 +14,7 @@ use crate::plan::verify::{Durations, verify};
 use crate::planner::assemble::assemble;
 use crate::planner::worker::{Ending, Worker};
 use crate::routing::remainder::Remainder;
+use crate::sets::Regions;
 use crate::solve::decompose::table::SubTpoRecord;
 use crate::solve::itinerary::Itinerary;
 use crate::sync::lock;
@@ -28,6 +30,10 @@ pub(super) fn conclude(worker: &Worker, ending: Ending) -> Result<Answer> {
     let instance = worker.instance.get();
 
     let mut warnings = instance.map_or(&spec.warnings, |instance| &instance.warnings).clone();
+    // A mission that is under way has been told.
+    if let Some(instance) = instance.filter(|_| !past.is_under_way()) {
+        warnings.extend(lint(spec, Some(&instance.world), Regions::NONE));
+    }
     let stop = match ending {
         Ending::Refused(error) => return Err(error),
         Ending::Fault(fault) if snapshot.best.is_none() && !is_proven => return Err(Error::internal(fault)),
@@ -79,7 +85,7 @@ fn conflict(worker: &Worker, instance: &Instance) -> Result<Conflict> {
     let plan = with_room_to_be_late(instance, past, least_late.clone())
         .map_err(|halt| Error::internal(format!("{halt:?}")))?;
     let missed = verify(instance, past, &plan, Durations::Exact).map_err(refused)?;
-    Ok(conflict_of_lateness(plan, missed))
+    Ok(conflict_of_lateness(instance.spec(), plan, missed))
 }
 
 fn refused(fault: impl Display) -> Error {

@@ -6,6 +6,7 @@ use crate::budget::{Budget, Cancel, Halt};
 use crate::error::{Diagnostic, Result};
 use crate::explain::lint::lint;
 use crate::map::occupancy::{Map, OCCUPIED};
+use crate::map::route_graph::RouteGraph;
 use crate::map::speed_mask::SpeedMask;
 use crate::plan::answer::{Answer, Outcome, Stop};
 use crate::plan::miss::Miss;
@@ -28,9 +29,9 @@ use crate::task::spec::{Event, Spec, WorldSpec};
 use crate::world::environment::Environment;
 use crate::world::instance::Instance;
 use crate::world::leg_finder::LegFinder;
-use crate::world::locate::Whereabouts;
 use crate::world::map_cache::MapCache;
 use crate::world::way::WayQuery;
+use crate::world::whereabouts::Whereabouts;
 
 /// Plans tasks. It keeps what depends only on the map, so later requests on that map are quicker; clones share this.
 #[derive(Clone, Default)]
@@ -58,7 +59,7 @@ impl Planner {
         Planner::default()
     }
 
-    /// Replaces the `map` of every task. A task with a grid, graph or matrix keeps that.
+    /// Replaces the `map` of every task. A task with a grid, graph or matrix keeps that, and on a route graph it blocks lanes.
     pub fn set_map(&mut self, map: Map) {
         self.environment.map = Some(map);
         self.environment.map_is_costmap = false;
@@ -69,6 +70,11 @@ impl Planner {
     pub fn set_costmap(&mut self, costmap: Map) {
         self.environment.map = Some(costmap);
         self.environment.map_is_costmap = true;
+    }
+
+    /// Replaces the file of every task that is on a route graph.
+    pub fn set_route_graph(&mut self, graph: Option<RouteGraph>) {
+        self.environment.route_graph = graph;
     }
 
     /// The value from which a map's cell counts as occupied; 65 at first.
@@ -96,7 +102,8 @@ impl Planner {
         self.environment.robot_for(task.spec())
     }
 
-    /// The map or grid that it would plan a task on; `None` for a task on a graph or matrix.
+    /// The map or grid that it would plan a task on; `None` for a task on a graph or matrix, or on a route graph
+    /// without a map.
     pub fn map_for(&self, task: &Task) -> Result<Option<Map>> {
         self.environment.map_for(task.spec())
     }
@@ -175,7 +182,7 @@ impl Planner {
             warnings.push(warning("the task has no 'start', so only the node can plan it"));
         }
         warnings.extend_from_slice(&instance.warnings);
-        warnings.extend(lint(spec, instance.world.grid(), certain));
+        warnings.extend(lint(spec, Some(&instance.world), certain));
         Ok(warnings)
     }
 

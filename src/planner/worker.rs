@@ -20,10 +20,10 @@ use crate::solve::safest::make_safest;
 use crate::solve::solver::Solver;
 use crate::task::handle::Task;
 use crate::world::environment::Environment;
-use crate::world::instance::{Instance, Obstruction};
+use crate::world::instance::Instance;
 use crate::world::leg_finder::LegFinder;
-use crate::world::locate::Whereabouts;
 use crate::world::map_cache::MapCache;
+use crate::world::whereabouts::{Obstruction, Whereabouts};
 
 /// What is to be planned, and where.
 pub(super) struct WorkerInput {

@@ -5,7 +5,7 @@
 #[non_exhaustive]
 pub struct Figure {
     /// What it is part of, so that a viewer can hide parts: `title`, `regions`, `route`, `start`, `events`, `skipped`,
-    /// `reasons` or `done`.
+    /// `reasons`, `lanes`, `conflict` and, in a mission, `done`, `under_way` or `at_risk`.
     pub layer: &'static str,
     /// What it is, and where.
     pub form: Form,

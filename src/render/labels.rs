@@ -22,6 +22,8 @@ const CLEARING: f64 = 1.6;
 /// One ring further out is as bad as hiding this many points of the route, and hiding more than that many is no worse.
 const COST_OF_A_RING: usize = 2;
 const MOST_HIDING_COST: usize = 7;
+/// A region that is this many labels high and wide still shows its shape round one.
+const LINES_OF_A_LARGE_REGION: f64 = 3.0;
 /// More points of the route than this would make placing slow.
 const MOST_AVOIDED: usize = 5_000;
 
@@ -81,9 +83,29 @@ impl LabelPlacer {
         }
     }
 
+    /// Keeps labels off a region, unless it is so large that one as high as `line` cannot hide it.
+    pub fn protect(&mut self, region: Extent, line: f64) {
+        if region.width().min(region.height()) < LINES_OF_A_LARGE_REGION * line {
+            self.reserve(region.centre(), [region.width(), region.height()]);
+        }
+    }
+
+    /// Like [`LabelPlacer::place`]. The label goes inside the region only if it leaves the outline free.
+    pub fn place_for(&mut self, region: Extent, size: [f64; 2]) -> Option<Point> {
+        let fits = size[0] + size[1] <= region.width() && LINES_OF_A_LARGE_REGION * size[1] <= region.height();
+        let clear_of = if fits { [0.0; 2] } else { [region.width(), region.height()] };
+        self.place_clear_of(Area { centre: region.centre(), size: clear_of }, size)
+            .or_else(|| self.place(region.centre(), size))
+    }
+
     /// Takes a free area of `size` near `anchor`, if there is one, and gives its centre.
     pub fn place(&mut self, anchor: Point, size: [f64; 2]) -> Option<Point> {
-        let positions = (0..=RINGS).flat_map(|ring| (0..DIRECTIONS).map(move |direction| (ring, direction)));
+        self.place_clear_of(Area { centre: anchor, size: [0.0; 2] }, size)
+    }
+
+    fn place_clear_of(&mut self, anchor: Area, size: [f64; 2]) -> Option<Point> {
+        let first_ring = u32::from(anchor.size != [0.0; 2]);
+        let positions = (first_ring..=RINGS).flat_map(|ring| (0..DIRECTIONS).map(move |direction| (ring, direction)));
         let areas = positions.map(|(ring, direction)| (ring, self.area_at(anchor, size, ring, direction)));
         let free = areas
             .filter(|(_, area)| area.is_within(&self.limits) && !self.taken.iter().any(|other| other.overlaps(area)));
@@ -94,15 +116,15 @@ impl LabelPlacer {
     }
 
     /// Ring 0 is the anchor itself.
-    fn area_at(&self, anchor: Point, size: [f64; 2], ring: u32, direction: u32) -> Area {
+    fn area_at(&self, anchor: Area, size: [f64; 2], ring: u32, direction: u32) -> Area {
         if ring == 0 {
-            return Area { centre: anchor, size };
+            return Area { size, ..anchor };
         }
         let angle = f64::from(direction) * TAU / f64::from(DIRECTIONS);
         let outwards = [angle.cos(), angle.sin()];
         let centre = [0, 1].map(|axis| {
-            let clearance = (CLEARING * outwards[axis]).clamp(-1.0, 1.0) * size[axis] / 2.0;
-            anchor[axis] + clearance + outwards[axis] * f64::from(ring) * self.ring_spacing
+            let clearance = (CLEARING * outwards[axis]).clamp(-1.0, 1.0) * (size[axis] + anchor.size[axis]) / 2.0;
+            anchor.centre[axis] + clearance + outwards[axis] * f64::from(ring) * self.ring_spacing
         });
         Area { centre, size }
     }

@@ -5,7 +5,7 @@ use crate::render::figure::{Figure, Form};
 use crate::render::labels::{LabelPlacer, text_width};
 use crate::render::palette::{Rgb, leg_colour};
 use crate::render::polyline::{Sample, samples};
-use crate::render::scene::{Role, Scene, SceneEvent, SceneRegion};
+use crate::render::scene::{Role, Scene, SceneEvent, SceneRegion, Standing};
 
 /// The map is about this many lines of text wide or high, so that all of it reads well on one screen.
 const LINES_ACROSS: f64 = 64.0;
@@ -41,11 +41,13 @@ const TEXT_LEVEL: f64 = 0.3;
 
 const INK: Rgb = [20, 20, 20];
 const DIM: Rgb = [120, 120, 120];
+const UNDER_WAY: Rgb = [0, 135, 60];
+const ALARM: Rgb = [205, 20, 20];
 const WHITE: Rgb = [255, 255, 255];
 const UNTOUCHED_REGION: Rgb = [30, 125, 50];
 const TOUCHED_REGION: Rgb = [210, 85, 0];
 const HATCH_OPACITY: f32 = 0.35;
-const SKIPPED_OPACITY: f32 = 0.5;
+const FAINT_OPACITY: f32 = 0.5;
 const PLATE_OPACITY: f32 = 0.85;
 
 impl Scene {
@@ -55,17 +57,21 @@ impl Scene {
         let mut overlay =
             Overlay { figures: Vec::new(), unit, placer: LabelPlacer::new(self.extent, LABEL_RING_SPACING * unit) };
         overlay.add_title(&self.title, self.extent);
+        overlay.add_lanes(&self.lanes());
         for region in &self.regions {
             overlay.add_region(region);
         }
         for (index, leg) in self.legs.iter().enumerate() {
-            overlay.add_leg(leg, Pen::solid("route", leg_colour(index, self.legs.len())));
+            let ahead = Pen::solid("route", leg_colour(index, self.legs.len()));
+            overlay.add_leg(leg, if index < self.legs_driven { Pen::faint("done", DIM) } else { ahead });
         }
         let mut pins = vec![Pin { point: self.start, text: "start".to_owned(), pen: Pen::solid("start", INK) }];
         pins.extend(self.events.iter().map(|event| Pin::of(event, self.legs.len())));
         overlay.add_pins(&pins);
         for region in &self.regions {
-            overlay.add_label(region.centre, &region.caption, Pen::of_region(region));
+            let size = overlay.size_of(&region.caption);
+            let centre = overlay.placer.place_for(region.extent, size);
+            overlay.add_plate(region.extent.centre(), centre, &region.caption, Pen::of_region(region));
         }
         for event in &self.events {
             if let Some(reason) = &event.why_skipped {
@@ -88,6 +94,10 @@ impl Pen {
         Pen { layer, colour, opacity: 1.0 }
     }
 
+    fn faint(layer: &'static str, colour: Rgb) -> Pen {
+        Pen { layer, colour, opacity: FAINT_OPACITY }
+    }
+
     fn of_region(region: &SceneRegion) -> Pen {
         Pen::solid("regions", if region.is_touched { TOUCHED_REGION } else { UNTOUCHED_REGION })
     }
@@ -107,9 +117,15 @@ impl Pin {
             Role::Planned { index } => {
                 (format!("{}. {name}", index + 1), Pen::solid("events", leg_colour(index, leg_count)))
             }
-            Role::Skipped => (name.clone(), Pen { layer: "skipped", colour: DIM, opacity: SKIPPED_OPACITY }),
+            Role::Skipped => (name.clone(), Pen::faint("skipped", DIM)),
             Role::Done => (name.clone(), Pen::solid("done", DIM)),
             Role::Unplanned => (name.clone(), Pen::solid("events", INK)),
+        };
+        let pen = match event.standing {
+            Standing::Plain => pen,
+            Standing::UnderWay => Pen::solid("under_way", UNDER_WAY),
+            Standing::AtRisk => Pen::solid("at_risk", ALARM),
+            Standing::InConflict => Pen::solid("conflict", ALARM),
         };
         Pin { point: event.point, text: [&[title], &event.details[..]].concat().join("\n"), pen }
     }
@@ -140,7 +156,19 @@ impl Overlay {
         self.add(form, Pen::solid("title", INK), TEXT_LEVEL);
     }
 
+    fn add_lanes(&mut self, lanes: &[([Point; 2], bool)]) {
+        for (are_open, colour) in [(true, DIM), (false, ALARM)] {
+            let ends = lanes.iter().filter(|(_, is_open)| *is_open == are_open).map(|&(ends, _)| ends).collect();
+            self.add(
+                Form::Segments { ends, width: LEADER_WIDTH * self.unit },
+                Pen::faint("lanes", colour),
+                REGION_LEVEL,
+            );
+        }
+    }
+
     fn add_region(&mut self, region: &SceneRegion) {
+        self.placer.protect(region.extent, self.unit);
         let pen = Pen::of_region(region);
         let width = OUTLINE_WIDTH * self.unit;
         for outline in &region.outlines {
@@ -177,12 +205,21 @@ impl Overlay {
         }
     }
 
-    /// Text on a plate, with a leader line from its anchor.
-    fn add_label(&mut self, anchor: Point, text: &str, pen: Pen) {
+    fn size_of(&self, text: &str) -> [f64; 2] {
         let width = TEXT_NARROWING * text.lines().map(text_width).fold(0.0, f64::max);
         let height = text.lines().count() as f64;
-        let size = [(width + LABEL_PADDING[0]) * self.unit, (height + LABEL_PADDING[1]) * self.unit];
-        let centre = self.placer.place(anchor, size).unwrap_or(anchor);
+        [(width + LABEL_PADDING[0]) * self.unit, (height + LABEL_PADDING[1]) * self.unit]
+    }
+
+    fn add_label(&mut self, anchor: Point, text: &str, pen: Pen) {
+        let centre = self.placer.place(anchor, self.size_of(text));
+        self.add_plate(anchor, centre, text, pen);
+    }
+
+    /// Text on a plate, with a leader line from its anchor. With no free place, it lies on its anchor.
+    fn add_plate(&mut self, anchor: Point, centre: Option<Point>, text: &str, pen: Pen) {
+        let size = self.size_of(text);
+        let centre = centre.unwrap_or(anchor);
         let on_the_plate =
             [0, 1].map(|axis| anchor[axis].clamp(centre[axis] - size[axis] / 2.0, centre[axis] + size[axis] / 2.0));
         if on_the_plate != anchor {

@@ -3,24 +3,29 @@
 use crate::error::Result;
 use crate::geometry::{Extent, Point};
 use crate::plan::answer::Answer;
+use crate::plan::conflict::Conflict;
 use crate::plan::moves::Moves;
 use crate::plan::state::MissionState;
 use crate::plan::timed_route::{Leg, Plan};
-use crate::plan::waypoint::Waypoint;
 use crate::planner::handle::Planner;
 use crate::render::labels::short_name;
 use crate::render::polyline::turning_points;
-use crate::render::tables::{aboard_text, headline};
+use crate::render::tables::{aboard_text, headline, time_of_day};
 use crate::task::formula::Polarity;
 use crate::task::handle::Task;
 use crate::task::shape::Shape;
-use crate::task::spec::Spec;
 use crate::time::Time;
 use crate::wording::{printable, shorten};
-use crate::world::grid::cells::Grid;
+use crate::world::grid::free_space::FreeSpace;
 use crate::world::instance::Instance;
 
+/// Characters of a reason that fit a label.
+const LONGEST_REASON: usize = 70;
+/// Round a route graph without a map, in metres.
+const GRAPH_MARGIN: f64 = 1.0;
+
 /// An answer laid out on its map: the route, the events and the regions.
+#[derive(Clone)]
 pub struct Scene {
     pub(super) instance: Instance,
     pub(super) title: String,
@@ -29,13 +34,19 @@ pub struct Scene {
     pub(super) start: Point,
     /// Each leg's path, with only its turning points.
     pub(super) legs: Vec<Vec<Point>>,
+    /// How many of them a mission has behind it.
+    pub(super) legs_driven: usize,
     /// Those of the plan come first, in its order.
     pub(super) events: Vec<SceneEvent>,
     pub(super) regions: Vec<SceneRegion>,
 }
 
+#[derive(Clone)]
 pub(super) struct SceneEvent {
+    /// As it is shown, and as the task has it.
     pub name: String,
+    pub full_name: String,
+    pub standing: Standing,
     pub point: Point,
     pub role: Role,
     /// Its times and what is then aboard, or else that it is skipped or done: a line for each.
@@ -55,11 +66,28 @@ pub(super) enum Role {
     Unplanned,
 }
 
+impl Role {
+    pub fn index(self) -> Option<usize> {
+        if let Role::Planned { index } = self { Some(index) } else { None }
+    }
+}
+
+/// Why an event stands out, if it does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    Plain,
+    UnderWay,
+    AtRisk,
+    InConflict,
+}
+
+#[derive(Clone)]
 pub(super) struct SceneRegion {
     /// Its name, and what the route does about it.
     pub caption: String,
     pub outlines: Vec<Vec<Point>>,
-    pub centre: Point,
+    /// Of its first shape, which the caption goes with.
+    pub extent: Extent,
     pub is_touched: bool,
 }
 
@@ -68,22 +96,45 @@ impl Scene {
     /// if no valid plan was left, the scene has the least late one.
     pub fn new(planner: &Planner, task: &Task, state: Option<&MissionState>, answer: &Answer) -> Result<Option<Scene>> {
         let instance = planner.instance(task, state)?;
-        let Some(grid) = instance.world.grid() else { return Ok(None) };
-        let plan = answer.plan_or_least_late();
+        let mut scene = Scene::of_plan(instance, headline(answer), answer.plan_or_least_late());
+        if let (Some(scene), Some(conflict)) = (&mut scene, answer.conflict()) {
+            scene.mark(conflict);
+        }
+        Ok(scene)
+    }
+
+    pub(super) fn of_plan(instance: Instance, title: String, plan: Option<&Plan>) -> Option<Scene> {
+        let start = plan.and_then(|plan| plan.legs.first()?.coordinates().first().copied());
+        let start = instance.world.point(instance.start).map(|stated| start.unwrap_or(stated))?;
         let legs: Vec<Vec<Point>> =
-            plan.iter().flat_map(|plan| &plan.legs).map(|leg| turning_points(&points(leg))).collect();
-        let events = events_of(&instance, grid, plan, &legs);
-        let known = known_extent(grid);
+            plan.iter().flat_map(|plan| &plan.legs).map(|leg| turning_points(&leg.coordinates())).collect();
+        let events = events_of(&instance, plan, &legs);
+        let known = instance.world.free_space().map(known_extent);
+        let of_lanes =
+            instance.world.lanes().map(|lanes| Extent::of(lanes.points.iter().copied()).padded(GRAPH_MARGIN));
+        let corners = known.into_iter().chain(of_lanes).flat_map(|extent| [extent.low, extent.high]);
         let shown = legs.iter().flatten().copied().chain(events.iter().map(|event| event.point));
-        Ok(Some(Scene {
-            title: headline(answer),
-            extent: Extent::of([known.low, known.high].into_iter().chain(shown)),
-            start: grid.centre(instance.start),
-            regions: regions_of(task.spec(), plan),
-            legs,
-            events,
-            instance,
-        }))
+        let extent = Extent::of(corners.chain(shown));
+        let regions = regions_of(&instance, plan);
+        Some(Scene { title, extent, start, regions, legs, legs_driven: 0, events, instance })
+    }
+
+    /// Each event that the conflict is about gets the first of its members that is.
+    fn mark(&mut self, conflict: &Conflict) {
+        let members = || conflict.members.iter().chain(conflict.further.iter().flatten());
+        for event in &mut self.events {
+            if let Some(member) = members().find(|member| member.events.contains(&event.full_name)) {
+                event.standing = Standing::InConflict;
+                event.details.push(format!("in conflict: {}", shorten(&printable(&member.text), LONGEST_REASON)));
+            }
+        }
+    }
+
+    /// Each lane of a route graph, and whether it is open.
+    pub(super) fn lanes(&self) -> Vec<([Point; 2], bool)> {
+        let Some(lanes) = self.instance.world.lanes() else { return Vec::new() };
+        let of_the_graph = lanes.all().iter().filter(|lane| lanes.id(lane.from).is_some());
+        of_the_graph.map(|lane| ([lane.from, lane.to].map(|state| lanes.point(state)), lanes.is_open(lane))).collect()
     }
 
     /// When the robot passes each waypoint of one of the plan's legs. The leg's overhead is spent before its first move.
@@ -99,11 +150,7 @@ impl Scene {
     }
 }
 
-fn points(leg: &Leg) -> Vec<Point> {
-    leg.path.iter().filter_map(Waypoint::point).collect()
-}
-
-fn events_of(instance: &Instance, grid: &Grid, plan: Option<&Plan>, legs: &[Vec<Point>]) -> Vec<SceneEvent> {
+fn events_of(instance: &Instance, plan: Option<&Plan>, legs: &[Vec<Point>]) -> Vec<SceneEvent> {
     let mut events = Vec::new();
     for (event, places) in instance.spec().events.iter().zip(&instance.places) {
         let role = plan.map_or(Role::Unplanned, |plan| role_in(plan, &event.name));
@@ -113,19 +160,19 @@ fn events_of(instance: &Instance, grid: &Grid, plan: Option<&Plan>, legs: &[Vec<
         };
         events.push(SceneEvent {
             name: short_name(&event.name),
-            point: chosen_place.unwrap_or_else(|| grid.centre(places[0])),
+            full_name: event.name.clone(),
+            standing: Standing::Plain,
+            point: chosen_place.or_else(|| instance.world.point(places[0])).unwrap_or_default(),
             details: plan.map_or(Vec::new(), |plan| details_of(plan, &event.name)),
             why_skipped: plan.and_then(|plan| why_skipped(plan, &event.name)),
             role,
         });
     }
-    events.sort_by_key(|event| if let Role::Planned { index, .. } = event.role { index } else { usize::MAX });
+    events.sort_by_key(|event| event.role.index().unwrap_or(usize::MAX));
     events
 }
 
 fn why_skipped(plan: &Plan, name: &str) -> Option<String> {
-    /// Characters of a reason that fit a label.
-    const LONGEST_REASON: usize = 70;
     let skipped = plan.skipped.iter().find(|skipped| skipped.name == name)?;
     Some(shorten(&printable(&skipped.reason), LONGEST_REASON))
 }
@@ -135,15 +182,19 @@ fn details_of(plan: &Plan, name: &str) -> Vec<String> {
         return vec!["(skipped)".to_owned()];
     }
     let Some(event) = plan.events.iter().find(|planned| planned.name == name) else { return vec!["(done)".to_owned()] };
-    let mut times = [event.start, event.end]
-        .map(|time| plan.time_of_day(time).unwrap_or(format!("{:.1}", time.seconds())))
-        .to_vec();
-    times.dedup();
-    let mut details = vec![times.join("-") + if plan.starts_at.is_some() { "" } else { " s" }];
+    let mut details = vec![span_text(plan.starts_at, event.start, event.end)];
     if !event.aboard.is_empty() {
         details.push(format!("aboard: {}", aboard_text(event)));
     }
     details
+}
+
+/// In seconds or, if time 0 has a time of day, as such times.
+pub(super) fn span_text(starts_at: Option<Time>, start: Time, end: Time) -> String {
+    let written = |time: Time| starts_at.map_or(format!("{:.1}", time.seconds()), |zero| time_of_day(zero + time));
+    let mut times = vec![written(start), written(end)];
+    times.dedup();
+    times.join("-") + if starts_at.is_some() { "" } else { " s" }
 }
 
 fn role_in(plan: &Plan, name: &str) -> Role {
@@ -156,12 +207,18 @@ fn role_in(plan: &Plan, name: &str) -> Role {
     }
 }
 
-fn regions_of(spec: &Spec, plan: Option<&Plan>) -> Vec<SceneRegion> {
+fn regions_of(instance: &Instance, plan: Option<&Plan>) -> Vec<SceneRegion> {
+    /// Of the disc round a node that a region holds, in metres.
+    const NODE_RADIUS: f64 = 0.4;
+    let spec = instance.spec();
     let planned = plan.iter().flat_map(|plan| &plan.events).filter_map(|event| spec.event_index(&event.name));
     let triggering = Polarity::of(planned.map(|event| &spec.events[event].when)).avoid;
     let mut regions = Vec::new();
     for (index, region) in spec.regions.iter().enumerate() {
-        let outlines: Vec<Vec<Point>> = region.shapes.iter().map(Shape::outline).collect();
+        let nodes = region.states.iter().filter_map(|&id| instance.world.point(instance.world.lanes()?.node(id)?));
+        let discs = nodes.map(|[x, y]| Shape::Circle([x, y, NODE_RADIUS]).outline());
+        let outlines: Vec<Vec<Point>> = region.shapes.iter().map(Shape::outline).chain(discs).collect();
+        let Some(extent) = outlines.first().map(|outline| Extent::of(outline.iter().copied())) else { continue };
         let is_touched = plan.is_some_and(|plan| plan.regions.contains(&region.name));
         let state = match (is_touched, triggering.has(index)) {
             (true, true) => "entered, triggers events",
@@ -169,22 +226,17 @@ fn regions_of(spec: &Spec, plan: Option<&Plan>) -> Vec<SceneRegion> {
             (false, _) => "not entered",
         };
         let caption = format!("{}: {state}", short_name(&region.name));
-        regions.push(SceneRegion {
-            caption,
-            centre: Extent::of(outlines[0].iter().copied()).centre(),
-            outlines,
-            is_touched,
-        });
+        regions.push(SceneRegion { caption, extent, outlines, is_touched });
     }
     regions
 }
 
 /// SLAM maps often lie in a wide margin of unknown cells, which this leaves out.
-fn known_extent(grid: &Grid) -> Extent {
-    let lattice = grid.lattice();
+fn known_extent(free_space: &FreeSpace) -> Extent {
+    let lattice = free_space.lattice;
     let is_known = |&value: &i8| value >= 0;
     let mut corners = Vec::new();
-    for (y, row) in grid.free_space.obstacles.map.cells.chunks(lattice.width).enumerate() {
+    for (y, row) in free_space.obstacles.map.cells.chunks(lattice.width).enumerate() {
         let (Some(first), Some(last)) = (row.iter().position(is_known), row.iter().rposition(is_known)) else {
             continue;
         };

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::mission::rehearsal::Rehearsal;
 use crate::plan::aboard::Load;
 use crate::plan::answer::{Answer, Outcome, SubTpo};
-use crate::plan::conflict::Conflict;
+use crate::plan::conflict::{Conflict, ConflictMember};
 use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
 use crate::task::time_of_day::written;
 use crate::time::Time;
@@ -88,15 +88,21 @@ pub fn conflict_text(conflict: &Conflict) -> String {
         _ => "These cannot all hold. Shrinking the list did not finish, so some may have no part in it:",
     };
     let mut text = format!("{introduction}\n");
-    for member in &conflict.members {
-        let line = member.line.map(|line| format!("line {line}: ")).unwrap_or_default();
-        let suggestion = member.suggestion.as_ref().map(|suggestion| format!("  ({suggestion})")).unwrap_or_default();
-        text += &format!("  {line}{}{suggestion}\n", printable(&member.text));
+    text.extend(conflict.members.iter().map(member_line));
+    for members in &conflict.further {
+        text += if members.len() == 1 { "Nor can this be met:\n" } else { "Nor can these all hold:\n" };
+        text.extend(members.iter().map(member_line));
     }
     if let Some(overrun) = conflict.overrun {
         text += &format!("Taken together, {overrun}.\n");
     }
     text
+}
+
+fn member_line(member: &ConflictMember) -> String {
+    let line = member.line.map(|line| format!("line {line}: ")).unwrap_or_default();
+    let remark = member.suggestion.as_ref().or(member.cause.as_ref()).map(|remark| format!("  ({remark})"));
+    format!("  {line}{}{}\n", printable(&member.text), printable(&remark.unwrap_or_default()))
 }
 
 /// A simulated mission as it happened: what `ctpo simulate` prints.

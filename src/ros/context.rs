@@ -6,6 +6,7 @@ use ctpo_planner::{MissionState, Planner, Task, Waypoint};
 use r2r::std_msgs::msg::Header;
 use tokio::sync::watch;
 
+use crate::action::server::ActionServer;
 use crate::driver::handle::Driver;
 use crate::inputs::clock::Clock;
 use crate::inputs::frames::{FrameNames, Frames};
@@ -14,8 +15,10 @@ use crate::inputs::ports::Ports;
 use crate::inputs::subscriptions::subscribe;
 use crate::maps::Maps;
 use crate::messages::common::header;
-use crate::outputs::Outputs;
-use crate::parameters::reader::{Reader, Store};
+use crate::outputs::diagnostics::Diagnostics;
+use crate::outputs::topics::Outputs;
+use crate::parameters::reader::Reader;
+use crate::parameters::store::{Store, given_for};
 use crate::parameters::values::Parameters;
 use crate::solving::Question;
 
@@ -28,6 +31,8 @@ pub struct Context {
     pub clock: Clock,
     frames: watch::Receiver<Frames>,
     pub outputs: Outputs,
+    pub action: ActionServer,
+    pub diagnostics: Diagnostics,
     /// `None` if the node was built without nav2_msgs. It is given goals only while `mission.drive` is set.
     pub driver: Option<Driver>,
     pub events: EventSender,
@@ -35,11 +40,10 @@ pub struct Context {
 
 impl Context {
     pub fn new(ports: &mut Ports, events: EventSender) -> Result<Context, Box<dyn Error>> {
-        let parameter_store = ports.node.params.clone();
-        let mut reader = Reader::new(&parameter_store);
+        let mut parameter_store = given_for(&ports.node.fully_qualified_name()?)?;
+        let mut reader = Reader::new(&mut parameter_store);
         let parameters = Parameters::read(&mut reader).map_err(|problem| format!("parameter {problem}"))?;
-        let unknown_names = reader.names_not_read();
-        drop(reader);
+        let unknown_names = reader.remove_unknown();
 
         let clock = Clock::new(ports, parameters.use_sim_time)?;
         let outputs = Outputs::new(&mut ports.node, clock.clone())?;
@@ -50,7 +54,9 @@ impl Context {
         subscribe(ports, &parameters, &events)?;
         let frames = Frames::listen(ports, clock.clone())?;
         let driver = Driver::new(ports, &parameters.controller, clock.clone(), events.clone())?;
-        Ok(Context { parameters, parameter_store, maps, clock, frames, outputs, driver, events })
+        let action = ActionServer::new(&mut ports.node, clock.clone())?;
+        let diagnostics = Diagnostics::new(&mut ports.node)?;
+        Ok(Context { parameters, parameter_store, maps, clock, frames, outputs, action, diagnostics, driver, events })
     }
 
     /// The map's frame, which all plans are in.
@@ -81,7 +87,8 @@ impl Context {
         }
     }
 
-    fn planning_position(&self) -> Result<[f64; 2], String> {
+    /// Where the robot is or last was, or else what the node is waiting for.
+    pub fn planning_position(&self) -> Result<[f64; 2], String> {
         let names = self.frame_names();
         let position = self.live_position().ok().or_else(|| self.frames.borrow().last_known_position(names));
         position.ok_or_else(|| {

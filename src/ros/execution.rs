@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use ctpo_planner::mission::{Command, Goal, Input, Mission, Phase, SavedMission};
-use ctpo_planner::{Answer, Error, MissionState, Plan, Task, Time, Waypoint};
+use ctpo_planner::render::{Scene, mission_svg};
+use ctpo_planner::{Answer, Error, MissionState, Plan, Task, Time, Waypoint, replace_file};
 
 use crate::context::Context;
 use crate::inputs::clock::Reading;
@@ -14,6 +15,8 @@ use crate::solving::{Question, Solve};
 
 /// Progress is published this often, and at once when there is news.
 const PROGRESS_PERIOD: Duration = Duration::from_millis(500);
+/// The markers go out with it, but take no more than one part in so many of the loop's time.
+const PARTS_FOR_DRAWING: u32 = 10;
 
 pub struct Execution {
     pub mission: Mission,
@@ -28,6 +31,9 @@ pub struct Execution {
     goal: Option<Ticket>,
     last_saved: Option<SavedMission>,
     last_report: Report,
+    /// Of the plan that it follows.
+    pub scene: Option<Scene>,
+    next_drawing_at: Instant,
 }
 
 struct Report {
@@ -80,6 +86,8 @@ impl Execution {
             replan: None,
             goal: None,
             last_saved: None,
+            scene: None,
+            next_drawing_at: Instant::now(),
             last_report: Report { sent: Instant::now(), message: String::new() },
         }
     }
@@ -124,6 +132,7 @@ impl Execution {
         if self.mission.phase().is_over() {
             self.replan = None;
             self.tell_pace(context);
+            self.save_picture(context);
         }
         self.report(has_advanced, context);
     }
@@ -181,11 +190,11 @@ impl Execution {
     }
 
     /// A mission shows an answer before it asks for the next, so the answer is that of `self.replan`.
-    fn show(&self, answer: &Answer, context: &mut Context) {
-        let scene = self.replan.as_ref().and_then(|replan| replan.question.scene(answer));
+    fn show(&mut self, answer: &Answer, context: &mut Context) {
+        self.scene = self.replan.as_ref().and_then(|replan| replan.question.scene(answer));
         let solve_time = self.replan.as_ref().map_or(Duration::ZERO, Solve::elapsed);
         let frame = context.frame();
-        context.outputs.show(answer, scene.as_ref(), self.origin(&frame), solve_time);
+        context.outputs.show(answer, self.scene.as_ref(), self.origin(&frame), solve_time);
     }
 
     /// Whether more than the time and the position has changed since the mission was last saved.
@@ -209,6 +218,24 @@ impl Execution {
         }
     }
 
+    fn save_picture(&self, context: &Context) {
+        if let Some(path) = &context.parameters.mission.picture_file
+            && let Err(error) = replace_file(path, mission_svg(&self.mission))
+        {
+            context.outputs.warn(&format!("the mission's picture is not saved: {error}"));
+        }
+    }
+
+    fn draw(&mut self, context: &Context) {
+        let began = Instant::now();
+        if let Some(scene) =
+            self.scene.as_ref().filter(|_| began >= self.next_drawing_at || self.mission.phase().is_over())
+        {
+            context.outputs.markers(&scene.with_progress(&self.mission), &context.frame());
+            self.next_drawing_at = began + began.elapsed() * PARTS_FOR_DRAWING;
+        }
+    }
+
     fn report(&mut self, has_advanced: bool, context: &mut Context) {
         let outlook = self.mission.outlook();
         let has_news = outlook.message != self.last_report.message;
@@ -219,6 +246,7 @@ impl Execution {
         if has_advanced || has_news || is_due {
             context.outputs.progress(progress::of_mission(context.header(), self.task.name(), &self.mission, &outlook));
             self.last_report = Report { sent: Instant::now(), message: outlook.message };
+            self.draw(context);
         }
     }
 }

@@ -3,9 +3,11 @@
 //! All that reaches the node becomes an event in [`inputs`]. One [`event_loop`] hands each event to the [`app`], which
 //! owns all the state and decides what follows. Whatever takes long runs beside the loop, and reports back with another
 //! event: [`solving`] on Tokio's blocking threads, and the [`driver`], which talks to the controller. An [`execution`] is a
-//! mission wired to those two through the [`context`]. Results leave through [`outputs`], and [`messages`] converts
+//! mission wired to those two through the [`context`]. Results leave through [`outputs`] and the [`action`], and
+//! [`messages`] converts
 //! between ROS's types and the library's.
 
+mod action;
 mod app;
 mod context;
 mod driver;
@@ -17,6 +19,7 @@ mod messages;
 mod outputs;
 mod parameters;
 mod qos;
+mod rcl;
 mod solving;
 mod spinner;
 

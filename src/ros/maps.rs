@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ctpo_planner::{Error, Map, Planner, SpeedMask};
+use ctpo_planner::{Error, Map, Planner, RouteGraph, SpeedMask};
 use r2r::nav_msgs::msg::OccupancyGrid;
 
 use crate::messages::common::{bare_frame, check_frame};
@@ -22,6 +22,9 @@ pub enum MapUpdate {
     Patch(r2r::map_msgs::msg::OccupancyGridUpdate),
     #[cfg(feature = "nav2_msgs")]
     SpeedInfo(r2r::nav2_msgs::msg::CostmapFilterInfo),
+    /// A mask that should come cannot.
+    #[cfg(feature = "nav2_msgs")]
+    Unusable(String),
 }
 
 #[derive(Default)]
@@ -49,7 +52,10 @@ impl Maps {
         let read = |file: Option<&Path>| {
             file.map(|file| Ok(Mask { cells: Map::from_file(file)?, frame: String::new() })).transpose()
         };
+        let mut planner = Planner::new();
+        planner.set_route_graph(parameters.graph_file.as_ref().map(RouteGraph::from_file).transpose()?);
         Ok(Maps {
+            planner,
             keepout_mask: read(parameters.keepout_file.as_deref())?,
             speed_mask: read(parameters.speed_mask_file.as_deref())?,
             ..Maps::default()
@@ -100,6 +106,8 @@ impl Maps {
             }
             #[cfg(feature = "nav2_msgs")]
             MapUpdate::SpeedInfo(info) => self.speed_scale = Some(to_speed_scale(&info)?),
+            #[cfg(feature = "nav2_msgs")]
+            MapUpdate::Unusable(problem) => return Err(problem),
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use crate::routing::prize::OpenChoice;
 use crate::routing::relaxation::Relaxation;
 use crate::routing::remainder::{Pending, Remainder};
 use crate::routing::timing::{Closure, PointBound, Window};
-use crate::sets::{Regions, Set};
+use crate::sets::Set;
 use crate::task::comparison::Comparison;
 use crate::task::formula::{Assignment, Formula};
 use crate::task::load::{Amount, Amounts};
@@ -85,10 +85,9 @@ impl Remainder {
 
 /// The regions that have been touched, those that cannot be, and the choices that the past has settled.
 fn known(instance: &Instance, past: &Past) -> Assignment {
-    let vacant = instance.world.grid().map_or(Regions::NONE, |grid| grid.vacant);
     Assignment {
         touched: past.touched | instance.world.regions_at(instance.start),
-        untouched: vacant | past.settled_choices(instance.spec()).untouched,
+        untouched: instance.world.vacant() | past.settled_choices(instance.spec()).untouched,
     }
 }
 

@@ -2,12 +2,13 @@
 
 use crate::limits;
 use crate::task::lexer::Lexer;
-use crate::task::quantity::parse_signed_seconds;
+use crate::task::quantity::{check_signed_seconds, parse_signed_seconds};
 use crate::time::Time;
 use crate::wording::quoted;
 
 /// A strict bound is the plain one, tightened by this.
 const STRICTNESS: Time = Time::MILLISECOND;
+const NO_COMPARISON: &str = "expected a comparison such as 'b - a <= 15min' or '5 <= b - a <= 10'";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Term<V> {
@@ -80,6 +81,8 @@ pub(crate) struct Notation {
     pub high_tightened: Time,
     /// Its limit is written as a time of day.
     pub is_time_of_day: bool,
+    /// Its names and times stand on any side, so its limits are not as written.
+    pub is_rearranged: bool,
 }
 
 /// Reads one variable of a sum: an event's start or end, or a clock.
@@ -90,16 +93,34 @@ pub(crate) fn parse<V: Copy + PartialEq>(
     read_variable: ReadVariable<'_, V>,
 ) -> Result<(Comparison<V>, Notation), String> {
     let text = text.replace('≤', "<=").replace('≥', ">=");
-    let (sum, limits) = separate_sum_and_limits(&text)?;
+    let (sides, relations) = split_at_relations(&text)?;
+    let problem = match parse_plain(&sides, &relations, read_variable) {
+        Ok(parsed) => return Ok(parsed),
+        Err(problem) => problem,
+    };
+    let has_a_name = |side: &&&str| !side.trim().starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+    let has_names_on_both_sides = sides.iter().filter(has_a_name).count() > 1 && sides.len() <= 3;
+    parse_rearranged(&sides, &relations, read_variable)
+        .map_err(|other| if has_names_on_both_sides { other } else { problem })
+}
+
+/// All its names are on one side.
+fn parse_plain<V: Copy + PartialEq>(
+    sides: &[&str],
+    relations: &[Relation],
+    read_variable: ReadVariable<'_, V>,
+) -> Result<(Comparison<V>, Notation), String> {
+    let (sum, limits) = separate_sum_and_limits(sides, relations)?;
     let inside_abs = sum.trim().strip_prefix("abs").map(str::trim_start).filter(|rest| rest.starts_with('('));
     let mut parser = Parser {
         lexer: Lexer::new(inside_abs.unwrap_or(sum)),
         read_variable,
         comparison: Comparison::between(None, None),
         notation: Notation { absolute: inside_abs.is_some(), ..Notation::default() },
+        seconds: None,
     };
     for limit in limits {
-        parser.apply(&limit)?;
+        parser.apply(limit.relation, parse_signed_seconds(limit.time)?);
     }
     if parser.notation.absolute {
         parser.read_absolute_value()?;
@@ -108,6 +129,43 @@ pub(crate) fn parse<V: Copy + PartialEq>(
         parser.require_end("'+', '-' or a comparison")?;
     }
     Ok((parser.comparison, parser.notation))
+}
+
+/// Each side is a sum of names and times, as in `deliver <= pickup + 2min`. The names are moved to the second side if there
+/// are three, and else to the first.
+fn parse_rearranged<V: Copy + PartialEq>(
+    sides: &[&str],
+    relations: &[Relation],
+    read_variable: ReadVariable<'_, V>,
+) -> Result<(Comparison<V>, Notation), String> {
+    let difference = |left: &str, relation: Relation, right: &str| {
+        let mut comparison = Comparison::between(None, None);
+        let mut seconds = Some(0.0);
+        let notation = Notation { is_rearranged: true, ..Notation::default() };
+        for (side, sign) in [(left, 1), (right, -1)] {
+            let mut parser = Parser { lexer: Lexer::new(side), read_variable, comparison, notation, seconds };
+            parser.read_sum(sign, 0)?;
+            parser.require_end("'+', '-' or a comparison")?;
+            comparison = parser.comparison;
+            seconds = parser.seconds;
+        }
+        let mut parser = Parser { lexer: Lexer::new(""), read_variable, comparison, notation, seconds };
+        parser.apply(relation, check_signed_seconds(-seconds.unwrap_or_default(), "the sum of its times")?);
+        if parser.comparison.terms.is_empty() { Err(NO_COMPARISON.to_owned()) } else { Ok(parser) }
+    };
+    match (sides, relations) {
+        (&[left, right], &[relation]) => difference(left, relation, right).map(|only| (only.comparison, only.notation)),
+        (&[low, middle, high], &[first, second]) => {
+            let mut both = difference(middle, first.flipped(), low)?;
+            let upper = difference(middle, second, high)?;
+            if both.comparison.terms != upper.comparison.terms {
+                return Err("its two outer sides have different names; write it as two comparisons".into());
+            }
+            both.apply(second, -upper.seconds.unwrap_or_default());
+            Ok((both.comparison, both.notation))
+        }
+        _ => Err(NO_COMPARISON.into()),
+    }
 }
 
 /// One of `<`, `<=`, `==`, `>=` and `>`.
@@ -138,7 +196,7 @@ struct Limit<'a> {
     time: &'a str,
 }
 
-fn separate_sum_and_limits(text: &str) -> Result<(&str, Vec<Limit<'_>>), String> {
+fn split_at_relations(text: &str) -> Result<(Vec<&str>, Vec<Relation>), String> {
     const SIGNS: [char; 3] = ['<', '>', '='];
     let mut sides = Vec::new();
     let mut relations = Vec::new();
@@ -150,9 +208,12 @@ fn separate_sum_and_limits(text: &str) -> Result<(&str, Vec<Limit<'_>>), String>
         rest = after_sign;
     }
     sides.push(rest);
+    Ok((sides, relations))
+}
 
+fn separate_sum_and_limits<'a>(sides: &[&'a str], relations: &[Relation]) -> Result<(&'a str, Vec<Limit<'a>>), String> {
     let is_time = |side: &str| parse_signed_seconds(side).is_ok();
-    match (&sides[..], &relations[..]) {
+    match (sides, relations) {
         (&[low, sum, high], &[first, second]) => {
             Ok((sum, vec![Limit { relation: first.flipped(), time: low }, Limit { relation: second, time: high }]))
         }
@@ -160,7 +221,7 @@ fn separate_sum_and_limits(text: &str) -> Result<(&str, Vec<Limit<'_>>), String>
             Ok((sum, vec![Limit { relation: relation.flipped(), time }]))
         }
         (&[sum, time], &[relation]) => Ok((sum, vec![Limit { relation, time }])),
-        _ => Err("expected a comparison such as 'b - a <= 15min' or '5 <= b - a <= 10'".into()),
+        _ => Err(NO_COMPARISON.into()),
     }
 }
 
@@ -170,23 +231,24 @@ struct Parser<'a, V> {
     read_variable: ReadVariable<'a, V>,
     comparison: Comparison<V>,
     notation: Notation,
+    /// The sum of the times that it has read, where those may stand among the names.
+    seconds: Option<f64>,
 }
 
 impl<V: Copy + PartialEq> Parser<'_, V> {
-    fn apply(&mut self, limit: &Limit<'_>) -> Result<(), String> {
-        let seconds = parse_signed_seconds(limit.time)?;
-        let tightened = if limit.relation.strict { STRICTNESS } else { Time::ZERO };
-        if limit.relation.at_most {
+    /// The sum stands in `relation` to these seconds.
+    fn apply(&mut self, relation: Relation, seconds: f64) {
+        let tightened = if relation.strict { STRICTNESS } else { Time::ZERO };
+        if relation.at_most {
             self.notation.high_tightened = tightened;
             self.comparison.high =
                 Some(self.comparison.high.unwrap_or(Time::NEVER).min(Time::rounded_up(seconds) - tightened));
         }
-        if limit.relation.at_least {
+        if relation.at_least {
             self.notation.low_tightened = tightened;
             self.comparison.low =
                 Some(self.comparison.low.unwrap_or(-Time::NEVER).max(Time::rounded_down(seconds) + tightened));
         }
-        Ok(())
     }
 
     fn read_absolute_value(&mut self) -> Result<(), String> {
@@ -223,8 +285,15 @@ impl<V: Copy + PartialEq> Parser<'_, V> {
             return self.lexer.require_symbol(")");
         }
         self.lexer.take_symbol("+");
-        let variable = (self.read_variable)(&mut self.lexer)?;
-        self.comparison.add(variable, sign);
+        let mut as_a_time = self.lexer.clone();
+        match ((self.read_variable)(&mut self.lexer), &mut self.seconds, as_a_time.take_quantity()) {
+            (Ok(variable), ..) => self.comparison.add(variable, sign),
+            (Err(_), Some(seconds), Some(time)) => {
+                *seconds += sign as f64 * parse_signed_seconds(time)?;
+                self.lexer = as_a_time;
+            }
+            (Err(problem), ..) => return Err(problem),
+        }
         Ok(())
     }
 

@@ -34,6 +34,11 @@ impl Task {
         matches!(self.spec.world, WorldSpec::Map(_))
     }
 
+    /// Whether it is planned on a route graph, whose lanes a map may block.
+    pub fn uses_route_graph(&self) -> bool {
+        self.spec.world.is_route_graph()
+    }
+
     /// Whether its places have coordinates, so that its plans can be drawn and driven.
     pub fn has_geometry(&self) -> bool {
         self.spec.world.has_geometry()

@@ -2,6 +2,7 @@
 
 use crate::limits;
 use crate::task::names::Names;
+use crate::task::units::number_length;
 use crate::wording::quoted;
 
 /// Refuses a formula or a comparison that is empty or too long. `what` says which it is.
@@ -15,6 +16,7 @@ pub(crate) fn check_expression(text: &str, what: &str) -> Result<(), String> {
     Ok(())
 }
 
+#[derive(Clone)]
 pub(crate) struct Lexer<'a> {
     rest: &'a str,
 }
@@ -60,6 +62,15 @@ impl<'a> Lexer<'a> {
         let is_whole =
             self.rest.strip_prefix(word).is_some_and(|rest| rest.is_empty() || rest.starts_with(is_boundary));
         is_whole && self.take_symbol(word)
+    }
+
+    /// If a number comes next: takes it, with all that follows up to the next sign or bracket.
+    pub fn take_quantity(&mut self) -> Option<&'a str> {
+        let number = Some(number_length(self.rest)).filter(|&length| length > 0)?;
+        let unit = self.rest[number..].find(['+', '-', '(', ')']).unwrap_or(self.rest.len() - number);
+        let (quantity, rest) = self.rest.split_at(number + unit);
+        self.rest = rest;
+        Some(quantity)
     }
 
     pub fn is_at_name(&self, names: &Names) -> bool {

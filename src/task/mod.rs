@@ -5,7 +5,7 @@
 //!
 //! A spec keeps each constraint twice. Its [`rule`]s are as written, for the verifier and for explanations. Its bounds
 //! are what [`bounds`] compiles them to, for the solvers. The small languages inside a task are in [`formula`] (`when`),
-//! [`comparison`] (`timing` and `guard`), [`quantity`] (numbers and times) and [`time_of_day`]. What a plan carries is its
+//! [`comparison`] (`timing` and `guard`), [`quantity`] (numbers, and times with [`units`]) and [`time_of_day`]. What a plan carries is its
 //! [`load`], and what it earns its [`worth`].
 
 pub(crate) mod bounds;
@@ -14,7 +14,7 @@ pub(crate) mod builder;
 pub(crate) mod comparison;
 pub(crate) mod formula;
 pub(crate) mod handle;
-pub(crate) mod lazy_map;
+pub(crate) mod lazy_file;
 pub(crate) mod lexer;
 pub(crate) mod load;
 pub(crate) mod names;
@@ -30,4 +30,5 @@ pub(crate) mod spec;
 pub(crate) mod starting;
 pub(crate) mod stated;
 pub(crate) mod time_of_day;
+pub(crate) mod units;
 pub(crate) mod worth;

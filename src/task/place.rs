@@ -14,7 +14,7 @@ pub enum Location {
     Point([f64; 2]),
     /// x, y and the heading that the robot should have there.
     Pose([f64; 3]),
-    /// One of the task's named places, or a state of its graph or matrix.
+    /// One of the task's named places, a state of its graph or matrix, or the id of a route graph's node.
     Named(String),
 }
 
@@ -46,7 +46,7 @@ impl From<String> for Location {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Position {
     Point(Point),
-    /// An index into the states of a graph, or the places of a matrix.
+    /// An index into the states of a graph, or the places of a matrix; or the id of a route graph's node.
     State(u32),
 }
 

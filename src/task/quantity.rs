@@ -3,10 +3,8 @@
 use std::fmt::Display;
 
 use crate::limits;
+use crate::task::units;
 use crate::wording::quoted;
-
-/// Each unit of time, with its length in seconds.
-const UNITS: [(&str, f64); 4] = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("h", 3600.0)];
 
 fn show(written: impl Display) -> String {
     quoted(&written.to_string())
@@ -42,7 +40,7 @@ pub(crate) fn check_positive(number: f64) -> Result<f64, String> {
     Ok(number)
 }
 
-fn check_signed_seconds(seconds: f64, written: impl Display) -> Result<f64, String> {
+pub(super) fn check_signed_seconds(seconds: f64, written: impl Display) -> Result<f64, String> {
     if !seconds.is_finite() {
         return Err(format!("{} is not a time; it must be finite", show(written)));
     }
@@ -84,18 +82,10 @@ pub(crate) fn parse_signed_seconds(text: &str) -> Result<f64, String> {
 }
 
 fn parse_with_unit(text: &str) -> Result<f64, String> {
-    if let Ok(seconds) = text.parse() {
+    if let Some(seconds) = text.parse().ok().or_else(|| units::parse(text)) {
         return Ok(seconds);
     }
-    for (unit, length) in UNITS {
-        if let Some(number) = text.strip_suffix(unit)
-            && let Ok(number) = number.trim_end().parse::<f64>()
-            && number.is_finite()
-        {
-            return Ok(number * length);
-        }
-    }
-    let hint = hint(text).unwrap_or("; write seconds, or a number with ms, s, min or h");
+    let hint = hint(text).unwrap_or("; write seconds, or a number with ms, s, min or h, as in 1h30min");
     Err(format!("{} is not a time{hint}", quoted(text)))
 }
 

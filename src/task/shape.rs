@@ -2,13 +2,15 @@
 
 use std::f64::consts::TAU;
 
-use crate::geometry::Point;
+use crate::geometry::{Extent, Point, crossings, distance_between_segments, distance_to_segment, sides};
+use crate::map::lattice::EPSILON;
 use crate::task::quantity::check_number;
 
 /// Enough for a drawn circle to look round.
 const CIRCLE_CORNERS: u32 = 48;
 
-/// A part of a region, in the map frame. It holds the cells whose centres are inside or on it.
+/// A part of a region, in the map frame. It holds the cells whose centres are inside or on it, and is
+/// touched by the edges of a route graph that meet it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Shape {
@@ -34,6 +36,18 @@ impl Shape {
                 (0..CIRCLE_CORNERS).map(corner).collect()
             }
         }
+    }
+
+    /// Whether any point of a straight line is inside or on it.
+    pub(crate) fn meets(&self, from: Point, to: Point) -> bool {
+        if let Shape::Circle([x, y, radius]) = *self {
+            return distance_to_segment([x, y], from, to) <= radius + EPSILON;
+        }
+        let corners = self.outline();
+        let is_inside = || crossings(&corners, from[1]).iter().filter(|&&x| x > from[0]).count() % 2 == 1;
+        let touches = |side: [Point; 2]| distance_between_segments(side, [from, to]) <= EPSILON;
+        Extent::of(corners.iter().copied()).padded(EPSILON).meets(&Extent::of([from, to]))
+            && (is_inside() || sides(&corners).any(touches))
     }
 
     /// What it counts towards the limit on corners.

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::error::{Diagnostic, Line};
+use crate::error::{Diagnostic, Error, Line};
 use crate::map::occupancy::Map;
+use crate::map::route_graph::RouteGraph;
 use crate::sets::{Regions, Set};
 use crate::task::formula::{Formula, Polarity};
-use crate::task::lazy_map::LazyMap;
+use crate::task::lazy_file::LazyFile;
 use crate::task::load::{Amounts, LoadKind, add_to};
 use crate::task::place::Place;
 use crate::task::robot::RobotOverrides;
@@ -73,7 +74,7 @@ impl Event {
     }
 }
 
-/// It has shapes on a map or grid, and states in a graph.
+/// It has shapes on a map or grid, and states in a graph. On a route graph it may have both, and its states are ids.
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
     pub name: String,
@@ -85,8 +86,13 @@ pub(crate) struct Region {
 #[derive(Clone, Debug)]
 pub(crate) enum WorldSpec {
     /// `None` if the task names no map, or may not open it.
-    Map(Option<LazyMap>),
+    Map(Option<LazyFile<Map>>),
     Grid(Map),
+    /// Each file is `None` if the task may not open it. A map only blocks lanes, so there need not be one.
+    RouteGraph {
+        graph: Option<LazyFile<RouteGraph>>,
+        map: Option<LazyFile<Map>>,
+    },
     Graph {
         states: Vec<String>,
         arcs: Vec<GraphArc>,
@@ -120,19 +126,23 @@ impl TravelMatrix {
 
 impl WorldSpec {
     pub fn has_geometry(&self) -> bool {
-        matches!(self, WorldSpec::Map(_) | WorldSpec::Grid(_))
+        !matches!(self, WorldSpec::Graph { .. } | WorldSpec::Matrix { .. })
+    }
+
+    pub fn is_route_graph(&self) -> bool {
+        matches!(self, WorldSpec::RouteGraph { .. })
     }
 
     pub fn is_matrix(&self) -> bool {
         matches!(self, WorldSpec::Matrix { .. })
     }
 
-    /// The cells of a map or grid have no names.
+    /// The cells of a map or grid have no names, and those of a route graph's nodes are not known until it is loaded.
     pub fn state_names(&self) -> &[String] {
         match self {
             WorldSpec::Graph { states, .. } => states,
             WorldSpec::Matrix { places, .. } => places,
-            WorldSpec::Map(_) | WorldSpec::Grid(_) => &[],
+            WorldSpec::Map(_) | WorldSpec::Grid(_) | WorldSpec::RouteGraph { .. } => &[],
         }
     }
 }
@@ -140,6 +150,11 @@ impl WorldSpec {
 impl Spec {
     pub fn event_index(&self, name: &str) -> Option<usize> {
         self.events.iter().position(|event| event.name == name)
+    }
+
+    /// Why it cannot be planned without the robot's pose.
+    pub fn missing_start(&self) -> Error {
+        self.source.error(self.source.first_line(), "the key 'start' is missing, and the robot's pose is not known")
     }
 
     pub fn returns_to_start(&self) -> bool {

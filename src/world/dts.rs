@@ -2,13 +2,16 @@
 
 use std::sync::{Arc, Mutex};
 
+use crate::geometry::Point;
 use crate::map::cell::Cell;
 use crate::sets::Regions;
 use crate::task::spec::{GraphArc, Region, TravelMatrix};
 use crate::world::cost::Cost;
 use crate::world::grid::cells::Grid;
+use crate::world::grid::free_space::FreeSpace;
 use crate::world::grid::subgoals::SubgoalGraph;
 use crate::world::grid::trace;
+use crate::world::lanes::network::{Lane, Lanes};
 use crate::world::roadmap::{Adjacency, Edge, Roadmap};
 use crate::world::state::State;
 use crate::world::way::{Way, WayQuery};
@@ -38,10 +41,17 @@ impl Dts {
             cost: Cost::of(arc.seconds),
             regions: regions[arc.to as usize],
         };
+        let edges: Vec<Edge> = arcs.iter().map(edge).collect();
+        Dts::of_edges(regions, &edges)
+    }
+
+    /// `regions` has those of each state.
+    fn of_edges(regions: Vec<Regions>, edges: &[Edge]) -> Dts {
+        let state_count = regions.len();
         let roadmap = Roadmap {
             states: (0..state_count as State).collect(),
             vertices: (0..state_count as State).map(|state| (state, state)).collect(),
-            lasting: Arc::new(Adjacency::new(state_count, arcs.iter().map(edge))),
+            lasting: Arc::new(Adjacency::new(state_count, edges.iter().copied())),
             to_stops: Adjacency::default(),
         };
         Dts::Graph { roadmap: Arc::new(roadmap), regions }
@@ -64,16 +74,53 @@ impl<T> PlainAndSeeking<T> {
 /// A DTS, with what has been worked out about it.
 pub(crate) struct World {
     pub(super) dts: Dts,
+    /// For a route graph: the geometry of its graph.
+    lanes: Option<Lanes>,
     pub(super) subgoal_graphs: PlainAndSeeking<Mutex<Option<Arc<SubgoalGraph>>>>,
     pub(super) known_ways: Mutex<WayCache>,
 }
 
 impl World {
     pub(super) fn new(dts: Dts) -> World {
-        World { dts, subgoal_graphs: PlainAndSeeking::default(), known_ways: Mutex::default() }
+        World { dts, lanes: None, subgoal_graphs: PlainAndSeeking::default(), known_ways: Mutex::default() }
     }
 
-    /// `None` for a graph or matrix.
+    pub(super) fn of_lanes(lanes: Lanes) -> World {
+        let edge =
+            |lane: &Lane| Edge { from: lane.from, to: lane.to, cost: Cost::of(lane.seconds), regions: lane.regions };
+        let edges: Vec<Edge> = lanes.all().iter().filter(|lane| lanes.is_open(lane)).map(edge).collect();
+        let dts = Dts::of_edges(lanes.state_regions.clone(), &edges);
+        World { lanes: Some(lanes), ..World::new(dts) }
+    }
+
+    pub fn lanes(&self) -> Option<&Lanes> {
+        self.lanes.as_ref()
+    }
+
+    /// Of a map or grid, or of the map under a route graph.
+    pub fn free_space(&self) -> Option<&FreeSpace> {
+        self.grid().map(|grid| &*grid.free_space).or_else(|| self.lanes()?.free_space.as_deref())
+    }
+
+    /// `None` in a world without geometry.
+    pub fn point(&self, state: State) -> Option<Point> {
+        self.grid().map(|grid| grid.centre(state)).or_else(|| Some(self.lanes()?.point(state)))
+    }
+
+    /// Regions that no route can touch. Those of a plain graph are not looked into.
+    pub fn vacant(&self) -> Regions {
+        let Some(lanes) = self.lanes() else { return self.grid().map_or(Regions::NONE, |grid| grid.vacant) };
+        let met: Regions =
+            lanes.all().iter().map(|lane| lane.regions).chain(lanes.state_regions.iter().copied()).collect();
+        (0..lanes.region_count()).collect::<Regions>() - met
+    }
+
+    /// Those that a move touches. A lane may meet some that neither of its ends lies in.
+    pub fn regions_of_move(&self, from: State, to: State) -> Regions {
+        self.lanes().and_then(|lanes| lanes.between(from, to)).map_or(self.regions_at(to), |lane| lane.regions)
+    }
+
+    /// `None` for a graph, a route graph or a matrix.
     pub fn grid(&self) -> Option<&Grid> {
         match &self.dts {
             Dts::Grid(grid) => Some(grid),

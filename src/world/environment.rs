@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::limits;
 use crate::map::occupancy::{Map, OCCUPIED};
+use crate::map::route_graph::RouteGraph;
 use crate::map::speed_mask::SpeedMask;
 use crate::task::robot::Robot;
 use crate::task::spec::{Spec, WorldSpec};
@@ -22,6 +23,8 @@ pub(crate) struct Environment {
     pub map: Option<Map>,
     /// `map` is a costmap, which is inflated already.
     pub map_is_costmap: bool,
+    /// It replaces the file of every task that is on a route graph.
+    pub route_graph: Option<RouteGraph>,
     pub keepout: Option<Map>,
     pub speed_mask: Option<SpeedMask>,
     pub robot: Robot,
@@ -36,6 +39,7 @@ impl Default for Environment {
         Environment {
             map: None,
             map_is_costmap: false,
+            route_graph: None,
             keepout: None,
             speed_mask: None,
             robot: Robot::default(),
@@ -54,12 +58,30 @@ impl Environment {
     /// The map that a task is planned on; `None` for a graph or matrix.
     pub fn map_for(&self, spec: &Spec) -> Result<Option<Map>> {
         match (&spec.world, &self.map) {
-            (WorldSpec::Graph { .. } | WorldSpec::Matrix { .. }, _) => Ok(None),
-            (WorldSpec::Grid(map), _) | (WorldSpec::Map(_), Some(map)) => Ok(Some(map.clone())),
-            (WorldSpec::Map(Some(own)), None) => own.get().map(Some).map_err(|error| spec.source.locate(error)),
+            (WorldSpec::Graph { .. } | WorldSpec::Matrix { .. }, _)
+            | (WorldSpec::RouteGraph { map: None, .. }, None) => Ok(None),
+            (WorldSpec::Grid(map), _) | (WorldSpec::Map(_) | WorldSpec::RouteGraph { .. }, Some(map)) => {
+                Ok(Some(map.clone()))
+            }
+            (WorldSpec::Map(Some(own)) | WorldSpec::RouteGraph { map: Some(own), .. }, None) => {
+                own.get().map(Some).map_err(|error| spec.source.locate(error))
+            }
             (WorldSpec::Map(None), None) => {
                 let message = "the task has no world: give it a map, grid, graph or matrix";
                 Err(spec.source.error(spec.source.first_line(), message))
+            }
+        }
+    }
+
+    /// `None` for a task that is not on a route graph.
+    pub fn route_graph_for(&self, spec: &Spec) -> Result<Option<RouteGraph>> {
+        let WorldSpec::RouteGraph { graph: own, .. } = &spec.world else { return Ok(None) };
+        match (&self.route_graph, own) {
+            (Some(graph), _) => Ok(Some(graph.clone())),
+            (None, Some(own)) => own.get().map(Some).map_err(|error| spec.source.locate(error)),
+            (None, None) => {
+                let advice = "give the planner the route graph, as the node's parameter graph_file does";
+                Err(spec.source.error(None, format!("graph: a task that came as text opens no file; {advice}")))
             }
         }
     }
@@ -76,7 +98,7 @@ impl Environment {
                 return Err(spec.source.error(spec.robot.line, message));
             }
         }
-        let on_costmap = self.map_is_costmap && matches!(spec.world, WorldSpec::Map(_));
+        let on_costmap = self.map_is_costmap && !matches!(spec.world, WorldSpec::Grid(_));
         Ok(Some(Obstacles {
             map,
             keepout: self.keepout.clone(),

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::error::{Diagnostic, Error};
+use crate::error::Diagnostic;
 use crate::task::handle::Task;
 use crate::task::spec::Spec;
 use crate::world::dts::World;
 use crate::world::pace::Pace;
 use crate::world::state::State;
+use crate::world::whereabouts::Obstruction;
 
 #[derive(Clone)]
 pub(crate) struct Instance {
@@ -25,15 +26,6 @@ pub(crate) struct Instance {
     /// Those of these states that are blocked. There are none unless a mission is under way.
     pub obstructions: Vec<Obstruction>,
     pub warnings: Vec<Diagnostic>,
-}
-
-/// A place that has no free cell.
-#[derive(Clone)]
-pub(crate) struct Obstruction {
-    /// `None` for a place at which the route is to end.
-    pub event: Option<usize>,
-    pub state: State,
-    pub error: Error,
 }
 
 impl Instance {

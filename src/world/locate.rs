@@ -1,6 +1,6 @@
 //! Finds the states of a task's places, moving a point that is blocked or cut off to a free cell nearby.
 
-use crate::error::{Diagnostic, Error, Result};
+use crate::error::{Error, Result};
 use crate::geometry::{Extent, Point};
 use crate::task::place::{Place, Position};
 use crate::task::robot::Robot;
@@ -9,29 +9,8 @@ use crate::wording::quoted;
 use crate::world::grid::free_space::FreeSpace;
 use crate::world::grid::islands::Island;
 use crate::world::grid::snapping::{Landing, landings};
-use crate::world::instance::Obstruction;
 use crate::world::state::State;
-
-/// Where a mission under way puts the robot, in place of the task's `start`.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Whereabouts {
-    /// Where it was when the mission began.
-    pub home: Option<Position>,
-    pub current: Option<Position>,
-    /// A blocked place is then no error in itself, as the mission may not need it, or not yet.
-    pub is_under_way: bool,
-}
-
-/// The fields are those of an `Instance`. There is a warning for each place that was moved.
-#[derive(Default)]
-pub(super) struct Locations {
-    pub home: State,
-    pub start: State,
-    pub ends: Vec<State>,
-    pub places: Vec<Vec<State>>,
-    pub obstructions: Vec<Obstruction>,
-    pub warnings: Vec<Diagnostic>,
-}
+use crate::world::whereabouts::{Locations, Obstruction, Whereabouts};
 
 /// `free_space` is `None` in a world without geometry.
 pub(super) fn locate(
@@ -134,8 +113,7 @@ impl Locator<'_> {
         if let Some(start) = &self.spec.start {
             return self.place("the start", start).or_else(|error| self.note_obstruction(None, start.position, error));
         }
-        let message = "the key 'start' is missing, and the robot's pose is not known";
-        current.ok_or_else(|| self.spec.source.error(self.spec.source.first_line(), message))
+        current.ok_or_else(|| self.spec.missing_start())
     }
 
     /// Under way, a place that has no free cell keeps the blocked one that is nearest to it.

@@ -15,9 +15,12 @@ use crate::world::grid::free_space::FreeSpace;
 use crate::world::grid::margin::DueStop;
 use crate::world::grid::rules::MoveRules;
 use crate::world::instance::Instance;
-use crate::world::locate::{Locations, Whereabouts, locate};
+use crate::world::lanes::network::Lanes;
+use crate::world::lanes::placing::place_on_lanes;
+use crate::world::locate::locate;
 use crate::world::pace::Pace;
 use crate::world::state::State;
+use crate::world::whereabouts::{Locations, Whereabouts};
 
 /// The last of each that was built.
 #[derive(Default)]
@@ -38,26 +41,45 @@ impl MapCache {
         let robot = environment.robot_for(spec);
         let overhead = Time::rounded_down(robot.leg_overhead);
         let pace = environment.pace.unwrap_or(Pace { factor: 1.0, overhead });
-        let mut locations = locate(spec, free_space.as_deref(), robot, whereabouts)?;
-        warnings.append(&mut locations.warnings);
-
-        let world = match (&spec.world, free_space) {
-            (WorldSpec::Graph { states, arcs }, _) => {
-                Arc::new(World::new(Dts::graph(states.len(), arcs, &spec.regions)))
+        let (world, mut locations) = match environment.route_graph_for(spec)? {
+            Some(graph) => {
+                warnings.extend_from_slice(&graph.warnings);
+                let mut lanes = Lanes::new(graph, spec, robot.speed, free_space)?;
+                let locations = place_on_lanes(spec, &mut lanes, &robot, whereabouts)?;
+                (Arc::new(World::of_lanes(lanes)), locations)
             }
-            (WorldSpec::Matrix { times, .. }, _) => Arc::new(World::new(Dts::Matrix(times.clone()))),
-            (WorldSpec::Map(_) | WorldSpec::Grid(_), Some(free_space)) => {
-                let stops = due_stops(spec, &locations, &free_space);
-                let rules = environment.move_rules_for(spec)?;
-                self.grid_world(free_space, rules, &stops).map_err(|error| spec.source.locate(error))?
+            None => {
+                let locations = locate(spec, free_space.as_deref(), robot, whereabouts)?;
+                (self.world(spec, environment, free_space, &locations)?, locations)
             }
-            (WorldSpec::Map(_) | WorldSpec::Grid(_), None) => return Err(Error::internal("a grid without cells")),
         };
+        warnings.append(&mut locations.warnings);
         let Locations { home, start, ends, places, obstructions, .. } = locations;
         Ok(Instance { task: task.clone(), world, pace, home, start, ends, places, obstructions, warnings })
     }
 
-    /// `None` in a world without geometry.
+    fn world(
+        &self,
+        spec: &Spec,
+        environment: &Environment,
+        free_space: Option<Arc<FreeSpace>>,
+        locations: &Locations,
+    ) -> Result<Arc<World>> {
+        match (&spec.world, free_space) {
+            (WorldSpec::Graph { states, arcs }, _) => {
+                Ok(Arc::new(World::new(Dts::graph(states.len(), arcs, &spec.regions))))
+            }
+            (WorldSpec::Matrix { times, .. }, _) => Ok(Arc::new(World::new(Dts::Matrix(times.clone())))),
+            (_, Some(free_space)) => {
+                let stops = due_stops(spec, locations, &free_space);
+                let rules = environment.move_rules_for(spec)?;
+                self.grid_world(free_space, rules, &stops).map_err(|error| spec.source.locate(error))
+            }
+            (_, None) => Err(Error::internal("a grid without cells")),
+        }
+    }
+
+    /// `None` in a world without cells.
     pub fn free_space(&self, spec: &Spec, environment: &Environment) -> Result<Option<Arc<FreeSpace>>> {
         let Some(obstacles) = environment.obstacles_for(spec)? else { return Ok(None) };
         let mut kept = lock(&self.free_space);

@@ -2,6 +2,7 @@
 
 mod faults;
 mod goals;
+mod lanes;
 mod optional_work;
 mod rig;
 #[path = "../support/mod.rs"]

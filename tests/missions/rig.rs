@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use ctpo_planner::mission::{Command, Input, Mission, Phase, SavedMission, Settings};
-use ctpo_planner::{Answer, Error, Map, Options, Planner, Task, Time, Waypoint};
+use ctpo_planner::{Answer, Error, Map, Options, Planner, RouteGraph, Task, Time, Waypoint};
 
 pub const RESOLUTION: f64 = 0.1;
 const WIDTH: usize = 120;
@@ -68,8 +68,13 @@ pub struct Rig {
 impl Rig {
     /// The robot has a radius of 0.2 m and a speed of 0.5 m/s. `None` if the task has no plan.
     pub fn try_new(task: &str, walls: &[Rect], settings: Settings) -> Option<Rig> {
+        Rig::try_on(task, walls, None, settings)
+    }
+
+    pub fn try_on(task: &str, walls: &[Rect], graph: Option<RouteGraph>, settings: Settings) -> Option<Rig> {
         let task = Task::from_text(&format!("robot: {{speed: 0.5, radius: 0.2}}\nstart: {START:?}\n{task}")).unwrap();
         let mut planner = Planner::new();
+        planner.set_route_graph(graph);
         planner.set_map(map_of(walls));
         let answer = planner.plan(&task, &Options::default()).ok()?;
         let mission =

@@ -10,11 +10,13 @@ from collections import defaultdict
 from pathlib import Path as File
 
 import rclpy
+from ctpo_planner.action import RunMission
 from ctpo_planner.msg import Plan, Progress, Status
 from ctpo_planner.srv import FinishEvent, PlanTask, SkipEvent
 from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
@@ -165,10 +167,14 @@ class Planner:
         return reply.result()
 
     def set(self, name, value):
+        assert self.why_not_set(name, value) is None
+
+    def why_not_set(self, name, value):
         request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
         reply = self.call_async(SetParameters, "set_parameters", request)
         until(reply.done, f"{name} to be set")
-        assert reply.result().results[0].successful
+        (result,) = reply.result().results
+        return None if result.successful else result.reason
 
     def call_async(self, kind, name, request):
         if name not in self.clients:
@@ -176,3 +182,24 @@ class Planner:
             until(self.clients[name].service_is_ready, f"the service {name}")
             spin_for(0.2)
         return self.clients[name].call_async(request)
+
+
+class Goals:
+    """A client of the node's action."""
+
+    def __init__(self, planner):
+        self.client, self.feedback = ActionClient(planner.node, RunMission, "ctpo_planner/run_mission"), []
+        until(self.client.server_is_ready, "the action")
+        spin_for(0.3)
+
+    def send(self, task):
+        goal = RunMission.Goal(task_yaml=task) if isinstance(task, str) else RunMission.Goal(task=task)
+        sent = self.client.send_goal_async(goal, lambda message: self.feedback.append(message.feedback))
+        assert until(sent.result, "the goal to be accepted").accepted
+        return sent.result()
+
+    def result(self, handle):
+        return until(handle.get_result_async().result, "the result")
+
+    def cancel(self, handle):
+        return until(handle.cancel_goal_async().result, "the answer to a cancel")

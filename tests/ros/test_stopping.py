@@ -185,7 +185,7 @@ def test_only_what_was_planned_on_the_nodes_map_is_driven(planner, make_planner)
 
 def test_turning_driving_off_takes_effect_even_beside_a_bad_parameter(planner):
     robot = creeping(planner)
-    planner.set("solver", "nonsense")
+    assert planner.why_not_set("solver", "nonsense")
     planner.set("mission.drive", False)
     planner.wait("progress", says("mission.drive"), state="paused")
     assert planner.call("resume").success

@@ -1,19 +1,21 @@
 //! Tasks from and to text.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+use crate::error::{Line, Result};
 use crate::formats::encoding::decode;
-use crate::formats::files::{check_size, read_file, read_stream};
+use crate::formats::files::{check_size, read_file, read_stream, resolve};
 use crate::formats::map_yaml::lazy_map;
+use crate::formats::route_graph::lazy_route_graph;
 use crate::formats::task::read::read_task;
 use crate::formats::task::write::write_task;
 use crate::formats::yaml::parse::parse;
 use crate::limits;
-use crate::task::builder::parts::StatedMap;
+use crate::task::builder::parts::StatedFile;
 use crate::task::builder::task::TaskBuilder;
 use crate::task::handle::Task;
+use crate::task::lazy_file::LazyFile;
 use crate::task::source::Source;
 use crate::task::spec::WorldSpec;
 use crate::task::stated::Stated;
@@ -25,7 +27,7 @@ impl Task {
 
     /// Reads a YAML or JSON task file. Its `map` is relative to the file, and is read when first needed.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Task> {
-        let path = path.as_ref();
+        let path = &resolve(Path::new(""), path.as_ref());
         from_bytes(&read_file(path, limits::TEXT_BYTES)?, Some(path), path.parent())
     }
 
@@ -36,7 +38,7 @@ impl Task {
     }
 
     /// Reads a task from text. Such a task never opens a file: its map must come from
-    /// [`Planner::set_map`](crate::Planner::set_map).
+    /// [`Planner::set_map`](crate::Planner::set_map), and likewise its route graph.
     pub fn from_text(text: &str) -> Result<Task> {
         check_size(text.len(), limits::TEXT_BYTES)?;
         from_bytes(text.as_bytes(), None, None)
@@ -62,11 +64,20 @@ impl Task {
 impl TaskBuilder {
     /// The key `map`: a Nav2 map YAML file, relative to the working directory. It is read when first needed.
     pub fn map_file(mut self, path: impl AsRef<Path>) -> TaskBuilder {
-        let path = path.as_ref();
-        let written = path.to_string_lossy().into_owned();
-        self.map = Some(Stated::new(StatedMap { written, map: Some(lazy_map(path.to_owned(), None)) }));
+        self.map = Some(named_file(path.as_ref(), lazy_map));
         self
     }
+
+    /// The key `graph` with a file: a Nav2 route graph, relative to the working directory. It is read when first needed.
+    pub fn route_graph_file(mut self, path: impl AsRef<Path>) -> TaskBuilder {
+        self.route_graph = Some(named_file(path.as_ref(), lazy_route_graph));
+        self
+    }
+}
+
+fn named_file<T>(path: &Path, lazy: fn(PathBuf, Line) -> LazyFile<T>) -> Stated<StatedFile<T>> {
+    let file = Some(lazy(resolve(Path::new(""), path), None));
+    Stated::new(StatedFile { written: path.to_string_lossy().into_owned(), file })
 }
 
 /// `map_folder` is where the task's map is looked for; without one it is never opened.
@@ -74,13 +85,10 @@ fn from_bytes(bytes: &[u8], file: Option<&Path>, map_folder: Option<&Path>) -> R
     let mut source = Source { file: file.map(Path::to_owned), text: None };
     let decoded = decode(bytes).map_err(|error| source.locate(error))?;
     let builder = parse(&decoded.text).and_then(|document| read_task(&document, map_folder));
+    let warning = decoded.warning();
     source.text = Some(decoded.text);
     let builder = builder.map_err(|error| source.locate(error))?;
-    let mut warnings = Vec::new();
-    if decoded.guessed_at.is_some() {
-        let message = "the text is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong";
-        warnings.push(source.warning(decoded.guessed_at, message));
-    }
+    let warnings = Vec::from_iter(warning.map(|warning| source.warning(warning.line, warning.message)));
     builder.build_from(source, warnings)
 }
 

@@ -51,8 +51,11 @@ pub(super) fn read_task(document: &Element, map_folder: Option<&Path>) -> Result
     read_world(&fields, map_folder, &mut task)?;
     let has_geometry = task.graph.is_none() && task.matrix.is_none();
     task.places = read_places(&fields)?;
-    let locations =
-        LocationReader { has_geometry, declared: task.places.iter().map(|place| place.name.value.clone()).collect() };
+    let locations = LocationReader {
+        has_geometry,
+        has_node_ids: task.route_graph.is_some(),
+        declared: task.places.iter().map(|place| place.name.value.clone()).collect(),
+    };
     task.robot = fields.optional("robot", read_robot)?.unwrap_or_default();
     task.start = fields.optional("start", |start| locations.read_one(start))?;
     task.regions = fields.optional("regions", |regions| read_regions(regions, &task))?.unwrap_or_default();
@@ -171,6 +174,7 @@ fn read_coordinates(element: &Element) -> Result<Stated<Location>> {
 /// Tells `[1, 2]`, a point, from `[a, b]`, two places, though a place may be named like a number.
 struct LocationReader {
     has_geometry: bool,
+    has_node_ids: bool,
     declared: FxHashSet<String>,
 }
 
@@ -189,11 +193,13 @@ impl LocationReader {
         if items.is_empty() {
             return Err(element.expected("at least one place"));
         }
-        if self.has_geometry && items.iter().all(Element::is_scalar) {
+        // On a route graph, two or three bare numbers are a point, and any others the ids of nodes.
+        let are_ids = self.has_node_ids && (!(2..=3).contains(&items.len()) || !items.iter().all(is_bare_number));
+        if self.has_geometry && !are_ids && items.iter().all(Element::is_scalar) {
             if items.iter().any(|item| self.is_meant_as_a_coordinate(item)) {
                 return Ok(vec![read_coordinates(element)?]);
             }
-            if (2..=3).contains(&items.len()) && items.iter().all(|item| item.is_plain() && is_number(item)) {
+            if (2..=3).contains(&items.len()) && items.iter().all(is_bare_number) {
                 return Err(
                     element.error("this could be a point or a list of places; quote the names, or write [[x, y]]")
                 );
@@ -206,6 +212,10 @@ impl LocationReader {
         let text = item.scalar().unwrap_or_default();
         (is_number(item) || text.starts_with(['.', '-', '+'])) && !self.declared.contains(text.trim())
     }
+}
+
+fn is_bare_number(element: &Element) -> bool {
+    element.is_plain() && is_number(element)
 }
 
 fn is_number(element: &Element) -> bool {

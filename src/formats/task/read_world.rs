@@ -1,18 +1,21 @@
 //! Reads the keys of a task that describe its world: the map or what stands in for it, the robot and the regions.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::error::{Result, Within};
+use crate::error::{Error, Line, Result, Within};
+use crate::formats::files::resolve;
 use crate::formats::map_yaml::lazy_map;
+use crate::formats::route_graph::lazy_route_graph;
 use crate::formats::yaml::tree::{Element, Entry, Fields};
 use crate::formats::yaml::values::{
     read_array, read_flag, read_name, read_names, read_number, read_seconds, read_text,
 };
 use crate::task::build::world::check_one_world;
 use crate::task::builder::parts::{
-    Connection, MatrixRow, StatedGraph, StatedGrid, StatedLoad, StatedMap, StatedMatrix, StatedRegion,
+    Connection, MatrixRow, StatedFile, StatedGraph, StatedGrid, StatedLoad, StatedMatrix, StatedRegion,
 };
 use crate::task::builder::task::TaskBuilder;
+use crate::task::lazy_file::LazyFile;
 use crate::task::robot::RobotOverrides;
 use crate::task::shape::Shape;
 use crate::task::stated::Stated;
@@ -22,9 +25,13 @@ const ROBOT_KEYS: &[&str] =
     &["speed", "radius", "moves", "allow_unknown", "tolerance", "region_margin", "leg_overhead", "capacity", "load"];
 
 pub(super) fn read_world(fields: &Fields<'_>, map_folder: Option<&Path>, task: &mut TaskBuilder) -> Result<()> {
-    task.map = read_at_key(fields, "map", |file| read_map(file, map_folder))?;
+    task.map = read_at_key(fields, "map", |file| read_file_name(file, map_folder, lazy_map))?;
     task.grid = read_at_key(fields, "grid", read_grid)?;
-    task.graph = read_at_key(fields, "graph", read_graph)?;
+    if fields.get("graph").is_some_and(|graph| graph.is_scalar() && !graph.is_null()) {
+        task.route_graph = read_at_key(fields, "graph", |file| read_file_name(file, map_folder, lazy_route_graph))?;
+    } else {
+        task.graph = read_at_key(fields, "graph", read_graph)?;
+    }
     task.matrix = read_at_key(fields, "matrix", read_matrix)?;
     // How places are written depends on the world, so this cannot wait for the builder's other checks.
     check_one_world(task)
@@ -40,9 +47,14 @@ fn read_at_key<T>(
     Ok(Some(entry.key.stated(read(&entry.value).within(key)?)))
 }
 
-fn read_map(element: &Element, folder: Option<&Path>) -> Result<StatedMap> {
-    let file = element.text("a file name")?;
-    Ok(StatedMap { written: file.to_owned(), map: folder.map(|folder| lazy_map(folder.join(file), element.line)) })
+fn read_file_name<T>(
+    element: &Element,
+    folder: Option<&Path>,
+    lazy: fn(PathBuf, Line) -> LazyFile<T>,
+) -> Result<StatedFile<T>> {
+    let name = element.text("a file name")?;
+    let file = folder.map(|folder| lazy(resolve(folder, Path::new(name)), element.line));
+    Ok(StatedFile { written: name.to_owned(), file })
 }
 
 fn read_grid(element: &Element) -> Result<StatedGrid> {
@@ -87,8 +99,10 @@ fn read_matrix(element: &Element) -> Result<StatedMatrix> {
 fn read_matrix_row(row: &Element, size: usize) -> Result<MatrixRow> {
     let items = row.items().ok_or_else(|| row.expected(&format!("a row of {size} times")))?;
     let mut times = Vec::with_capacity(items.len());
+    // Other programs write -1, infinity or the greatest integer.
+    let with_hint = |error: Error| error.advising("where there is no way, write null");
     for item in items {
-        times.push(if item.is_null() { None } else { Some(read_seconds(item)?.value) });
+        times.push(if item.is_null() { None } else { Some(read_seconds(item).map_err(with_hint)?.value) });
     }
     Ok(row.stated(times))
 }
@@ -138,19 +152,19 @@ pub(super) fn read_regions(element: &Element, task: &TaskBuilder) -> Result<Vec<
         let mut region = StatedRegion { name: read_name(key)?, shapes: Vec::new(), states: Vec::new() };
         // The builder refuses any region of a matrix, which says more than a fault in how it is written.
         if task.matrix.is_none() {
-            read_region_parts(value, task.graph.is_some(), &mut region).within(quoted(key.name()?))?;
+            read_region_parts(value, task, &mut region).within(quoted(key.name()?))?;
         }
         regions.push(region);
     }
     Ok(regions)
 }
 
-fn read_region_parts(element: &Element, is_of_graph: bool, region: &mut StatedRegion) -> Result<()> {
+fn read_region_parts(element: &Element, task: &TaskBuilder, region: &mut StatedRegion) -> Result<()> {
     if element.as_list().is_empty() {
         return Err(element.expected("a shape, a list of shapes, or states"));
     }
     for part in element.as_list() {
-        if is_of_graph {
+        if task.graph.is_some() || task.route_graph.is_some() && part.entry("states").is_some() {
             region.states.extend(read_names(part.fields(&["states"])?.required("states", Ok)?)?);
         } else {
             region.shapes.push(read_shape(part)?);

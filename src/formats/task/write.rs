@@ -16,6 +16,7 @@ pub(super) fn write_task(task: &TaskBuilder) -> String {
     let TaskBuilder {
         name,
         map: _,
+        route_graph: _,
         grid: _,
         graph: _,
         matrix: _,
@@ -58,6 +59,7 @@ pub(super) fn write_task(task: &TaskBuilder) -> String {
 
 fn write_world(task: &TaskBuilder, yaml: &mut Mapping) {
     yaml.add("map", task.map.as_ref().map(|map| scalar(&map.value.written)));
+    yaml.add("graph", task.route_graph.as_ref().map(|graph| scalar(&graph.value.written)));
     if let Some(Stated { value: grid, .. }) = &task.grid {
         let mut keys = Mapping::default();
         keys.add("resolution", value(grid.resolution.as_ref()));
@@ -114,14 +116,16 @@ fn robot_keys(robot: &RobotOverrides) -> Option<String> {
 }
 
 fn region_parts(region: &StatedRegion) -> String {
+    let states = format!("{{states: {}}}", list(region.states.iter().map(text)));
     if region.shapes.is_empty() {
-        return format!("{{states: {}}}", list(region.states.iter().map(text)));
+        return states;
     }
-    list(region.shapes.iter().map(|shape| match &shape.value {
+    let shapes = region.shapes.iter().map(|shape| match &shape.value {
         Shape::Rect(numbers) => format!("{{rect: {}}}", list(numbers)),
         Shape::Circle(numbers) => format!("{{circle: {}}}", list(numbers)),
         Shape::Polygon(corners) => format!("{{polygon: {}}}", list(corners.iter().map(list))),
-    }))
+    });
+    list(shapes.chain((!region.states.is_empty()).then_some(states)))
 }
 
 fn event_keys(event: &EventBuilder) -> String {

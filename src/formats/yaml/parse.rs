@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, StrInput, Tag};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Error, Line, Result};
+use crate::error::{Diagnostic, Error, Line, Result};
+use crate::formats::yaml::json::{join_surrogates, looks_like_json, without_comments};
 use crate::formats::yaml::tree::{Content, Element, Entry};
 use crate::limits;
 use crate::wording::quoted;
@@ -14,8 +15,27 @@ use crate::wording::quoted;
 /// What the parser gives as the anchor of an element that has none.
 const NO_ANCHOR: usize = 0;
 
+/// A document in which a key may be repeated.
+pub(crate) struct Lenient {
+    pub document: Element,
+    /// One for each repeat.
+    pub warnings: Vec<Diagnostic>,
+}
+
 pub(crate) fn parse(text: &str) -> Result<Element> {
-    let text = join_surrogates(text);
+    parse_noting_repeats(text, None)
+}
+
+/// For files that Nav2 reads in spite of a repeated key. As in its maps, the first value counts.
+pub(crate) fn parse_leniently(text: &str) -> Result<Lenient> {
+    let mut warnings = Vec::new();
+    Ok(Lenient { document: parse_noting_repeats(text, Some(&mut warnings))?, warnings })
+}
+
+/// Without a list for them, repeats are refused.
+fn parse_noting_repeats(text: &str, repeats: Option<&mut Vec<Diagnostic>>) -> Result<Element> {
+    let text = without_comments(text);
+    let text = join_surrogates(&text);
     let mut builder = TreeBuilder {
         parser: Parser::new_from_str(&text),
         text: &text,
@@ -23,6 +43,7 @@ pub(crate) fn parse(text: &str) -> Result<Element> {
         element_count: 0,
         bytes_copied: 0,
         last_scalar_end: 0,
+        repeats,
     };
     let mut root = None;
     loop {
@@ -41,35 +62,6 @@ pub(crate) fn parse(text: &str) -> Result<Element> {
     }
 }
 
-fn looks_like_json(text: &str) -> bool {
-    text.trim_start().starts_with('{')
-}
-
-/// JSON spells a character beyond U+FFFF as two escapes, which YAML refuses.
-fn join_surrogates(text: &str) -> Cow<'_, str> {
-    const PAIR_LENGTH: usize = r"\ud83e\udd16".len();
-    if !looks_like_json(text) || !text.contains(r"\u") {
-        return text.into();
-    }
-    let mut joined = String::new();
-    let mut rest = text;
-    while let Some(index) = rest.find('\\') {
-        joined.push_str(&rest[..index]);
-        rest = &rest[index..];
-        let pair = rest.get(..PAIR_LENGTH).and_then(|escapes| serde_json::from_str(&format!("\"{escapes}\"")).ok());
-        if let Some(character) = pair {
-            joined.push(character);
-            rest = &rest[PAIR_LENGTH..];
-        } else {
-            // The second of two backslashes starts no escape.
-            let backslashes = if rest.starts_with(r"\\") { 2 } else { 1 };
-            joined.push_str(&rest[..backslashes]);
-            rest = &rest[backslashes..];
-        }
-    }
-    (joined + rest).into()
-}
-
 struct TreeBuilder<'a> {
     parser: Parser<'a, StrInput<'a>>,
     text: &'a str,
@@ -78,6 +70,7 @@ struct TreeBuilder<'a> {
     /// For anchors and aliases.
     bytes_copied: usize,
     last_scalar_end: usize,
+    repeats: Option<&'a mut Vec<Diagnostic>>,
 }
 
 impl<'a> TreeBuilder<'a> {
@@ -97,7 +90,14 @@ impl<'a> TreeBuilder<'a> {
             return Error::at(Some(line + lines_on as u32), "a tab is used for indentation; YAML allows only spaces");
         }
         let has_negation = from_there().next().is_some_and(|text| text.contains(": !"));
-        let hint = if has_negation { "; put a formula that starts with '!' in quotes" } else { "" };
+        let has_comment = self.text.lines().any(|text| text.trim_start().starts_with("//"));
+        let hint = if has_negation {
+            "; put a formula that starts with '!' in quotes"
+        } else if has_comment {
+            "; '//' begins a comment only in JSON that is otherwise valid, and '#' does in YAML"
+        } else {
+            ""
+        };
         Error::at(Some(line), format!("not valid YAML or JSON: {}{hint}", error.info()))
     }
 
@@ -120,7 +120,11 @@ impl<'a> TreeBuilder<'a> {
                 (Content::Scalar { text: scalar_text(text, tag.as_deref(), line)?, is_plain, is_glued }, anchor)
             }
             Event::SequenceStart(anchor, _) => (Content::List(self.children(depth)?), anchor),
-            Event::MappingStart(anchor, _) => (Content::Mapping(entries_of(self.children(depth)?)?), anchor),
+            Event::MappingStart(anchor, _) => {
+                let keys_and_values = self.children(depth)?;
+                self.check_keys(keys_and_values.iter().step_by(2))?;
+                (Content::Mapping(entries_of(keys_and_values)?), anchor)
+            }
             _ => return Err(Error::at(line, "not valid YAML or JSON")),
         };
         let element = Element { line, content };
@@ -139,6 +143,22 @@ impl<'a> TreeBuilder<'a> {
                 (event, span) => children.push(self.element(event, span, depth + 1)?),
             }
         }
+    }
+
+    fn check_keys<'b>(&mut self, keys: impl Iterator<Item = &'b Element>) -> Result<()> {
+        let mut lines = FxHashMap::default();
+        for key in keys {
+            let name = key.scalar().ok_or_else(|| key.expected("a name as the key"))?;
+            let Some(first_line) = lines.insert(name, key.line) else { continue };
+            let elsewhere = match first_line {
+                Some(line) if first_line != key.line => format!("; it is first given on line {line}"),
+                _ => String::new(),
+            };
+            let message = format!("the key {} is repeated{elsewhere}", quoted(name));
+            let Some(repeats) = &mut self.repeats else { return Err(key.error(message)) };
+            repeats.push(Diagnostic::new(key.line, message + ", and the first value is used"));
+        }
+        Ok(())
     }
 
     fn alias(&mut self, anchor: usize, line: Line, depth: usize) -> Result<Element> {
@@ -215,7 +235,6 @@ fn scalar_text(text: Cow<'_, str>, tag: Option<&Tag>, line: Line) -> Result<Box<
 
 /// Pairs keys with values, and applies a merge key (`<<`), whose entries give way to the mapping's own.
 fn entries_of(keys_and_values: Vec<Element>) -> Result<Vec<Entry>> {
-    check_keys(keys_and_values.iter().step_by(2))?;
     let mut entries = Vec::with_capacity(keys_and_values.len() / 2);
     let mut merged = None;
     let mut elements = keys_and_values.into_iter();
@@ -237,18 +256,4 @@ fn entries_of(keys_and_values: Vec<Element>) -> Result<Vec<Entry>> {
         }
     }
     Ok(entries)
-}
-
-fn check_keys<'a>(keys: impl Iterator<Item = &'a Element>) -> Result<()> {
-    let mut lines = FxHashMap::default();
-    for key in keys {
-        let name = key.scalar().ok_or_else(|| key.expected("a name as the key"))?;
-        let Some(first_line) = lines.insert(name, key.line) else { continue };
-        let elsewhere = match first_line {
-            Some(line) if first_line != key.line => format!("; it is first given on line {line}"),
-            _ => String::new(),
-        };
-        return Err(key.error(format!("the key {} is repeated{elsewhere}", quoted(name))));
-    }
-    Ok(())
 }

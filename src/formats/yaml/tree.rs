@@ -61,6 +61,12 @@ impl Element {
         self.scalar().is_some()
     }
 
+    /// Whether it is a list, or a mapping with a list or a mapping in it.
+    pub fn has_structure(&self) -> bool {
+        self.items().is_some()
+            || self.entries().is_ok_and(|entries| entries.iter().any(|entry| !entry.value.is_scalar()))
+    }
+
     pub fn is_plain(&self) -> bool {
         matches!(self.content, Content::Scalar { is_plain: true, .. })
     }
@@ -120,6 +126,12 @@ impl Element {
     /// `None` also if it is no mapping.
     pub fn entry(&self, key: &str) -> Option<&Entry> {
         self.entries().ok()?.iter().find(|entry| entry.key.scalar() == Some(key))
+    }
+
+    /// For files that other programs or their users write.
+    pub fn entry_in_any_case(&self, key: &str) -> Option<&Entry> {
+        let is_it = |entry: &&Entry| entry.key.scalar().is_some_and(|name| name.eq_ignore_ascii_case(key));
+        self.entry(key).or_else(|| self.entries().ok()?.iter().find(is_it))
     }
 
     /// As a mapping that may have only the `known` keys.

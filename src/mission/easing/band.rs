@@ -1,14 +1,12 @@
 //! The elastic band. No step makes it meet anything worse than it did, or leave a region that its route enters.
 
 use crate::geometry::{Point, heading};
-use crate::mission::easing::line::{Line, POSE_SPACING};
+use crate::mission::easing::line::{JOIN_AHEAD, Line, POSE_SPACING};
 use crate::mission::easing::terrain::{Hazard, Terrain, Vector};
 use crate::mission::settings::Settings;
 use crate::sets::Regions;
 use crate::world::grid::cells::Grid;
 
-/// The line joins the route this far on, in metres. A controller stops short of a place, and must not hook back to it.
-const JOIN_AHEAD: f64 = 0.45;
 /// Between the band's beads, in metres.
 const BEAD_SPACING: f64 = 0.1;
 /// A bead goes no further from the route than the clearance and this, in metres.

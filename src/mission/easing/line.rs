@@ -4,6 +4,8 @@ use crate::geometry::Point;
 
 /// The distance between poses that Nav2's controllers expect, in metres. Some of them count in poses.
 pub(crate) const POSE_SPACING: f64 = 0.05;
+/// A line joins its route this far on, in metres. A controller stops short of a place, and must not hook back to it.
+pub(crate) const JOIN_AHEAD: f64 = 0.45;
 
 /// It begins at the robot, and ends where its route does.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -10,11 +10,13 @@ use crate::mission::outlook::{Estimate, LearntPace, Outlook, Phase};
 use crate::mission::protocol::Command;
 use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
+use crate::mission::track::{Track, as_plan};
 use crate::mission::trouble::Trouble;
 use crate::plan::aboard::Load;
 use crate::plan::miss::Miss;
 use crate::plan::past::Past;
 use crate::plan::state::{Assumptions, MissionState};
+use crate::plan::timed_route::Plan;
 use crate::planner::handle::Planner;
 use crate::sets::Regions;
 use crate::task::handle::Task;
@@ -81,6 +83,7 @@ pub struct Mission {
     /// The last course, while there is none.
     pub(super) abandoned: Option<Course>,
     pub(super) forecast: Forecast,
+    pub(super) track: Track,
     pub(super) activity: Activity,
     /// While it is paused, why; empty if no reason was given.
     pub(super) pause: Option<String>,
@@ -232,6 +235,17 @@ impl Mission {
 }
 
 impl Mission {
+    pub(crate) fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    /// The route and the times that the robot has really taken, since this process took the mission up.
+    pub(crate) fn run(&self) -> Plan {
+        let mut run = as_plan(&self.track.footprints, &self.state, Vec::new());
+        run.take_stock(self.spec(), self.truths(), Vec::new());
+        run
+    }
+
     /// The next time at which something happens of itself.
     pub(crate) fn wakes_at(&self) -> Option<Time> {
         if let Some(in_progress) = self.in_progress() {

@@ -68,9 +68,7 @@ impl Mission {
         let heading = course.heading().filter(|_| moves + 1 == ahead.len());
         let splitter = Splitter::new(&self.instance, self.touched, self.settings.overshoot);
         let mut goal = splitter.first_goal(&ahead[..=moves], heading);
-        if let (Some(clearance), Some(grid), Some(position)) =
-            (self.settings.clearance, self.instance.world.grid(), self.state.position.point())
-        {
+        if let (Some(clearance), Some(position)) = (self.settings.clearance, self.state.position.point()) {
             if course.is_at_end_of_leg() {
                 goal = Goal::turn(ahead[0].clone(), position, heading);
             } else {
@@ -78,7 +76,10 @@ impl Mission {
                 if end + 1 < goal.path().len() {
                     goal = splitter.first_goal(&ahead[..=end], None);
                 }
-                goal.ease(grid, position, self.touched, clearance);
+                match self.instance.world.grid() {
+                    Some(grid) => goal.ease(grid, position, self.touched, clearance),
+                    None => goal.keep_to_lanes(position),
+                }
             }
         }
         course.aim_at(&goal);
@@ -149,6 +150,9 @@ impl Mission {
         {
             self.memory.timed_legs.add(departure.moves, self.state.now - departure.time);
         }
+        let passed = course.regions_passed();
+        self.touch(passed);
+        let Some(course) = &self.course else { return };
         let Some(end) = course.path_ahead().first().cloned() else { return };
         let regions = Moves::new(&self.instance).regions_under(&end);
         if course.is_at_end_of_leg() && course.next_event_place().is_some() {

@@ -183,11 +183,12 @@ impl Mission {
     /// What blocks the legs after the present one, and what lies between each blocked place and the free space. A mission
     /// that has just been resumed knows no legs, and so takes what lies between the robot and each place that is cut off.
     pub(super) fn cells_that_may_clear(&self) -> Vec<Point> {
-        let Some(grid) = self.instance.world.grid() else { return Vec::new() };
+        let course = self.course.as_ref().or(self.abandoned.as_ref());
+        let of_the_legs = course.into_iter().flat_map(|course| course.cells_blocking_later(&self.instance));
+        let Some(grid) = self.instance.world.grid() else { return of_the_legs.collect() };
         let free_space = &grid.free_space;
         let past = self.past();
         let mut cells = Vec::new();
-        let course = self.course.as_ref().or(self.abandoned.as_ref());
         for obstruction in self.instance.hindrances(|event| !past.has_done(event)) {
             cells.extend(free_space.cells_in_the_way(grid.cell(obstruction.state), |cell| free_space.is_free(cell)));
         }
@@ -201,7 +202,6 @@ impl Mission {
                 }
             }
         }
-        let of_the_legs = course.into_iter().flat_map(|course| course.cells_blocking_later(&self.instance));
         cells.into_iter().map(|cell| grid.lattice().centre(cell)).chain(of_the_legs).collect()
     }
 }

@@ -9,6 +9,7 @@ use crate::mission::outlook::Phase;
 use crate::mission::protocol::{Command, Input};
 use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
+use crate::mission::track::Track;
 use crate::mission::trouble::{Cause, Trouble};
 use crate::plan::moves::Moves;
 use crate::plan::past::Past;
@@ -105,6 +106,7 @@ impl Mission {
             memory: Memory { only_watched: settings.arrival_radius.is_some(), ..Memory::default() },
             course: None,
             abandoned: None,
+            track: Track::new(&state),
             forecast: Forecast::default(),
             pause: None,
             pose_problem: None,
@@ -145,22 +147,24 @@ impl Mission {
     fn observe(&mut self, position: Waypoint) {
         let metres_moved = self.state.position.distance_to(&position);
         if metres_moved > 0.0 {
-            let crossed = self.regions_on_the_way_to(&position, metres_moved);
+            let mut crossed = self.regions_on_the_way_to(&position, metres_moved);
             if let Some(course) = &mut self.course {
                 course.track(&position, metres_moved);
+                crossed |= course.regions_passed();
             }
             if let Some(point) = position.point() {
                 self.bearing.observe(point);
             }
             self.trouble.observe(&position, self.state.now);
             self.state.position = position;
+            self.track.observe(&self.state);
             self.touch(crossed);
         }
     }
 
     fn regions_on_the_way_to(&self, position: &Waypoint, metres: f64) -> Regions {
         let moves = Moves::new(&self.instance);
-        let mut regions = moves.regions_under(position);
+        let mut regions = moves.regions_of_move(&self.state.position, position);
         if let (Some(from), Some(to), Some(grid)) =
             (self.state.position.point(), position.point(), self.instance.world.grid())
             && metres <= LONGEST_MOVE

@@ -2,7 +2,9 @@
 
 use crate::map::cell::Cell;
 use crate::render::picture::canvas::{Canvas, Viewport};
+use crate::world::dts::World;
 use crate::world::grid::cells::Grid;
+use crate::world::grid::free_space::FreeSpace;
 
 /// A pixel shows the greatest of its cells, so that no thin wall is lost.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,11 +20,14 @@ enum Shade {
 const FILLS: [(Shade, &str); 4] =
     [(Shade::Slow, "#fdf3d0"), (Shade::Unknown, "#e6e6e6"), (Shade::Keepout, "#f3c6c6"), (Shade::Occupied, "#3d4450")];
 
-pub(super) fn draw_cells(canvas: &mut Canvas, viewport: &Viewport, grid: &Grid) {
-    let lattice = grid.lattice();
+pub(super) fn draw_cells(canvas: &mut Canvas, viewport: &Viewport, world: &World) {
+    let Some(free_space) = world.free_space() else { return };
+    let lattice = free_space.lattice;
     let cells_a_pixel = ((1.0 / (lattice.resolution * viewport.pixels_a_metre)).round() as usize).max(1);
-    let rows: Vec<Vec<Shade>> =
-        (0..lattice.height).step_by(cells_a_pixel).map(|y| pixel_row(grid, y, cells_a_pixel)).collect();
+    let rows: Vec<Vec<Shade>> = (0..lattice.height)
+        .step_by(cells_a_pixel)
+        .map(|y| pixel_row(free_space, world.grid(), y, cells_a_pixel))
+        .collect();
 
     // The paths count in pixels along the map's own axes, which may be rotated.
     let side = cells_a_pixel as f64;
@@ -37,25 +42,26 @@ pub(super) fn draw_cells(canvas: &mut Canvas, viewport: &Viewport, grid: &Grid) 
     }
 }
 
-fn pixel_row(grid: &Grid, first_y: usize, cells_a_pixel: usize) -> Vec<Shade> {
-    let lattice = grid.lattice();
+/// Only a grid has slow zones.
+fn pixel_row(free_space: &FreeSpace, grid: Option<&Grid>, first_y: usize, cells_a_pixel: usize) -> Vec<Shade> {
+    let lattice = free_space.lattice;
     let mut pixels = vec![Shade::Free; lattice.width.div_ceil(cells_a_pixel)];
     for y in first_y..lattice.height.min(first_y + cells_a_pixel) {
         for x in 0..lattice.width {
             let pixel = &mut pixels[x / cells_a_pixel];
-            *pixel = shade_of(grid, Cell::new(x as i32, y as i32)).max(*pixel);
+            *pixel = shade_of(free_space, grid, Cell::new(x as i32, y as i32)).max(*pixel);
         }
     }
     pixels
 }
 
-fn shade_of(grid: &Grid, cell: Cell) -> Shade {
-    let obstacles = &grid.free_space.obstacles;
+fn shade_of(free_space: &FreeSpace, grid: Option<&Grid>, cell: Cell) -> Shade {
+    let obstacles = &free_space.obstacles;
     match obstacles.map.value(cell) {
         value if value >= obstacles.occupied_from => Shade::Occupied,
         value if value < 0 => Shade::Unknown,
-        _ if grid.free_space.is_wall(cell) => Shade::Keepout,
-        _ if grid.class(cell).speed < grid.rules.speed => Shade::Slow,
+        _ if free_space.is_wall(cell) => Shade::Keepout,
+        _ if grid.is_some_and(|grid| grid.class(cell).speed < grid.rules.speed) => Shade::Slow,
         _ => Shade::Free,
     }
 }

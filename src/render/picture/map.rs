@@ -1,12 +1,14 @@
 //! The map, its regions and the numbered route.
 
 use crate::geometry::{Extent, Point, distance};
+use crate::plan::timed_route::Plan;
 use crate::render::labels::{LabelPlacer, text_width};
 use crate::render::palette::{hex, leg_colour};
+use crate::render::picture::animation::{add_moving, frames_of_route};
 use crate::render::picture::canvas::{Anchor, Canvas, DIM, FONT, INK, Viewport, WIDTH, round_step};
 use crate::render::picture::cells::draw_cells;
 use crate::render::polyline::samples;
-use crate::render::scene::{Role, Scene, SceneEvent, SceneRegion};
+use crate::render::scene::{Role, Scene, SceneEvent, SceneRegion, Standing};
 
 /// With more events than this, the map shows only their numbers; the timeline has the names.
 const MOST_NAMED: usize = 32;
@@ -29,8 +31,12 @@ const SHORTEST_SCALE: f64 = 60.0;
 
 const UNTOUCHED_REGION: &str = "#2e7d32";
 const TOUCHED_REGION: &str = "#c24e00";
+const IN_CONFLICT: &str = "#cd1414";
+const OPEN_LANE: &str = "#b8bec8";
+const ROBOT: &str = r##"<circle r="7" fill="#ffc400" stroke="#222" stroke-width="1.5"/>"##;
 
-pub(super) fn draw_map(canvas: &mut Canvas, scene: &Scene) {
+/// A robot drives the plan, if there is one.
+pub(super) fn draw_map(canvas: &mut Canvas, scene: &Scene, plan: Option<&Plan>) {
     let viewport = Viewport::fitting(scene.extent, canvas.top, MOST_HEIGHT);
     let limits = Extent {
         low: [LABEL_SIDE_MARGIN, canvas.top - LABEL_REACH_ABOVE],
@@ -39,9 +45,15 @@ pub(super) fn draw_map(canvas: &mut Canvas, scene: &Scene) {
     canvas.top += viewport.size[1] + SPACE_BELOW;
     let mut painter = MapPainter { canvas, scene, viewport, placer: LabelPlacer::new(limits, LABEL_RING_SPACING) };
     painter.draw_ground();
+    painter.draw_lanes();
     painter.draw_route();
     painter.draw_scale();
     painter.draw_labels();
+    if let Some(plan) = plan {
+        let on_page = |leg: &Vec<Point>| leg.iter().map(|&point| painter.viewport.on_page(point)).collect();
+        let frames = frames_of_route(plan, &scene.legs.iter().map(on_page).collect::<Vec<_>>());
+        add_moving(canvas, ROBOT, &frames, plan.makespan);
+    }
 }
 
 fn colour_of(region: &SceneRegion) -> &'static str {
@@ -55,7 +67,8 @@ struct Caption {
     colour: String,
     /// White on its colour, and not its colour on white.
     is_solid: bool,
-    has_dot: bool,
+    /// Where on the page its region is. Any other label has a dot.
+    region: Option<Extent>,
 }
 
 impl Caption {
@@ -77,9 +90,7 @@ impl MapPainter<'_> {
         let Viewport { corner: [x, y], size: [width, height], .. } = self.viewport;
         let frame = format!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}"/>"#);
         self.canvas.add(&format!(r#"<clipPath id="map">{frame}</clipPath><g clip-path="url(#map)">"#));
-        if let Some(grid) = self.scene.instance.world.grid() {
-            draw_cells(self.canvas, &self.viewport, grid);
-        }
+        draw_cells(self.canvas, &self.viewport, &self.scene.instance.world);
         for region in &self.scene.regions {
             let colour = colour_of(region);
             let dashes = if region.is_touched { "none" } else { "5 3" };
@@ -93,6 +104,13 @@ impl MapPainter<'_> {
         }
         self.canvas.add("</g>");
         self.canvas.rectangle([x, y], [width, height], r##"fill="none" stroke="#bbb""##);
+    }
+
+    fn draw_lanes(&mut self) {
+        for ([from, to], is_open) in self.scene.lanes() {
+            let colour = if is_open { OPEN_LANE } else { IN_CONFLICT };
+            self.canvas.line(self.viewport.on_page(from), self.viewport.on_page(to), colour, 1.0);
+        }
     }
 
     fn draw_route(&mut self) {
@@ -131,16 +149,17 @@ impl MapPainter<'_> {
     fn captions(&self) -> Vec<Caption> {
         let anchor = self.viewport.on_page(self.scene.start);
         let mut captions =
-            vec![Caption { anchor, text: "start".into(), colour: INK.into(), is_solid: true, has_dot: true }];
+            vec![Caption { anchor, text: "start".into(), colour: INK.into(), is_solid: true, region: None }];
         captions.extend(self.scene.events.iter().map(|event| self.caption_of(event)));
         for region in &self.scene.regions {
-            let anchor = self.viewport.on_page(region.centre);
+            let on_page =
+                Extent::of([region.extent.low, region.extent.high].map(|corner| self.viewport.on_page(corner)));
             captions.push(Caption {
-                anchor,
+                anchor: on_page.centre(),
                 text: region.caption.clone(),
                 colour: colour_of(region).into(),
                 is_solid: false,
-                has_dot: false,
+                region: Some(on_page),
             });
         }
         captions
@@ -163,27 +182,35 @@ impl MapPainter<'_> {
         Caption {
             anchor: self.viewport.on_page(event.point),
             text,
-            colour,
+            colour: if event.standing == Standing::InConflict { IN_CONFLICT.to_owned() } else { colour },
             is_solid: event.role != Role::Skipped,
-            has_dot: true,
+            region: None,
         }
     }
 
     /// The dots and leader lines go first, so that none is drawn over a label. A label with no free place is left out.
     fn draw_labels(&mut self) {
         let captions = self.captions();
-        for caption in captions.iter().filter(|caption| caption.has_dot) {
-            self.placer.reserve(caption.anchor, [DOT_SIZE; 2]);
+        for caption in &captions {
+            match caption.region {
+                Some(region) => self.placer.protect(region, caption.size()[1]),
+                None => self.placer.reserve(caption.anchor, [DOT_SIZE; 2]),
+            }
         }
         let mut placed = Vec::new();
         for caption in &captions {
-            if let Some(centre) = self.placer.place(caption.anchor, caption.size().map(|side| side + LABEL_GAP)) {
+            let size = caption.size().map(|side| side + LABEL_GAP);
+            let place = match caption.region {
+                Some(region) => self.placer.place_for(region, size),
+                None => self.placer.place(caption.anchor, size),
+            };
+            if let Some(centre) = place {
                 if distance(caption.anchor, centre) > 1.0 {
                     self.canvas.line(caption.anchor, centre, &caption.colour, 1.0);
                 }
                 placed.push((caption, centre));
             }
-            if caption.has_dot {
+            if caption.region.is_none() {
                 self.draw_dot(caption);
             }
         }

@@ -3,6 +3,7 @@
 use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
 use crate::render::labels::{short_name, text_width};
 use crate::render::palette::{hex, leg_colour};
+use crate::render::picture::animation::{KeyFrame, add_moving};
 use crate::render::picture::canvas::{Anchor, Canvas, DIM, FONT, INK, MARGIN, WIDTH, round_step};
 use crate::render::tables::aboard_text;
 use crate::routing::timing::Window;
@@ -71,6 +72,9 @@ pub(super) fn draw_timeline(canvas: &mut Canvas, spec: &Spec, plan: &Plan) {
             timeline.draw_event(y, leg, event, &hex(leg_colour(index, plan.legs.len())));
         }
     }
+    let cursor = format!(r#"<path d="M0 0V{:.1}" stroke="{INK}" stroke-opacity="0.6"/>"#, bottom - top);
+    let frames = [Time::ZERO, plan.makespan].map(|time| KeyFrame { time, point: [timeline.x(time), top] });
+    add_moving(canvas, &cursor, &frames, plan.makespan);
     draw_key(canvas, bottom + KEY_MIDDLE);
 }
 

@@ -130,6 +130,13 @@ impl App {
         for solve in &self.service_solves {
             solve.cancel();
         }
+        self.cancel_task();
+        Ok("cancelled".into())
+    }
+
+    /// Ends the current task's mission, and stops its solve.
+    pub(super) fn cancel_task(&mut self) {
+        let was_asked_for = self.start_is(Start::Asked) || self.start_is(Start::Held);
         let had_stopped_early = self.saved_mission().is_some_and(|saved| saved.can_be_reopened());
         if was_asked_for && self.saved_mission().is_none() {
             let cancelled = Phase::Cancelled.to_string();
@@ -147,6 +154,5 @@ impl App {
             }
             _ => {}
         }
-        Ok("cancelled".into())
     }
 }

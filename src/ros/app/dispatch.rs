@@ -11,14 +11,24 @@ use crate::driver::handle::Driver;
 use crate::inputs::event::{Control, GoalEnding, NodeEvent, Ticket};
 use crate::messages::common::ros_text;
 use crate::messages::task::to_task;
-use crate::outputs::MAY_BE_MOVING;
+use crate::outputs::topics::MAY_BE_MOVING;
 
 impl App {
     pub fn handle(&mut self, event: NodeEvent) {
         match event {
             NodeEvent::Map(update) => self.update_map(update),
-            NodeEvent::ParameterChanged => self.reread_parameters(),
-            NodeEvent::Task(message) => self.take_task(to_task(&message), &message.name, &message.header.frame_id),
+            NodeEvent::Parameters(request) => self.serve_parameters(*request),
+            NodeEvent::Task(message) => {
+                let task = to_task(&message, self.context.parameters.graph_file.as_deref());
+                self.take_task(task, &message.name, &message.header.frame_id);
+            }
+            NodeEvent::Action(request) => self.serve_action(*request),
+            NodeEvent::ActionEnded(ending) => self.context.action.end(*ending),
+            NodeEvent::Click(click) => self.take_click(click),
+            NodeEvent::ClickControl(control, request) => {
+                let Reply { success, message } = self.control_clicks(control).into();
+                request.respond(Trigger::Response { success, message }).ok();
+            }
             NodeEvent::TaskText(text) => {
                 self.take_task(Task::from_text(&text).map_err(|error| error.to_string()), "", "");
             }
@@ -55,6 +65,11 @@ impl App {
         if self.current.is_none() && self.context.outputs.is_waiting() {
             self.wait_for_task();
         }
+        if self.context.diagnostics.is_due() {
+            let header = self.context.header();
+            let outputs = &self.context.outputs;
+            self.context.diagnostics.publish(header, outputs.last_status(), &outputs.last_progress());
+        }
     }
 
     /// Takes the task to its next stage, if what it waited for has come.
@@ -62,6 +77,7 @@ impl App {
         self.solve_if_ready();
         self.begin_mission_if_ready();
         self.improve_answer_if_due();
+        self.follow_goal();
     }
 
     /// A pause or a cancel is answered once the controller has ended its goal, and fails if it does not.

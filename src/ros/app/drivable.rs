@@ -13,7 +13,7 @@ pub(super) fn check_drivable(task: &Task, context: &Context) -> Result<(), Strin
     if !context.parameters.mission.drive {
         return Ok(());
     }
-    if !task.uses_map() {
+    if !task.uses_map() && !task.uses_route_graph() {
         return Err(
             "a task with its own grid knows nothing of the real map's walls; leave 'grid' out to drive it".into()
         );
@@ -51,6 +51,10 @@ pub(super) fn robot_warnings(task: &Task, context: &Context) -> Vec<String> {
     }
     if claimed.leg_overhead < real.leg_overhead {
         warn("leg_overhead", claimed.leg_overhead, real.leg_overhead, "the robot may be late");
+    }
+    // A costmap has the robot's size in it.
+    if claimed.radius == 0.0 && real.radius == 0.0 && !context.parameters.map_is_costmap {
+        warnings.push("robot.radius is 0, so the route may be too narrow for the robot; see that the parameter file's section matches this node".into());
     }
     warnings.extend(start_warning(task));
     warnings

@@ -5,17 +5,26 @@ use std::error::Error;
 use ctpo_planner::Task;
 use ctpo_planner::mission::{Phase, SavedMission};
 
+use crate::action::protocol::{Code, Ending};
 use crate::app::state::{App, CurrentTask, Start};
 use crate::context::Context;
 use crate::inputs::inbox::EventSender;
 use crate::inputs::ports::Ports;
 use crate::messages::progress;
-use crate::outputs::MAY_BE_MOVING;
+use crate::outputs::topics::MAY_BE_MOVING;
 
 impl App {
     pub fn new(ports: &mut Ports, events: EventSender) -> Result<App, Box<dyn Error>> {
         let context = Context::new(ports, events)?;
-        let mut app = App { context, map_was_refused: false, waiting: None, current: None, service_solves: Vec::new() };
+        let mut app = App {
+            context,
+            map_was_refused: false,
+            waiting: None,
+            current: None,
+            service_solves: Vec::new(),
+            goal: None,
+            clicks: Vec::new(),
+        };
         app.context.outputs.progress(progress::without_mission("idle", "", ""));
         app.wait_for_task();
         app.open_files()?;
@@ -24,10 +33,18 @@ impl App {
 
     /// Stops the robot. The state file keeps the mission as it stands, so the next start goes on with it.
     pub async fn shut_down(self) {
-        if let Some(driver) = self.context.driver
+        let Context { driver, outputs, mut action, .. } = self.context;
+        let mut code = Code::ShutDown;
+        let mut message = "the node has been shut down".to_owned();
+        if let Some(driver) = driver
             && !driver.shut_down().await
         {
-            self.context.outputs.warn(MAY_BE_MOVING);
+            outputs.warn(MAY_BE_MOVING);
+            code = Code::MayBeMoving;
+            message += &format!("; {MAY_BE_MOVING}");
+        }
+        for goal in action.open_goals() {
+            action.end(Ending { goal, code, message: message.clone(), progress: outputs.last_progress() });
         }
     }
 

@@ -10,7 +10,7 @@ use crate::app::state::{Answered, App, CurrentTask, Saved, Stage, Start};
 use crate::context::{Context, WAITING_FOR_A_MAP};
 use crate::execution::{Execution, save};
 use crate::messages::progress;
-use crate::outputs::FAILED;
+use crate::outputs::topics::FAILED;
 
 /// A robot this near the start of the published plan, in metres, follows that plan; any other gets a new one.
 const NEAR_THE_START: f64 = 0.3;
@@ -129,11 +129,12 @@ fn start(Answered { question, answer, .. }: &Answered, context: &mut Context) ->
     let task = question.task.starting_now().map_err(refused)?;
     // With `starts_at: now`, a plan that has waited has other times of day than the mission.
     let plan = answer.plan().filter(|plan| starts_near(plan, position) && plan.starts_at == task.starts_at());
-    let execution = Execution::start(&task, position, plan, context).map_err(refused)?;
+    let mut execution = Execution::start(&task, position, plan, context).map_err(refused)?;
     if plan.is_some() {
         // The plan's stamps now count from the mission's real start.
         let frame = context.frame();
-        context.outputs.show(answer, question.scene(answer).as_ref(), execution.origin(&frame), Duration::ZERO);
+        execution.scene = question.scene(answer);
+        context.outputs.show(answer, execution.scene.as_ref(), execution.origin(&frame), Duration::ZERO);
     }
     Ok(execution)
 }
@@ -175,5 +176,5 @@ fn starting_position(task: &Task, context: &Context) -> Result<[f64; 2], Hindran
 
 fn starts_near(plan: &Plan, [x, y]: [f64; 2]) -> bool {
     let Some(first_leg) = plan.legs.first() else { return true };
-    first_leg.path[0].point().is_some_and(|[start_x, start_y]| (start_x - x).hypot(start_y - y) <= NEAR_THE_START)
+    first_leg.coordinates().first().is_some_and(|[start_x, start_y]| (start_x - x).hypot(start_y - y) <= NEAR_THE_START)
 }

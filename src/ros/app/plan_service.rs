@@ -1,13 +1,12 @@
 //! `~/plan_task`, whose answers go to the caller alone.
 
-use ctpo_planner::Task;
 use r2r::ServiceRequest;
 use r2r::ctpo_planner::srv::PlanTask;
 
 use crate::app::state::App;
 use crate::messages::common::check_frame;
 use crate::messages::plan::{Origin, of_answer, without_route};
-use crate::messages::task::to_task;
+use crate::messages::task::either_to_task;
 use crate::solving::{Question, Solve};
 
 /// Each holds threads and memory.
@@ -44,14 +43,10 @@ impl App {
     }
 
     fn question_of(&self, request: &PlanTask::Request) -> Result<Question, String> {
-        let task = if request.task_yaml.is_empty() {
-            if self.context.maps.has_map() {
-                check_frame("the task", &request.task.header.frame_id, &self.context.frame())?;
-            }
-            to_task(&request.task)?
-        } else {
-            Task::from_text(&request.task_yaml).map_err(|error| error.to_string())?
-        };
+        if request.task_yaml.is_empty() && self.context.maps.has_map() {
+            check_frame("the task", &request.task.header.frame_id, &self.context.frame())?;
+        }
+        let task = either_to_task(&request.task, &request.task_yaml, self.context.parameters.graph_file.as_deref())?;
         let question = self.context.question(&task)?;
         if self.service_solves.len() >= MOST_SOLVES_AT_ONCE {
             return Err(format!("{MOST_SOLVES_AT_ONCE} requests are being solved already"));

@@ -4,13 +4,14 @@ use std::time::{Duration, Instant};
 
 use ctpo_planner::{Answer, Error, Progress, Task};
 
+use crate::action::protocol::Code;
 use crate::app::drivable::robot_warnings;
 use crate::app::state::{Answered, App, CurrentTask, Stage, Start};
 use crate::inputs::event::Ticket;
 use crate::messages::common::check_frame;
 use crate::messages::plan::Origin;
 use crate::messages::progress;
-use crate::outputs::SOLVING;
+use crate::outputs::topics::SOLVING;
 use crate::solving::{Question, Solve};
 
 impl App {
@@ -18,6 +19,7 @@ impl App {
     /// the one that its message names, if any.
     pub(super) fn take_task(&mut self, task: Result<Task, String>, name: &str, frame: &str) {
         self.end_mission();
+        self.end_goal(Code::Replaced, "replaced by another task");
         self.current = None;
         self.waiting = None;
         let name = task.as_ref().map_or(name, Task::name);
@@ -114,7 +116,8 @@ impl App {
 
     /// For a task that has turned out to have no plan. A map that gives it one much later must not set the robot off.
     pub(super) fn call_off_start(&mut self) {
-        if !self.context.parameters.mission.autostart && !self.start_is(Start::NotAsked) {
+        let is_standing_order = self.context.parameters.mission.autostart && self.goal.is_none();
+        if !is_standing_order && !self.start_is(Start::NotAsked) {
             self.set_start(Start::NotAsked);
             self.report_no_start("the task has no plan");
         }

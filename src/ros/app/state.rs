@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use ctpo_planner::mission::SavedMission;
-use ctpo_planner::{Answer, Task};
+use ctpo_planner::{Answer, Location, Task};
 
+use crate::action::protocol::GoalId;
 use crate::context::{Context, WAITING_FOR_A_MAP};
 use crate::execution::Execution;
-use crate::outputs::WAITING;
+use crate::outputs::topics::{WAITING, WAITING_FOR_A_TASK};
 use crate::solving::{Question, Solve};
 
 /// A map that has not come after this long may be one that the node cannot hear.
@@ -25,6 +26,10 @@ pub struct App {
     pub(super) current: Option<CurrentTask>,
     /// The solves for callers of `~/plan_task`.
     pub(super) service_solves: Vec<Solve>,
+    /// The goal of `~/run_mission` that the current task came with, until it ends.
+    pub(super) goal: Option<GoalId>,
+    /// What has been clicked in RViz, in order.
+    pub(super) clicks: Vec<Location>,
 }
 
 pub(super) struct CurrentTask {
@@ -171,6 +176,6 @@ impl App {
     }
 
     pub(super) fn wait_for_task(&mut self) {
-        self.wait_for(if self.context.maps.has_map() { "waiting for a task" } else { "waiting for a map and a task" });
+        self.wait_for(if self.context.maps.has_map() { WAITING_FOR_A_TASK } else { "waiting for a map and a task" });
     }
 }

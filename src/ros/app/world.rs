@@ -1,14 +1,12 @@
-//! Follows changes to the map, the masks and the parameters.
+//! Follows changes to the map and the masks.
 
 use ctpo_planner::mission::Input;
 use ctpo_planner::{Planner, WorldChange};
 
 use crate::app::drivable::check_drivable;
-use crate::app::state::{App, Stage, Start};
+use crate::app::state::{App, Stage};
 use crate::maps::MapUpdate;
-use crate::outputs::FAILED;
-use crate::parameters::reader::Reader;
-use crate::parameters::values::Parameters;
+use crate::outputs::topics::FAILED;
 
 impl App {
     /// The node goes on with the last good map if one is refused.
@@ -44,48 +42,8 @@ impl App {
         self.set_status(FAILED, problem);
     }
 
-    pub(super) fn reread_parameters(&mut self) {
-        let planner_before = self.context.planner();
-        let robot_before = self.context.parameters.robot.clone();
-        let drove = self.context.parameters.mission.drive;
-        let autostarted = self.context.parameters.mission.autostart;
-        let mut reader = Reader::new(&self.context.parameter_store);
-        match Parameters::read(&mut reader) {
-            Ok(parameters) => self.context.parameters = parameters,
-            Err(problem) => {
-                let warning = format!("parameter {problem}; the parameters stay as they were until that is mended");
-                self.context.outputs.warn(&warning);
-                // No mistake in another parameter may keep the robot driving.
-                if reader.flag("mission.drive") != Ok(true) {
-                    self.context.parameters.mission.drive = false;
-                }
-            }
-        }
-        drop(reader);
-
-        let drives = self.context.parameters.mission.drive;
-        if drives != drove {
-            self.suspend_mission(format!("mission.drive has been set to {drives}"));
-        }
-        match self.stage() {
-            Some(Stage::Solving(_) | Stage::Answered(_) | Stage::Refused)
-                if self.context.parameters.robot != robot_before =>
-            {
-                self.solve_again();
-            }
-            _ => self.follow_change_since(&planner_before),
-        }
-        // A start that was asked of a node that only watches is no leave to drive.
-        if drives && !drove && self.start_is(Start::Asked) {
-            self.hold_pending_mission("mission.drive has been set to true");
-        }
-        if autostarted && !self.context.parameters.mission.autostart && self.saved_mission().is_none() {
-            self.set_start(Start::NotAsked);
-        }
-    }
-
     /// Comparing worlds costs as much as inflating the map, so it is done only in the stages that depend on one.
-    fn follow_change_since(&mut self, before: &Planner) {
+    pub(super) fn follow_change_since(&mut self, before: &Planner) {
         let Some(current) = &self.current else { return };
         match current.stage {
             Stage::Solving(_) | Stage::Answered(_) | Stage::Refused => self.keep_answer_true(before),

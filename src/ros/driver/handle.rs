@@ -102,6 +102,8 @@ async fn carry_out(
 ) {
     while orders.changed().await.is_ok() {
         let Order { number, errand } = orders.borrow_and_update().clone();
+        // Those that this one has overtaken are over too, however long it takes itself.
+        ledger.send_modify(|ledger| ledger.orders_done = number - 1);
         if let Some((ticket, errand)) = errand {
             // A copy sees the next order without using it up.
             let mut copy = orders.clone();

@@ -2,13 +2,15 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use ctpo_planner::{Answer, Error, Progress};
+use ctpo_planner::{Answer, Error, Location, Progress};
 use r2r::ServiceRequest;
 use r2r::ctpo_planner::msg;
 use r2r::ctpo_planner::srv::{FinishEvent, PlanTask, SkipEvent};
 use r2r::std_srvs::srv::Trigger;
 
+use crate::action::protocol::{ActionRequest, Ending};
 use crate::maps::MapUpdate;
+use crate::parameters::services::ParameterRequest;
 
 /// Something that happened to the node. The events of a task are the library's business, and never this type.
 pub enum NodeEvent {
@@ -19,7 +21,12 @@ pub enum NodeEvent {
     Control(Control, ServiceRequest<Trigger::Service>),
     FinishEvent(ServiceRequest<FinishEvent::Service>),
     SkipEvent(ServiceRequest<SkipEvent::Service>),
-    ParameterChanged,
+    Parameters(Box<ParameterRequest>),
+    Action(Box<ActionRequest>),
+    /// The robot has stopped, or has been given long enough to.
+    ActionEnded(Box<Ending>),
+    Click(Click),
+    ClickControl(ClickControl, ServiceRequest<Trigger::Service>),
     SolveProgressed(Ticket, Progress),
     SolveEnded(Ticket, Box<Result<Answer, Error>>),
     #[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver sends it"))]
@@ -45,6 +52,19 @@ pub enum Control {
     Pause,
     Resume,
     Cancel,
+}
+
+/// A point or a pose from one of RViz's tools.
+pub struct Click {
+    pub frame: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Copy)]
+pub enum ClickControl {
+    Undo,
+    Clear,
+    Save,
 }
 
 /// Names one solve or one goal, so that late news of an old one is known for what it is.

@@ -3,6 +3,7 @@
 //! r2r drops the newest message when a stream's small queue is full. A spin adds at most one message to each, so
 //! emptying them all after every spin, on the same thread, loses none.
 
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use futures::{FutureExt, Stream, StreamExt};
@@ -12,11 +13,34 @@ pub struct Ports {
     pub node: Node,
     /// Each empties one stream.
     drains: Vec<Box<dyn FnMut() + Send>>,
+    errands: Errands,
+}
+
+type Errand = Box<dyn FnOnce(&mut Ports) + Send>;
+
+/// Work that needs the node, for after the present spin.
+#[derive(Clone, Default)]
+pub struct Errands(Arc<Mutex<Vec<Errand>>>);
+
+impl Errands {
+    #[cfg(feature = "nav2_msgs")]
+    pub fn send(&self, errand: impl FnOnce(&mut Ports) + Send + 'static) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(Box::new(errand));
+    }
+
+    fn take(&self) -> Vec<Errand> {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
 }
 
 impl Ports {
     pub fn new(node: Node) -> Ports {
-        Ports { node, drains: Vec::new() }
+        Ports { node, drains: Vec::new(), errands: Errands::default() }
+    }
+
+    #[cfg(feature = "nav2_msgs")]
+    pub fn errands(&self) -> Errands {
+        self.errands.clone()
     }
 
     /// Calls `take` with each item, on the thread that spins. It must not block.
@@ -48,6 +72,9 @@ impl Ports {
         self.node.spin_once(longest_wait);
         for drain in &mut self.drains {
             drain();
+        }
+        for errand in self.errands.take() {
+            errand(self);
         }
     }
 }

@@ -6,6 +6,8 @@ use ctpo_planner::render::{Figure, Form, Scene};
 use r2r::geometry_msgs::msg::{Point, Vector3};
 use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::messages::common::{header, pose, ros_text};
 
@@ -49,10 +51,15 @@ fn geometry(form: &Form) -> Option<Marker> {
         }
         Form::Text { centre, height, text, .. } => {
             let scale = Vector3 { x: SPACE_WIDTH * height, y: 0.0, z: *height };
-            Some(Marker { text: ros_text(text), ..shape(Marker::TEXT_VIEW_FACING as i32, *centre, scale) })
+            Some(Marker { text: ros_text(&in_ascii(text)), ..shape(Marker::TEXT_VIEW_FACING as i32, *centre, scale) })
         }
         _ => None,
     }
+}
+
+/// RViz draws text byte by byte, and leaves all but ASCII blank. So accents are dropped, and other scripts are `?`.
+fn in_ascii(text: &str) -> String {
+    text.nfkd().filter(|&c| !is_combining_mark(c)).map(|c| if c.is_ascii() { c } else { '?' }).collect()
 }
 
 fn shape(kind: i32, [x, y]: [f64; 2], scale: Vector3) -> Marker {

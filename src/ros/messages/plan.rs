@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ctpo_planner::render::{Scene, conflict_text, headline};
-use ctpo_planner::{Answer, ConflictMember, Leg, Plan, PlannedEvent, SkippedEvent, Time, Waypoint};
+use ctpo_planner::{Answer, ConflictMember, Leg, Plan, PlannedEvent, SkippedEvent, Time};
 use r2r::ctpo_planner::msg;
 use r2r::geometry_msgs::msg::{Pose, PoseStamped};
 use r2r::nav_msgs::msg::Path;
@@ -94,7 +94,7 @@ fn add_route(message: &mut msg::Plan, plan: &Plan, scene: Option<&Scene>, origin
 
 /// `heading` carries the robot's last heading from leg to leg.
 fn stamped_poses(scene: &Scene, leg: &Leg, heading: &mut f64, origin: Origin<'_>) -> Vec<PoseStamped> {
-    let points: Vec<[f64; 2]> = leg.path.iter().filter_map(Waypoint::point).collect();
+    let points = leg.coordinates();
     let mut poses = Vec::new();
     for (index, time) in scene.times(leg).into_iter().enumerate() {
         let [x, y] = points[index];
@@ -130,5 +130,7 @@ fn conflict_member(member: &ConflictMember) -> msg::Conflict {
         text: ros_text(&member.text),
         line: member.line.unwrap_or(0),
         loosen_by: member.loosen_by.map(Time::seconds).into_iter().collect(),
+        cause: ros_text(member.cause.as_deref().unwrap_or_default()),
+        events: ros_texts(&member.events),
     }
 }

@@ -1,10 +1,39 @@
 //! A Task message as a task. It fills the same builder as a task file does, which then checks both alike.
 
+use std::path::Path;
+
 use ctpo_planner::{EventBuilder, Location, Shape, Task, TaskBuilder};
 use r2r::ctpo_planner::msg;
+use r2r::geometry_msgs::msg::{Point, Quaternion};
 
-/// Its frame can be checked only once there is a map.
-pub fn to_task(message: &msg::Task) -> Result<Task, String> {
+use crate::messages::typed::check_as_typed;
+
+/// For a request that has a task both as a message and, if that is not empty, as text.
+pub fn either_to_task(message: &msg::Task, text: &str, graph_file: Option<&Path>) -> Result<Task, String> {
+    if text.is_empty() {
+        to_task(message, graph_file)
+    } else {
+        Task::from_text(text).map_err(|error| error.to_string())
+    }
+}
+
+/// Its frame can be checked only once there is a map. `graph_file` is the node's.
+pub fn to_task(message: &msg::Task, graph_file: Option<&Path>) -> Result<Task, String> {
+    let mut task = builder_of(message)?;
+    if message.on_route_graph {
+        task = task.route_graph_file(graph_file.ok_or("on_route_graph is set, but the node has no graph_file")?);
+    }
+    check_as_typed(message, task.build().map_err(|error| error.to_string()))
+}
+
+/// To a millimetre and a milliradian, which is finer than anyone clicks.
+pub fn clicked(point: &Point, orientation: Option<&Quaternion>) -> Location {
+    let rounded = |number: f64| (number * 1e3).round() / 1e3 + 0.0;
+    let heading = orientation.map(|Quaternion { z, w, .. }| rounded((2.0 * w * z).atan2(w * w - z * z)));
+    point_or_pose(rounded(point.x), rounded(point.y), heading.as_slice())
+}
+
+fn builder_of(message: &msg::Task) -> Result<TaskBuilder, String> {
     let mut task = Task::builder().name(&message.name).return_to_start(message.return_to_start);
     task = with_robot(task, &message.robot);
     if let Some(start) = message.start.first() {
@@ -40,7 +69,7 @@ pub fn to_task(message: &msg::Task) -> Result<Task, String> {
         Some(Moment::OfDay(time)) => task.deadline_at(time),
         None => task,
     };
-    task.build().map_err(|error| error.to_string())
+    Ok(task)
 }
 
 /// A time that has a field for each of two ways to give it.

@@ -22,12 +22,19 @@ pub struct Parameters {
     pub occupied_threshold: u8,
     pub map_is_costmap: bool,
     pub task_file: Option<PathBuf>,
+    pub graph_file: Option<PathBuf>,
     pub keepout_file: Option<PathBuf>,
     pub speed_mask_file: Option<PathBuf>,
     pub speed_scale: SpeedScale,
     pub use_sim_time: bool,
     pub mission: MissionParameters,
     pub controller: ControllerParameters,
+    pub clicks: ClickParameters,
+}
+
+pub struct ClickParameters {
+    pub are_enabled: bool,
+    pub file: PathBuf,
 }
 
 /// How a speed mask's values become limits.
@@ -48,6 +55,7 @@ pub struct MissionParameters {
     pub autostart: bool,
     pub allow_rotated_map: bool,
     pub state_file: Option<PathBuf>,
+    pub picture_file: Option<PathBuf>,
     pub replan_time_limit: Duration,
 }
 
@@ -74,6 +82,7 @@ impl Parameters {
             occupied_threshold: reader.whole("occupied_threshold", 65, 1..=100)? as u8,
             map_is_costmap: reader.flag("map_is_costmap")?,
             task_file: reader.path("task_file")?,
+            graph_file: reader.path("graph_file")?,
             keepout_file: reader.path("keepout_file")?,
             speed_mask_file: reader.path("speed_mask_file")?,
             speed_scale: SpeedScale {
@@ -83,6 +92,10 @@ impl Parameters {
             },
             use_sim_time: reader.flag("use_sim_time")?,
             mission: read_mission(reader)?,
+            clicks: ClickParameters {
+                are_enabled: reader.flag("clicks.enabled")?,
+                file: reader.path_or("clicks.file", "~/clicked_task.yaml")?,
+            },
             controller: ControllerParameters {
                 action: reader.text("controller.action", "follow_path")?,
                 clear_costmap_service: reader
@@ -140,6 +153,7 @@ fn read_mission(reader: &mut Reader<'_>) -> Result<MissionParameters, String> {
         autostart: reader.flag("mission.autostart")?,
         allow_rotated_map: reader.flag("mission.allow_rotated_map")?,
         state_file: reader.path("mission.state_file")?,
+        picture_file: reader.path("mission.picture_file")?,
         replan_time_limit: reader.duration("mission.replan_time_limit", Duration::from_secs(5))?,
     })
 }

@@ -46,6 +46,10 @@ impl<'a> PlaceTable<'a> {
                 Err(location.error(NO_COORDINATES))
             };
         };
+        if let (None, Some(id)) = (self.names.get(name), self.node_id(name)) {
+            let position = Position::State(id);
+            return Ok(Place { name: Some(name.clone()), line: location.line, position, heading: None });
+        }
         let index = location.check(|_| self.names.find(name))?;
         let name = Some(name.clone());
         if self.world.has_geometry() {
@@ -53,6 +57,11 @@ impl<'a> PlaceTable<'a> {
         } else {
             Ok(Place { name, line: location.line, position: Position::State(index as u32), heading: None })
         }
+    }
+
+    /// Whether a route graph has such a node is found once it is loaded.
+    fn node_id(&self, name: &str) -> Option<u32> {
+        name.parse().ok().filter(|_| self.world.is_route_graph())
     }
 
     pub fn check_end(&self, task: &TaskBuilder) -> Result<Vec<Place>> {
@@ -94,7 +103,7 @@ impl<'a> PlaceTable<'a> {
     }
 
     fn check_region(&self, stated: &StatedRegion) -> Result<Region> {
-        if self.world.has_geometry() && stated.shapes.is_empty() {
+        if self.world.has_geometry() && !self.world.is_route_graph() && stated.shapes.is_empty() {
             return Err(stated.name.error("a region of a map or grid needs at least one shape"));
         }
         let mut shapes = Vec::new();
@@ -107,7 +116,13 @@ impl<'a> PlaceTable<'a> {
         }
         let mut states = Vec::new();
         for state in &stated.states {
-            states.push(state.check(|name| self.names.find(name))? as u32);
+            states.push(state.check(|name| match self.node_id(name) {
+                None if self.world.is_route_graph() => {
+                    Err(format!("expected the id of a node, found {}", quoted(name)))
+                }
+                None => self.names.find(name).map(|index| index as u32),
+                Some(id) => Ok(id),
+            })?);
         }
         Ok(Region { name: stated.name.value.clone(), line: stated.name.line, shapes, states })
     }

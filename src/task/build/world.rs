@@ -14,8 +14,10 @@ use crate::time::Time;
 const DEFAULT_RESOLUTION: f64 = 1.0;
 
 pub(crate) fn check_one_world(stated: &TaskBuilder) -> Result<()> {
+    // A map may go with a route graph.
     let lines = [
-        ("map", stated.map.as_ref().map(|world| world.line)),
+        ("map", stated.map.as_ref().filter(|_| stated.route_graph.is_none()).map(|world| world.line)),
+        ("graph", stated.route_graph.as_ref().map(|world| world.line)),
         ("grid", stated.grid.as_ref().map(|world| world.line)),
         ("graph", stated.graph.as_ref().map(|world| world.line)),
         ("matrix", stated.matrix.as_ref().map(|world| world.line)),
@@ -29,14 +31,17 @@ pub(crate) fn check_one_world(stated: &TaskBuilder) -> Result<()> {
 
 pub(super) fn check_world(stated: &TaskBuilder) -> Result<WorldSpec> {
     check_one_world(stated)?;
-    if let Some(grid) = &stated.grid {
+    let map = stated.map.as_ref().and_then(|map| map.value.file.clone());
+    if let Some(graph) = &stated.route_graph {
+        Ok(WorldSpec::RouteGraph { graph: graph.value.file.clone(), map })
+    } else if let Some(grid) = &stated.grid {
         check_grid(grid).within("grid")
     } else if let Some(graph) = &stated.graph {
         check_graph(&graph.value).within("graph")
     } else if let Some(matrix) = &stated.matrix {
         check_matrix(&matrix.value).within("matrix")
     } else {
-        Ok(WorldSpec::Map(stated.map.as_ref().and_then(|file| file.value.map.clone())))
+        Ok(WorldSpec::Map(map))
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a builder holds for the keys that have parts of their own.
 
 use crate::error::Line;
-use crate::task::lazy_map::LazyMap;
+use crate::task::lazy_file::LazyFile;
 use crate::task::place::Location;
 use crate::task::shape::Shape;
 use crate::task::stated::Stated;
@@ -60,11 +60,11 @@ pub(crate) struct StatedChoice {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct StatedMap {
+pub(crate) struct StatedFile<T> {
     /// The file's name, as the task gives it.
     pub written: String,
     /// `None` if the task may not open it.
-    pub map: Option<LazyMap>,
+    pub file: Option<LazyFile<T>>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,10 @@
 //! A task that is being built.
 
+use crate::map::occupancy::Map;
+use crate::map::route_graph::RouteGraph;
 use crate::task::builder::event::EventBuilder;
 use crate::task::builder::parts::{
-    Connection, NamedPlace, StatedChoice, StatedGraph, StatedGrid, StatedGroup, StatedLoad, StatedMap, StatedMatrix,
+    Connection, NamedPlace, StatedChoice, StatedFile, StatedGraph, StatedGrid, StatedGroup, StatedLoad, StatedMatrix,
     StatedRegion, Text, WrittenTime, stated_location,
 };
 use crate::task::place::Location;
@@ -14,7 +16,7 @@ use crate::task::stated::Stated;
 ///
 /// Lengths are metres, angles radians and times seconds. Nothing is checked until [`TaskBuilder::build`], which refuses
 /// whatever a task file would be refused for, so the methods may come in any order. A task has at most one world: a
-/// map file, a grid, a graph or a matrix. With none, it is planned on the map that the planner is given.
+/// map file, a grid, a graph, a route graph or a matrix. With none, it is planned on the map that the planner is given.
 ///
 /// ```
 /// use ctpo_planner::{EventBuilder, Task};
@@ -34,7 +36,8 @@ use crate::task::stated::Stated;
 #[must_use]
 pub struct TaskBuilder {
     pub(crate) name: Option<Text>,
-    pub(crate) map: Option<Stated<StatedMap>>,
+    pub(crate) map: Option<Stated<StatedFile<Map>>>,
+    pub(crate) route_graph: Option<Stated<StatedFile<RouteGraph>>>,
     pub(crate) grid: Option<Stated<StatedGrid>>,
     pub(crate) graph: Option<Stated<StatedGraph>>,
     pub(crate) matrix: Option<Stated<StatedMatrix>>,

@@ -1,4 +1,4 @@
-//! The node's latched topics and its log.
+//! The node's latched topics.
 
 use std::time::Duration;
 
@@ -7,13 +7,15 @@ use ctpo_planner::{Answer, Progress};
 use r2r::ctpo_planner::msg;
 use r2r::geometry_msgs::msg::{Pose, PoseArray};
 use r2r::nav_msgs::msg::Path;
+use r2r::rcl_interfaces::msg::{Parameter, ParameterEvent};
 use r2r::visualization_msgs::msg::MarkerArray;
-use r2r::{Node, Publisher, WrappedTypesupport};
+use r2r::{Node, Publisher, QosProfile, WrappedTypesupport};
 
 use crate::inputs::clock::Clock;
 use crate::messages::common::{header, ros_text};
 use crate::messages::plan::Origin;
 use crate::messages::{markers, plan};
+use crate::outputs::log::Log;
 use crate::qos::latched;
 
 // As in Status.msg, whose constants r2r gives only as C strings.
@@ -22,11 +24,14 @@ pub const SOLVING: &str = "solving";
 pub const DONE: &str = "done";
 pub const FAILED: &str = "failed";
 
+pub const WAITING_FOR_A_TASK: &str = "waiting for a task";
 pub const MAY_BE_MOVING: &str = "the controller has not ended its goal, so the robot may still be moving";
 
 pub struct Outputs {
     clock: Clock,
-    logger: String,
+    log: Log,
+    node_name: String,
+    parameter_events: Publisher<ParameterEvent>,
     path: Publisher<Path>,
     eased_path: Publisher<Path>,
     waypoints: Publisher<PoseArray>,
@@ -36,6 +41,8 @@ pub struct Outputs {
     progress: Publisher<msg::Progress>,
     last_status: msg::Status,
     last_progress: msg::Progress,
+    /// One of those two has changed since anyone asked.
+    has_news: bool,
     may_be_moving: bool,
     /// The node's own, which go out with each answer to the current task.
     task_warnings: Vec<String>,
@@ -47,7 +54,9 @@ impl Outputs {
     pub fn new(node: &mut Node, clock: Clock) -> r2r::Result<Outputs> {
         Ok(Outputs {
             clock,
-            logger: node.logger().to_owned(),
+            log: Log::new(node)?,
+            node_name: node.fully_qualified_name()?,
+            parameter_events: node.create_publisher("/parameter_events", QosProfile::parameter_events())?,
             path: node.create_publisher("~/path", latched())?,
             eased_path: node.create_publisher("~/eased_path", latched())?,
             waypoints: node.create_publisher("~/waypoints", latched())?,
@@ -57,6 +66,7 @@ impl Outputs {
             progress: node.create_publisher("~/progress", latched())?,
             last_status: msg::Status::default(),
             last_progress: msg::Progress::default(),
+            has_news: false,
             may_be_moving: false,
             task_warnings: Vec::new(),
             is_showing: false,
@@ -64,11 +74,23 @@ impl Outputs {
     }
 
     pub fn inform(&self, text: &str) {
-        r2r::log_info!(&self.logger, "{}", ros_text(text));
+        self.log.inform(text);
     }
 
     pub fn warn(&self, text: &str) {
-        r2r::log_warn!(&self.logger, "{}", ros_text(text));
+        self.log.warn(text);
+    }
+
+    pub fn parameters_changed(&self, changes: &[Parameter]) {
+        let stamp = header("", self.clock.now()).stamp;
+        let changed_parameters = changes.to_vec();
+        let event = ParameterEvent { stamp, node: self.node_name.clone(), changed_parameters, ..Default::default() };
+        self.send(&self.parameter_events, &event);
+    }
+
+    /// Whether the status or the progress has changed since the last call.
+    pub fn take_news(&mut self) -> bool {
+        std::mem::take(&mut self.has_news)
     }
 
     fn send<T: WrappedTypesupport + 'static>(&self, publisher: &Publisher<T>, message: &T) {
@@ -103,13 +125,22 @@ impl Outputs {
         self.send(&self.eased_path, path);
     }
 
-    fn publish_progress(&self) {
+    pub fn markers(&self, scene: &Scene, frame: &str) {
+        self.send(&self.markers, &markers::of_scene(scene, frame));
+    }
+
+    fn publish_progress(&mut self) {
+        self.has_news = true;
+        self.send(&self.progress, &self.last_progress());
+    }
+
+    pub fn last_progress(&self) -> msg::Progress {
         let mut progress = msg::Progress { may_be_moving: self.may_be_moving, ..self.last_progress.clone() };
         if self.may_be_moving {
             let separator = if progress.message.is_empty() { "" } else { "; " };
             progress.message += &format!("{separator}{MAY_BE_MOVING}");
         }
-        self.send(&self.progress, &progress);
+        progress
     }
 }
 
@@ -139,6 +170,10 @@ impl Outputs {
         self.last_status.state == WAITING
     }
 
+    pub fn last_status(&self) -> &msg::Status {
+        &self.last_status
+    }
+
     pub fn last_message(&self) -> &str {
         &self.last_status.message
     }
@@ -149,6 +184,7 @@ impl Outputs {
             return;
         }
         self.last_status = status.clone();
+        self.has_news = true;
         match status.state.as_str() {
             FAILED => self.warn(&status.message),
             SOLVING => {}
