@@ -124,7 +124,11 @@ fn a_lane_that_the_map_blocks_is_not_taken_and_is_drawn_and_named() {
     let answer = blocked_ring().plan(&task, &Options::default()).unwrap();
     assert_eq!(answer.plan().unwrap().legs[0].coordinates(), [[1.0, 1.0], [1.0, 3.0], [5.0, 1.0]]);
     assert_eq!(answer.warnings[0].message, "the map blocks the lane from 10 to 11");
-    assert_eq!(render::svg(&blocked_ring(), &task, &answer).unwrap().matches("stroke=\"#cd1414\"").count(), 1);
+    assert_eq!(
+        render::svg(&blocked_ring(), &task, &answer).unwrap().matches("stroke=\"#cd1414\"").count(),
+        3,
+        "with its arrowhead"
+    );
     let straight = on_the_ring(json!({}), "start: 10\nevents: {a: {at: 11}}").unwrap();
     assert!(blocked_ring().verify(&task, straight.plan().unwrap()).unwrap()[0].text.contains("is no move"));
 }

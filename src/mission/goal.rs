@@ -2,10 +2,12 @@
 
 use crate::geometry::{Point, distance, heading, part_way};
 use crate::mission::easing::band::ease;
-use crate::mission::easing::line::{JOIN_AHEAD, Line, POSE_SPACING};
+use crate::mission::easing::corners::along_lanes;
+use crate::mission::easing::line::{Line, POSE_SPACING};
 use crate::plan::waypoint::Waypoint;
 use crate::sets::Regions;
 use crate::world::grid::cells::Grid;
+use crate::world::lanes::network::Lanes;
 
 /// A length that is this small a part of the spacing too long is so by rounding.
 const ROUNDING: f64 = 1e-6;
@@ -74,18 +76,17 @@ impl Goal {
         }
     }
 
-    /// In place of easing, on a route graph. The robot joins its lane ahead, and turns first, as an aisle has no room to swing.
-    pub(super) fn keep_to_lanes(&mut self, position: Point) {
+    /// Likewise on a route graph, where the goal may get shorter.
+    pub(super) fn keep_to(&mut self, lanes: &Lanes, position: Point, touched: Regions) {
         let route: Vec<Point> = self.path.iter().filter_map(Waypoint::point).collect();
-        let Some(last) = route.len().checked_sub(1) else { return };
-        let first = route.iter().position(|&point| distance(route[0], point) >= JOIN_AHEAD).unwrap_or(last);
-        self.line = Some(Line {
-            points: std::iter::once(position).chain(route[first..].iter().copied()).collect(),
-            origins: std::iter::once(0).chain(first..=last).collect(),
-            tight_start: (first < last).then(|| heading(position, route[first])),
-            leeway: JOIN_AHEAD,
-            way_out: 1,
-        });
+        if !route.is_empty() {
+            let line = along_lanes(lanes, position, &route, touched);
+            if let Some(&last) = line.origins.last().filter(|&&last| last + 1 < route.len()) {
+                self.path.truncate(last + 1);
+                self.heading = None;
+            }
+            self.line = Some(line);
+        }
     }
 
     /// A turn on the spot, for a robot at `position` that is near enough to the waypoint.

@@ -90,9 +90,9 @@ impl LabelPlacer {
         }
     }
 
-    /// Like [`LabelPlacer::place`]. The label goes inside the region only if it leaves the outline free.
+    /// Like [`LabelPlacer::place`]. The label goes inside the region only if that is large, and about as wide as it.
     pub fn place_for(&mut self, region: Extent, size: [f64; 2]) -> Option<Point> {
-        let fits = size[0] + size[1] <= region.width() && LINES_OF_A_LARGE_REGION * size[1] <= region.height();
+        let fits = size[0] <= region.width() + size[1] && LINES_OF_A_LARGE_REGION * size[1] <= region.height();
         let clear_of = if fits { [0.0; 2] } else { [region.width(), region.height()] };
         self.place_clear_of(Area { centre: region.centre(), size: clear_of }, size)
             .or_else(|| self.place(region.centre(), size))

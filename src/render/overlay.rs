@@ -4,7 +4,7 @@ use crate::geometry::{Extent, Point, crossings};
 use crate::render::figure::{Figure, Form};
 use crate::render::labels::{LabelPlacer, text_width};
 use crate::render::palette::{Rgb, leg_colour};
-use crate::render::polyline::{Sample, samples};
+use crate::render::polyline::samples;
 use crate::render::scene::{Role, Scene, SceneEvent, SceneRegion, Standing};
 
 /// The map is about this many lines of text wide or high, so that all of it reads well on one screen.
@@ -25,8 +25,6 @@ const LABEL_PADDING: [f64; 2] = [0.4, 0.3];
 const LABEL_RING_SPACING: f64 = 0.7;
 const ROUTE_SAMPLE_SPACING: f64 = 0.4;
 
-/// Between an arrow's heading and its barbs, in radians.
-const BARB_ANGLE: f64 = 2.6;
 /// A viewer's face is narrower than the generous guess.
 const TEXT_NARROWING: f64 = 0.9;
 const MOST_HATCH_LINES: u32 = 500;
@@ -182,13 +180,8 @@ impl Overlay {
     fn add_leg(&mut self, leg: &[Point], pen: Pen) {
         let width = ROUTE_WIDTH * self.unit;
         self.add(Form::Line { points: leg.to_vec(), width }, pen, ROUTE_LEVEL);
-        let length = BARB_LENGTH * self.unit;
-        let mut barbs = Vec::new();
-        for Sample { point: [x, y], heading } in samples(leg, ARROW_SPACING * self.unit) {
-            let barb_end = |angle: f64| [x + length * (heading + angle).cos(), y + length * (heading + angle).sin()];
-            barbs.push([barb_end(BARB_ANGLE), [x, y]]);
-            barbs.push([[x, y], barb_end(-BARB_ANGLE)]);
-        }
+        let arrows = samples(leg, ARROW_SPACING * self.unit);
+        let barbs = arrows.iter().flat_map(|arrow| arrow.barbs(BARB_LENGTH * self.unit)).collect();
         self.add(Form::Segments { ends: barbs, width }, pen, ROUTE_LEVEL);
         for sample in samples(leg, ROUTE_SAMPLE_SPACING * self.unit) {
             self.placer.avoid(sample.point);

@@ -11,6 +11,17 @@ pub(super) struct Sample {
     pub heading: f64,
 }
 
+impl Sample {
+    /// The two lines of an arrowhead whose tip it is.
+    pub fn barbs(&self, length: f64) -> [[Point; 2]; 2] {
+        /// Between an arrow's heading and its barbs, in radians.
+        const ANGLE: f64 = 2.6;
+        let [x, y] = self.point;
+        [self.heading + ANGLE, self.heading - ANGLE]
+            .map(|angle| [[x + length * angle.cos(), y + length * angle.sin()], self.point])
+    }
+}
+
 /// One every `spacing`, the first after half of that.
 pub(super) fn samples(line: &[Point], spacing: f64) -> Vec<Sample> {
     let mut samples = Vec::new();

@@ -1,7 +1,7 @@
 //! What a picture of a plan shows, in map coordinates.
 
 use crate::error::Result;
-use crate::geometry::{Extent, Point};
+use crate::geometry::{Extent, Point, heading, part_way};
 use crate::plan::answer::Answer;
 use crate::plan::conflict::Conflict;
 use crate::plan::moves::Moves;
@@ -9,7 +9,7 @@ use crate::plan::state::MissionState;
 use crate::plan::timed_route::{Leg, Plan};
 use crate::planner::handle::Planner;
 use crate::render::labels::short_name;
-use crate::render::polyline::turning_points;
+use crate::render::polyline::{Sample, turning_points};
 use crate::render::tables::{aboard_text, headline, time_of_day};
 use crate::task::formula::Polarity;
 use crate::task::handle::Task;
@@ -23,6 +23,8 @@ use crate::world::instance::Instance;
 const LONGEST_REASON: usize = 70;
 /// Round a route graph without a map, in metres.
 const GRAPH_MARGIN: f64 = 1.0;
+/// The scene is this many times as large as the barb of a lane's arrowhead.
+const BARBS_ACROSS: f64 = 90.0;
 
 /// An answer laid out on its map: the route, the events and the regions.
 #[derive(Clone)]
@@ -130,11 +132,21 @@ impl Scene {
         }
     }
 
-    /// Each lane of a route graph, and whether it is open.
+    /// The lines that show a route graph, each with whether its lane is open. A one-way lane has an arrowhead.
     pub(super) fn lanes(&self) -> Vec<([Point; 2], bool)> {
         let Some(lanes) = self.instance.world.lanes() else { return Vec::new() };
-        let of_the_graph = lanes.all().iter().filter(|lane| lanes.id(lane.from).is_some());
-        of_the_graph.map(|lane| ([lane.from, lane.to].map(|state| lanes.point(state)), lanes.is_open(lane))).collect()
+        let barb = self.extent.width().max(self.extent.height()) / BARBS_ACROSS;
+        let mut lines = Vec::new();
+        for lane in lanes.all().iter().filter(|lane| lanes.id(lane.from).is_some()) {
+            let [from, to] = [lane.from, lane.to].map(|state| lanes.point(state));
+            let is_open = lanes.is_open(lane);
+            lines.push(([from, to], is_open));
+            if lanes.between(lane.to, lane.from).is_none() {
+                let middle = Sample { point: part_way(from, to, 1.0, 2.0), heading: heading(from, to) };
+                lines.extend(middle.barbs(barb).map(|ends| (ends, is_open)));
+            }
+        }
+        lines
     }
 
     /// When the robot passes each waypoint of one of the plan's legs. The leg's overhead is spent before its first move.

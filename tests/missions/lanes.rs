@@ -50,6 +50,21 @@ fn a_tour_is_driven_along_the_lanes_and_touches_what_they_meet() {
 }
 
 #[test]
+fn a_corner_is_rounded_or_else_ends_the_goal() {
+    let goals_with = |regions: &str| {
+        let mut rig = on_the_ladder(&format!("{regions}\nevents: {{a: {{at: 5}}, mop: {{at: 0, when: wet}}}}"));
+        assert_eq!((rig.run_to_the_end(), rig.done()), (Phase::Completed, vec!["a"]));
+        rig.goals.retain(|goal| goal.len() > 2);
+        for goal in &rig.goals {
+            assert!(goal[10..].windows(2).all(|pair| (pair[1][2] - pair[0][2]).abs() < 0.3), "{goal:?}");
+        }
+        rig.goals.len()
+    };
+    assert_eq!(goals_with("regions: {wet: {rect: [3, 3, 4, 4]}}"), 1);
+    assert_eq!(goals_with("regions: {wet: {rect: [9, 1.1, 10.95, 3]}}"), 2);
+}
+
+#[test]
 fn a_lane_that_becomes_blocked_is_gone_round_from_where_the_robot_is() {
     let mut rig = on_the_ladder("events: {a: {at: 3, after: b}, b: {at: 1}}");
     rig.run_until(|rig| rig.done() == ["b"] && distance(rig.position, NODES[1]) > 1.5);

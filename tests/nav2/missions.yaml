@@ -2,7 +2,7 @@
 #
 # `map` is a file of this project, or of nav2_bringup after "nav2:". `rows` draws one instead, in squares of 20 cm.
 # `pose` is the robot's at the start, and `confirmed_after` how long each event that is marked `confirm` takes.
-# `pace` is the speed and overhead that the node has learnt in a tight place, in place of those for open ones.
+# `pace` is the speed and overhead that the node has learnt there, in place of the usual ones.
 # `parameters` are the node's, with __ for a dot, and `controller_server` Nav2's. `plan_on: global costmap` plans on that.
 # A row of `meanwhile` is [cue, action, values...]. The cue is the mission's time, a quoted time since the last row, or
 # [x, y, distance] for when the robot is that near. The action is `obstacles` with unmapped discs (x, y, radius), `life`
@@ -138,3 +138,26 @@ operator:
     - ["2", resume]
     - ["3", life, 4]
     - ["6", life, 3]
+
+one_way_aisles:
+  map: examples/maps/warehouse.yaml
+  pose: [1.5, 1.2, 0]
+  pace: {rpp: [0.516, 0.7]}
+  parameters: {graph_file: examples/maps/warehouse.geojson}
+  task: |
+    graph: warehouse.geojson
+    return_to_start: true
+    events:
+      pick: {at: [15.25, 4.3, 1.57], duration: 1}
+
+one_way_aisles_with_an_obstacle:
+  map: examples/maps/warehouse.yaml
+  pose: [5, 4.3, 0]
+  parameters: {graph_file: examples/maps/warehouse.geojson}
+  plan_on: global costmap
+  task: |
+    graph: warehouse.geojson
+    events:
+      pick: {at: [15.25, 7.4]}
+  meanwhile:
+    - [0, obstacles, 5.0, 6.2, 0.3]

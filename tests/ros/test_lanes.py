@@ -23,6 +23,11 @@ def ring(tmp_path):
     return tmp_path / "ring.geojson"
 
 
+def passes(robot, node):
+    """Corners are rounded."""
+    return min(math.dist(point, node) for point in robot.track) < 0.4
+
+
 def keeps_to_the_ring(track):
     return all(min(abs(x - 0.55), abs(x - 5.55), abs(y - 0.55), abs(y - 3.55)) < 0.3 for x, y in track)
 
@@ -34,7 +39,7 @@ def test_a_tour_is_published_with_its_geometry_and_driven_along_the_lanes(planne
     assert "lanes" in {marker.ns for marker in planner.wait("markers", lambda array: len(array.markers) > 1).markers}
     assert planner.call("start").success
     assert planner.wait("progress", state="completed").replans == 0
-    assert all(robot.visited(*node) for node in NODES) and keeps_to_the_ring(robot.track)
+    assert all(passes(robot, node) for node in NODES) and keeps_to_the_ring(robot.track)
 
     planner.send(msg.Task(on_route_graph=True, events=[msg.Event(name="b", at=[msg.Location(place="2")])]))
     assert planner.wait("plan", status="optimal").makespan == pytest.approx(8 / 3, abs=1e-3)
@@ -47,7 +52,7 @@ def test_a_lane_that_the_map_blocks_on_the_way_is_gone_round(planner, ring):
     planner.wait("plan", lambda plan: plan.legs and len(plan.legs[0].path.poses) > 3)
     robot.speed = 3.0
     assert names(planner.wait("progress", state="completed").done) == ["a"]
-    assert robot.visited(*NODES[3]) and keeps_to_the_ring(robot.track)
+    assert passes(robot, NODES[3]) and keeps_to_the_ring(robot.track)
     assert min(math.dist(point, (4.1, 0.55)) for point in robot.track) > 0.5
 
 

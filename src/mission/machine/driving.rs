@@ -76,9 +76,10 @@ impl Mission {
                 if end + 1 < goal.path().len() {
                     goal = splitter.first_goal(&ahead[..=end], None);
                 }
-                match self.instance.world.grid() {
-                    Some(grid) => goal.ease(grid, position, self.touched, clearance),
-                    None => goal.keep_to_lanes(position),
+                if let Some(grid) = self.instance.world.grid() {
+                    goal.ease(grid, position, self.touched, clearance);
+                } else if let Some(lanes) = self.instance.world.lanes() {
+                    goal.keep_to(lanes, position, self.touched);
                 }
             }
         }

@@ -1,0 +1,65 @@
+//! In place of the band, on a route graph: the line keeps to the lanes, and only its corners are rounded. MPPI stalls at
+//! a right angle.
+
+use std::f64::consts::{FRAC_PI_4, PI, TAU};
+
+use crate::geometry::{Point, distance, heading, part_way};
+use crate::mission::easing::line::{JOIN_AHEAD, Line};
+use crate::sets::Regions;
+use crate::world::lanes::network::Lanes;
+
+/// In radians: a turn that is worth rounding, and one that a controller cannot be left to take.
+const SLIGHT_TURN: f64 = 0.2;
+const SHARP_TURN: f64 = FRAC_PI_4;
+/// A curve begins and ends this many points of the route from its corner, if there is room. They are 10 cm apart.
+const REACHES: [usize; 3] = [8, 6, 4];
+
+/// `route` is not empty. The line joins it ahead of the robot, and ends early at a sharp corner that has no room for a
+/// curve. It enters no regions but the route's own and those `touched` already.
+pub(crate) fn along_lanes(lanes: &Lanes, position: Point, route: &[Point], touched: Regions) -> Line {
+    let first = route.iter().position(|&point| distance(route[0], point) >= JOIN_AHEAD).unwrap_or(route.len() - 1);
+    let allowed = touched | route.windows(2).map(|step| lanes.regions_met(step[0], step[1])).collect();
+    let is_clear = |step: &[Point]| {
+        lanes.cells_blocking(step[0], step[1]).is_empty() && lanes.regions_met(step[0], step[1]).within(allowed)
+    };
+    let mut points = route.to_vec();
+    let mut last = route.len() - 1;
+    let corners: Vec<usize> = (first + 1..last).filter(|&index| turn_at(route, index) > SLIGHT_TURN).collect();
+    let mut straight_from = first;
+    for (number, &corner) in corners.iter().enumerate() {
+        let ahead = corners.get(number + 1).map_or(last - corner, |next| (next - corner) / 2);
+        let curves = REACHES.into_iter().filter(|&reach| reach <= ahead.min(corner - straight_from));
+        let mut curves = curves.map(|reach| curve_round(route, corner, reach));
+        if let Some(curve) = curves.find(|curve| curve.windows(2).all(is_clear)) {
+            straight_from = corner + curve.len() / 2;
+            points[corner - curve.len() / 2..=straight_from].copy_from_slice(&curve);
+        } else if turn_at(route, corner) > SHARP_TURN && ahead >= REACHES[REACHES.len() - 1] / 2 {
+            last = corner;
+            break;
+        }
+    }
+    Line {
+        points: std::iter::once(position).chain(points[first..=last].iter().copied()).collect(),
+        origins: std::iter::once(0).chain(first..=last).collect(),
+        // An aisle has no room to swing round in.
+        tight_start: (first < last).then(|| heading(position, route[first])),
+        leeway: JOIN_AHEAD,
+        way_out: 1,
+    }
+}
+
+/// From 0 to half a turn. A lane of no length has no direction, so it looks past such points.
+fn turn_at(route: &[Point], index: usize) -> f64 {
+    let here = route[index];
+    let Some(&after) = route[index + 1..].iter().find(|&&point| point != here) else { return 0.0 };
+    let before = route[index - 1];
+    if before == here { 0.0 } else { ((heading(here, after) - heading(before, here) + PI).rem_euclid(TAU) - PI).abs() }
+}
+
+/// A quadratic Bézier curve, with a point for each of the route's that it replaces.
+fn curve_round(route: &[Point], corner: usize, reach: usize) -> Vec<Point> {
+    let [from, tip, to] = [corner - reach, corner, corner + reach].map(|index| route[index]);
+    let steps = 2.0 * reach as f64;
+    let at = |taken: f64| part_way(part_way(from, tip, taken, steps), part_way(tip, to, taken, steps), taken, steps);
+    (0..=2 * reach).map(|taken| at(taken as f64)).collect()
+}
