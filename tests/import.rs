@@ -60,6 +60,15 @@ fn a_table_gives_the_same_task_whatever_its_encoding_separator_or_header() {
 }
 
 #[test]
+fn a_row_of_sums_under_a_table_is_no_waypoint() {
+    for sums in ["Total,4.5,2.25,1.5708", "SUM:,4.5,,"] {
+        let (task, warnings) = import_with(format!("{CLEAN}{sums}"), &ImportOptions::default()).unwrap();
+        assert_eq!(task, TASK);
+        assert_eq!(warnings, ["this last row is taken for the table's sums, and is left out"]);
+    }
+}
+
+#[test]
 fn what_rviz_saves_and_lists_in_yaml_or_json_give_the_same_task() {
     let lists = [
         RVIZ,

@@ -246,7 +246,8 @@ impl Tour {
             let time = f64::from_bits(bits);
             if settled.insert(stage, time).is_some() {
                 continue;
-            } else if done == (1 << count) - 1 && has_met == meets_the_strip && (here == 0 || !self.returns) {
+            }
+            if done == (1 << count) - 1 && has_met == meets_the_strip && (here == 0 || !self.returns) {
                 return Some(time + if count == 4 { Tour::EXTRA_WORK } else { 0.0 });
             } else if (1..=count).contains(&here) {
                 queue.insert((bits, (here, has_met, done | (1 << (here - 1)))));

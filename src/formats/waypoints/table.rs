@@ -7,6 +7,8 @@ use crate::formats::waypoints::columns::{ASK_FOR_COLUMNS, Column, Record, column
 
 /// Those come first that are least likely to stand inside a cell.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+/// What spreadsheets call the row of sums that they put under a table.
+const NAMES_OF_SUMS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 
 struct Row {
     line: Line,
@@ -23,6 +25,10 @@ impl Row {
     fn is_comment(&self) -> bool {
         self.cells[0].starts_with('#') || self.cells[0].starts_with("//")
     }
+
+    fn holds_sums(&self) -> bool {
+        self.cells.iter().any(|cell| NAMES_OF_SUMS.contains(&cell.trim_end_matches(':').to_lowercase().as_str()))
+    }
 }
 
 /// `given` are the columns that the user has named, in place of any header.
@@ -35,7 +41,11 @@ pub(super) fn records(text: &str, given: Option<Vec<Column>>, warnings: &mut Vec
         return Err(Error::at(Some(1), "no waypoints were found: no row has two numbers"));
     };
     let (head, body) = rows.split_at(first);
-    let body: Vec<&Row> = body.iter().filter(|row| !row.is_comment() && named_columns(&row.cells).is_none()).collect();
+    let mut body: Vec<&Row> =
+        body.iter().filter(|row| !row.is_comment() && named_columns(&row.cells).is_none()).collect();
+    if let Some(sums) = body.pop_if(|last| last.holds_sums()) {
+        warnings.push(Diagnostic::new(sums.line, "this last row is taken for the table's sums, and is left out"));
+    }
     if let Some(stray) = head.iter().find(|row| row.has_a_point()) {
         warnings.push(Diagnostic::new(stray.line, "this row is above the header, and is left out"));
     }

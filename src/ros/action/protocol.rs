@@ -13,7 +13,7 @@ pub fn name_of(part: &str) -> String {
 }
 
 pub enum ActionRequest {
-    Goal(ServiceRequest<RunMission::SendGoal::Service>),
+    Goal(Box<ServiceRequest<RunMission::SendGoal::Service>>),
     Cancel(ServiceRequest<CancelGoal::Service>),
     Result(ServiceRequest<RunMission::GetResult::Service>),
 }

@@ -15,7 +15,7 @@ impl App {
     pub(super) fn serve_action(&mut self, request: ActionRequest) {
         match request {
             ActionRequest::Goal(request) => {
-                if let Some((id, goal)) = self.context.action.accept(request) {
+                if let Some((id, goal)) = self.context.action.accept(*request) {
                     self.take_goal(id, &goal);
                 }
             }

@@ -51,7 +51,7 @@ fn offer_action(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
     fn event(request: ActionRequest) -> NodeEvent {
         NodeEvent::Action(Box::new(request))
     }
-    offer(ports, &name_of("send_goal"), forward(events, |request| event(ActionRequest::Goal(request))))?;
+    offer(ports, &name_of("send_goal"), forward(events, |request| event(ActionRequest::Goal(Box::new(request)))))?;
     offer(ports, &name_of("cancel_goal"), forward(events, |request| event(ActionRequest::Cancel(request))))?;
     offer(ports, &name_of("get_result"), forward(events, |request| event(ActionRequest::Result(request))))
 }
