@@ -45,6 +45,10 @@ fn a_table_gives_the_same_task_whatever_its_encoding_separator_or_header() {
         format!("Round of 3 May: ground floor\n\n{}", CLEAN.replace('\n', ",,\n,,,\n# a note\n")),
         format!("# {}", CLEAN.replace("name,x,y,yaw", "Name,X (m),Y (m),Theta [rad]")),
         CLEAN.replace("name,x,y,yaw\n", ""),
+        format!("# x and y are on the map\n# {}", CLEAN.replace(',', " ")),
+        format!("% name, x, y, yaw\n{}", CLEAN.replace("name,x,y,yaw\n", "").replace(',', " ")),
+        "name x (m) y (m) yaw (deg)\ndock 1,5 -2 0\ncafé 3 4,25 90".into(),
+        "name,x (mm),y_mm,yaw\ndock,1500,-2000,0\ncafé,3000,4250,1.5708".into(),
         "\"Y\",\"X\",\"Label\",\"Heading (°)\"\n\"-2\",\"1,5\",\"dock\",\"0\"\n\"4,25\",\"3\",\"café\",\"90\"".into(),
         "id,name,pose.position.x,pose.position.y,pose.position.z,pose.orientation.z,pose.orientation.w\n\
          1,dock,1.5,-2,0,0,1\n2,café,3,4.25,0,0.7071,0.7071"
@@ -75,6 +79,9 @@ fn what_rviz_saves_and_lists_in_yaml_or_json_give_the_same_task() {
         "- {name: dock, x: 1.5, y: -2, yaw: 0}\n- {Name: café, X: 3, Y: 4.25, Yaw: 1.5708}",
         "frame: map\ngoals: [[dock, 1.5, -2, 0], [café, 3, 4.25, 1.5708]]",
         "patrol:\n  ros__parameters:\n    dock: [1.5, -2, 0]\n    café: [3, 4.25, 1.5708]",
+        "ros__parameters: {waypoints: [dock, café], café: [3, 4.25, 1.5708], dock: [1.5, -2, 0]}",
+        "name: dock\npoint: {x: 1.5, y: -2}\nyaw: 0\n---\nname: café\npoint: {x: 3, y: 4.25}\nyaw: 1.5708\n---\n",
+        "- {name: dock, x_cm: 150, y_cm: -200, yaw: 0}\n- {name: café, x: 3, y: 4.25, yaw: 1.5708}",
         r#"[{"name": "dock", "pose": {"position": {"x": 1.5, "y": -2}, "orientation": {"z": 0, "w": 1}}},
             {"name": "café", "position": [3, 4.25, 0], "orientation": [0, 0, 0.7071, 0.7071]}]"#,
     ];
@@ -114,6 +121,10 @@ fn what_could_be_misread_is_refused_with_its_line_and_cause() {
         ("1,2,0,0.7,0,0,0.7", "is no turn about the vertical"),
         ("- {x: 1,5, y: 2}", "a stray ',5'"),
         ("- {x: 1, y: 2}\n- {x: 1}", "list:2: expected a waypoint such as"),
+        ("x: [1, 2, 3]\ny: [4, 5, 6]", "list:1: x and y are lists of their own"),
+        ("one: [[1, 2], [3, 4]]\ntwo: [[5, 6], [7, 8]]", "one of several lists of waypoints"),
+        ("x (mm),y (m)\n1,2", "list:1: x and y are in different units"),
+        ("stop number x y z\n1 2 3 4", "list:2: this row has 4 cells, but there are 5 columns"),
         ("x,y\n", "no waypoints were found"),
         ("", "no waypoints were found"),
         (&"1.5,2\n".repeat(1001), "list:1001: more than the limit of 1000 waypoints"),
@@ -134,6 +145,15 @@ fn columns_may_be_named_and_names_are_made_unique() {
     let expected = "  waypoint7_2: [4, 3]\nevents:\n  waypoint7: {at: [waypoint7], duration: 60}\n  waypoint7_2: {at: [waypoint7_2]}\n";
     assert!(task.ends_with(expected) && warnings[0].contains("'waypoint7' is taken"), "{task}");
     assert_eq!(import_with("x,y,speed\n1,2,3", &ImportOptions::default()).unwrap().1, ["not used: 'speed'"]);
+}
+
+#[test]
+fn nothing_is_left_out_or_rescaled_in_silence() {
+    let warnings = |text: &str| import_with(text, &ImportOptions::default()).unwrap().1.join("\n");
+    assert!(warnings("name,x,y\n#1,1,2\ndock,5,6").contains("are comments, and are left out"));
+    assert_eq!(warnings("units: mm\nwaypoints: [{x: 1, y: 2}]\nback: [{x: 3, y: 4}]"), "not used: 'units', 'back'");
+    let task = import("x,y,Duration (min)\n1,2,5\n3,4,20s");
+    assert!(task.contains("duration: 300}") && task.contains("duration: 20,"), "{task}");
 }
 
 #[test]

@@ -25,7 +25,19 @@ fn warnings(text: &str) -> Vec<String> {
 fn times_are_read_as_people_spell_them() {
     let lasting = |time: &str| format!("{HALL}events: {{a: {{at: [0.5, 0.5], duration: {time}}}}}");
     let spellings = [
-        (5400.0, &["1h30min", "1h 30min", "1h30m", "1 hour 30 minutes", "1.5 hrs", "90 Min", "5.4e3s"][..]),
+        (
+            5400.0,
+            &[
+                "1h30min",
+                "1h 30min",
+                "1h30m",
+                "1 hour 30 minutes",
+                "1 hour and 30 minutes",
+                "1.5 hrs",
+                "90 Min",
+                "5.4e3s",
+            ][..],
+        ),
         (30.5, &["30.5 sec", "30 seconds 500 ms"]),
     ];
     for (seconds, times) in spellings {
@@ -58,26 +70,59 @@ fn a_comparison_may_have_names_on_both_sides() {
     let refused = |line: &str| refusal(&format!("{HALL}{DELIVERY}timing: ['{line}']"));
     assert!(refused("deliver <= pickpu + 2min").contains("did you mean 'pickup'?"));
     assert!(refused("deliver <= pickup + 2 moments").contains("is not a time"));
+    assert!(refused("abs(pickup - deliver) <= deliver").contains("abs(...) is compared with a time"));
+    assert!(refused("pickup != deliver").contains("'!=' is not one of"));
     assert!(refused("pickup <= deliver <= 10").contains("write it as two comparisons"));
     let conflict = render::timetable(&solve(&format!("{HALL}{DELIVERY}timing: ['pickup + 5 >= deliver']")));
     assert!(conflict.contains("(loosening it by 2 s is enough)"), "{conflict}");
 }
 
+fn assert_warns(text: &str, expected: &str) {
+    assert!(warnings(text).first().is_some_and(|first| first.contains(expected)), "{text} {:?}", warnings(text));
+}
+
 #[test]
-fn what_is_legal_but_surely_not_meant_gets_a_warning_from_planning_too() {
+fn a_rule_that_always_holds_gets_a_warning_from_planning_too() {
     let with_line = |line: &str| format!("{HALL}{DELIVERY}timing: ['{line}']");
     let cases = [
-        (
-            format!("{HALL}events: {{a: {{at: [8.5, 0.5, 90]}}}}"),
-            "3: the heading 90 at [8.5, 0.5] is beyond a full turn",
-        ),
         (
             with_line("pickup - deliver <= 5s"),
             "6: 'pickup - deliver <= 5s' always holds, as 'deliver' is after 'pickup'",
         ),
         (with_line("deliver.start >= pickup"), "always holds"),
         (with_line("pickup - pickup <= 3"), "its terms cancel"),
+        (with_line("deliver.start - deliver.end <= 5"), "'deliver' ends after it starts"),
+        (
+            format!(
+                "{HALL}{}  e: {{at: [1, 1], after: deliver, guard: k - c <= 5}}",
+                DELIVERY.replace("guard: c <= 1h", "reset: k")
+            ),
+            "'e: {guard: k - c <= 5}' always holds, as 'deliver' is after 'pickup'",
+        ),
+        (
+            format!("{HALL}starts_at: '23:00'\nevents: {{a: {{at: [1, 1], earliest: '01:00'}}}}"),
+            "that is before starts_at",
+        ),
+        (format!("{HALL}{DELIVERY}uninterrupted: [[pickup], [deliver]]"), "it has only one event"),
         (format!("{HALL}{}", DELIVERY.replace("<= 1h", ">= 0")), "5: 'deliver: {guard: c >= 0}' always holds"),
+    ];
+    for (text, expected) in cases {
+        assert_warns(&text, expected);
+    }
+    for line in
+        ["deliver - pickup <= 9", "deliver - pickup >= 1", "abs(pickup - deliver) <= 9", "pickup - deliver <= -1"]
+    {
+        assert_eq!(warnings(&with_line(line)), [""; 0], "{line}");
+    }
+}
+
+#[test]
+fn so_do_degrees_and_what_does_nothing_in_its_world() {
+    let cases = [
+        (
+            format!("{HALL}events: {{a: {{at: [8.5, 0.5, 90]}}}}"),
+            "3: the heading 90 at [8.5, 0.5] is beyond a full turn",
+        ),
         (
             "graph: {edges: [[a, b, 5]]}\nrobot: {speed: 0.5}\nstart: a\nevents: {}".into(),
             "2: robot.speed does nothing on a graph",
@@ -92,12 +137,7 @@ fn what_is_legal_but_surely_not_meant_gets_a_warning_from_planning_too() {
         ),
     ];
     for (text, expected) in cases {
-        assert!(warnings(&text).first().is_some_and(|first| first.contains(expected)), "{:?}", warnings(&text));
-    }
-    for line in
-        ["deliver - pickup <= 9", "deliver - pickup >= 1", "abs(pickup - deliver) <= 9", "pickup - deliver <= -1"]
-    {
-        assert_eq!(warnings(&with_line(line)), [""; 0], "{line}");
+        assert_warns(&text, expected);
     }
     assert_eq!(warnings(&format!("{HALL}events: {{a: {{at: [8.5, 0.5, -6.28]}}}}")), [""; 0]);
 }
@@ -136,6 +176,55 @@ fn where_no_single_change_is_enough_each_conflict_has_its_amount() {
     let is_marked =
         |figure: &&render::Figure| figure.layer == "conflict" && matches!(figure.form, render::Form::Disc { .. });
     assert_eq!(scene.figures().iter().filter(is_marked).count(), 2);
+}
+
+fn causes(text: &str) -> Vec<String> {
+    let answer = solve(text);
+    let conflict = answer.conflict().unwrap();
+    conflict.members.iter().chain(conflict.further.iter().flatten()).filter_map(|member| member.cause.clone()).collect()
+}
+
+#[test]
+fn an_amount_counts_the_order_the_waits_and_the_end_and_says_what_it_presumes() {
+    let cause_with =
+        |rest: &str| causes(&format!("{HALL}events:\n  c: {{at: [5.5, 0.5], deadline: 1}}\n{rest}")).join("\n");
+    let chain = cause_with("  a: {at: [8.5, 0.5], duration: 60}\n  b: {at: [2.5, 0.5], after: a, deadline: 1}");
+    assert!(chain.contains("'b' cannot end before 74 s, which is 73 s late"), "{chain}");
+    assert!(cause_with("deadline: 2\nreturn_to_start: true").contains("the mission cannot end before 10 s"));
+    assert!(
+        cause_with("  a: {at: [8.5, 0.5], earliest: 100}\ndeadline: 5").contains("the mission cannot end before 100 s")
+    );
+    let rivals = cause_with(
+        "  a: {at: [2.5, 0.5], duration: 9, deadline: 12}\n  b: {at: [0.5, 0.5], duration: 9, deadline: 12}",
+    );
+    assert!(rivals.contains("if the others hold, 'a' cannot end before 20 s"), "{rivals}");
+}
+
+#[test]
+fn a_conflict_over_a_load_says_how_far_it_must_go() {
+    let loads = |capacity: u32, loads: [f64; 3]| {
+        let [a, b, c] = loads.map(|load| format!("at: [1, 1], load: {load}"));
+        causes(&format!(
+            "{HALL}robot: {{capacity: {capacity}}}\nevents: {{a: {{{a}}}, b: {{{b}}}, c: {{{c}, after: a}}}}"
+        ))
+    };
+    assert_eq!(loads(2, [2.0, 1.5, 0.25]), ["at best it rises to 3.75"]);
+    assert_eq!(loads(2, [2.5, 1.5, -2.0]), ["at best it rises to 2.5"]);
+    assert_eq!(loads(9, [2.0, 0.5, -3.0]), ["at best it falls to -0.5"]);
+}
+
+#[test]
+fn a_conflict_that_one_way_arcs_make_says_from_where_there_is_no_way() {
+    let on_arcs = |events: &str| {
+        format!("graph: {{arcs: [[s, a, 1], [a, b, 1], [s, c, 1], [d, s, 1]]}}\nstart: s\nevents: {events}")
+    };
+    assert_eq!(causes(&on_arcs("{x: {at: a, after: y}, y: {at: b}}")), ["there is no way from 'b' to 'a'"]);
+    assert_eq!(
+        causes(&on_arcs("{x: {at: a}, y: {at: c}}")),
+        ["there is no way from 'a' to 'c'", "there is no way from 'c' to 'a'"]
+    );
+    let answer = solve(&on_arcs("{x: {at: d, optional: 1}}"));
+    assert_eq!(answer.plan().unwrap().skipped[0].reason, "optional, and no way leads to its place");
 }
 
 #[test]

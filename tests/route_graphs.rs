@@ -123,7 +123,7 @@ fn a_lane_that_the_map_blocks_is_not_taken_and_is_drawn_and_named() {
     let task = task("start: 10\nevents: {a: {at: 11}}");
     let answer = blocked_ring().plan(&task, &Options::default()).unwrap();
     assert_eq!(answer.plan().unwrap().legs[0].coordinates(), [[1.0, 1.0], [1.0, 3.0], [5.0, 1.0]]);
-    assert_eq!(answer.warnings[0].message, "the map blocks the lane from 10 to 11");
+    assert_eq!(answer.warnings[0].message, "the lane from 10 to 11 is closed, as [3.05, 1.05] is in an occupied cell");
     assert_eq!(
         render::svg(&blocked_ring(), &task, &answer).unwrap().matches("stroke=\"#cd1414\"").count(),
         3,
@@ -131,6 +131,35 @@ fn a_lane_that_the_map_blocks_is_not_taken_and_is_drawn_and_named() {
     );
     let straight = on_the_ring(json!({}), "start: 10\nevents: {a: {at: 11}}").unwrap();
     assert!(blocked_ring().verify(&task, straight.plan().unwrap()).unwrap()[0].text.contains("is no move"));
+}
+
+#[test]
+fn a_lane_slips_neither_between_the_cells_of_a_diagonal_wall_nor_into_a_wall_at_its_end() {
+    let has_a_plan = |from: [f64; 2], to: [f64; 2], is_wall: fn(usize, usize) -> bool| {
+        let mut planner = planner_on(text_of(&[node(0, from), node(1, to), edge(0, 1, json!({}))])).unwrap();
+        let cells = (0..40 * 40).map(|cell| if is_wall(cell % 40, cell / 40) { 100 } else { 0 }).collect();
+        planner.set_map(Map::new(40, 40, 0.1, [0.0; 3], cells).unwrap());
+        planner.plan(&task("start: 0\nevents: {a: {at: 1}}"), &Options::default()).unwrap().plan().is_some()
+    };
+    for [from, to] in [[1.0, 3.0], [1.05, 3.05], [3.0, 1.0]] {
+        assert!(
+            !has_a_plan([from; 2], [to; 2], |x, y| x + y == 39) && has_a_plan([from; 2], [to; 2], |x, y| x == y + 2)
+        );
+    }
+    assert!(!has_a_plan([1.0, 1.0], [3.0, 1.0], |x, _| x == 30) && has_a_plan([1.0, 1.0], [3.0, 1.0], |_, y| y == 9));
+}
+
+#[test]
+fn a_limit_that_is_not_read_or_a_map_that_lies_elsewhere_gets_a_warning() {
+    let warning =
+        |metadata: Value| on_the_ring(metadata, "start: 10\nevents: {}").unwrap().warnings.pop().map(|it| it.message);
+    assert!(warning(json!({"abs_speedlimit": 0.2})).unwrap().contains("did you mean 'abs_speed_limit'?"));
+    assert!(warning(json!("{\"abs_speed_limit\": 0.2}")).unwrap().contains("metadata is not used"));
+    assert_eq!(warning(json!({"Abs_Speed_Limit": 0.2, "class": "aisle"})), None);
+
+    let mut planner = blocked_ring();
+    planner.set_map(Map::new(1, 1, 1.0, [50.0, 0.0, 0.0], vec![0]).unwrap());
+    assert!(planner.check(&task("start: 10\nevents: {}")).unwrap()[0].message.contains("lies on the map"));
 }
 
 #[test]

@@ -46,8 +46,8 @@ pub(crate) fn explain_conditions(
 fn why_left_out(instance: &Instance, past: &Past, index: usize) -> String {
     let spec = instance.spec();
     let event = &spec.events[index];
-    let island_of = |state: State| instance.world.grid().map(|grid| grid.free_space.islands().at(grid.cell(state)));
-    if instance.free_places(index).all(|place| island_of(place) != island_of(instance.start)) {
+    let places: Vec<State> = instance.free_places(index).collect();
+    if !instance.world.may_lead_to(instance.start, &places) {
         return "no way leads to its place".into();
     }
     if let Some(done) = past.events().find(|&done| spec.before[done].has(index)) {

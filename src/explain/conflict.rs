@@ -2,10 +2,11 @@
 
 use crate::budget::Halt;
 use crate::explain::further::look_further;
+use crate::explain::overload::note_overloads;
 use crate::explain::prober::{EFFORTS, Prober};
 use crate::explain::remedy::{OverrunSearch, RemedySearch};
 use crate::explain::suspects::Suspects;
-use crate::explain::unreachable::{blame_places, note_dead_ends};
+use crate::explain::unreachable::{blame_places, note_dead_ends, note_one_way_streets};
 use crate::routing::relaxation::Relaxation;
 use crate::sync::lock;
 
@@ -24,7 +25,9 @@ pub(crate) fn find_conflict(prober: &Prober<'_>) -> Result<(), Halt> {
             continue;
         }
         if suspects.rules().is_empty() {
-            return blame_places(prober, &prober.remainder(&suspects.relaxations));
+            let without_rules = prober.remainder(&suspects.relaxations);
+            blame_places(prober, &without_rules)?;
+            return note_one_way_streets(prober, &without_rules);
         }
         lock(prober.findings).is_minimal = true;
         let remedies =
@@ -34,9 +37,11 @@ pub(crate) fn find_conflict(prober: &Prober<'_>) -> Result<(), Halt> {
             overrun.narrow(prober, effort)?;
         }
     }
-    note_dead_ends(prober, &prober.remainder(&suspects.relaxations))?;
+    let conflict = prober.remainder(&suspects.relaxations);
+    note_dead_ends(prober, &conflict)?;
+    note_one_way_streets(prober, &conflict)?;
     if !suspects.are_many() && !remedies.is_some_and(|remedies| remedies.has_any()) {
         look_further(prober, &suspects.relaxations)?;
     }
-    Ok(())
+    note_overloads(prober, &suspects.relaxations)
 }

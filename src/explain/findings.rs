@@ -3,6 +3,7 @@
 use crate::plan::conflict::Overrun;
 use crate::routing::relaxation::Relaxation;
 use crate::solve::itinerary::Itinerary;
+use crate::task::load::Amount;
 use crate::time::Time;
 
 /// It is true at every moment, so the caller may stop waiting.
@@ -18,6 +19,8 @@ pub(crate) struct Findings {
     pub overrun: Option<Overrun>,
     /// Where the rules ask for an end: events from whose places no way leads to it.
     pub dead_ends: Vec<usize>,
+    /// Pairs of the events at fault, from the first of whose places no way leads to the second's.
+    pub no_ways: Vec<[usize; 2]>,
     /// Conflicts that the task still has without the bounds of those before them.
     pub further: Vec<Vec<BlamedRule>>,
     /// For a mission under way.
@@ -29,6 +32,14 @@ pub(crate) struct BlamedRule {
     pub rule: usize,
     /// The least relaxation of this rule alone that is known to make the whole task feasible.
     pub remedy: Option<Relaxation>,
-    /// Where there is none, the least that lets the rules of its own conflict hold.
+    /// Where there is none, the least that lets the rules of its own conflict hold, and if possible those without an upper limit.
     pub shortfall: Option<Time>,
+    /// For a limit on a load: the amount aboard, beyond that limit, that no plan can avoid.
+    pub load: Option<Amount>,
+}
+
+impl BlamedRule {
+    pub fn new(rule: usize) -> BlamedRule {
+        BlamedRule { rule, remedy: None, shortfall: None, load: None }
+    }
 }

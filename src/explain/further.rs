@@ -50,19 +50,30 @@ fn with_shortfalls(prober: &Prober<'_>, conflict: &[Relaxation]) -> Result<Vec<B
     let aside = Mutex::default();
     let quiet = Prober { findings: &aside, ..*prober };
     let rules = Suspects::new(&quiet, conflict.to_vec()).rules();
-    let mut search = RemedySearch::new(&quiet, conflict, conflict.to_vec());
-    search.narrow(&quiet, EFFORT)?;
-    let mut members = Vec::new();
-    for rule in rules {
-        let shortfall = search.least(rule).map(|least| shortfall(prober, conflict, rule, least)).transpose()?;
-        members.push(BlamedRule { rule, remedy: None, shortfall });
+    let mut members: Vec<BlamedRule> = rules.into_iter().map(BlamedRule::new).collect();
+    // The order, the end and the waits make an event later without being at fault, so the amount counts them if it can.
+    let spec = prober.instance.spec();
+    let has_no_upper_limit = |rule: usize| spec.bound_of(rule).is_none_or(|bound| bound.comparison.high.is_none());
+    let kept = |(rule, &relaxation): (usize, &Relaxation)| {
+        if has_no_upper_limit(rule) { Relaxation::default() } else { relaxation }
+    };
+    for among in [conflict.iter().enumerate().map(kept).collect(), conflict.to_vec()] {
+        let mut search = RemedySearch::new(&quiet, conflict, among.clone());
+        search.narrow(&quiet, EFFORT)?;
+        for member in &mut members {
+            let least = search.least(member.rule);
+            member.shortfall = least.map(|least| shortfall(prober, &among, member.rule, least)).transpose()?;
+        }
+        if members.iter().any(|member| member.shortfall.is_some()) {
+            break;
+        }
     }
     Ok(members)
 }
 
 /// The least relaxation is rounded up to a millisecond. A plan that needs it has the amount as its times will show it.
-fn shortfall(prober: &Prober<'_>, conflict: &[Relaxation], rule: usize, least: Relaxation) -> Result<Time, Halt> {
-    let mut relaxations = conflict.to_vec();
+fn shortfall(prober: &Prober<'_>, among: &[Relaxation], rule: usize, least: Relaxation) -> Result<Time, Halt> {
+    let mut relaxations = among.to_vec();
     relaxations[rule] = least;
     let Verdict::Plan(found) = prober.probe(&relaxations, EFFORT)? else { return Ok(least.amount()) };
     let miss = misses_of(prober, &found).into_iter().find(|miss| miss.rule == Some(rule));

@@ -39,9 +39,15 @@ fn bounds_that_always_hold(spec: &Spec) -> Vec<Diagnostic> {
     for (index, rule) in spec.rules.iter().enumerate() {
         let why = match &rule.kind {
             RuleKind::Timing(comparison) => why_always_true(spec, comparison),
-            RuleKind::Guard { comparison, .. } => {
-                holds_by_its_signs(comparison).then(|| "no clock reads less than 0".to_owned())
+            RuleKind::Guard { comparison, .. } if holds_by_its_signs(comparison) => {
+                Some("no clock reads less than 0".to_owned())
             }
+            RuleKind::Guard { .. } => why_always_true_of_its_resets(spec, index),
+            RuleKind::Earliest { time, .. } if *time < Time::ZERO => Some(
+                "that is before starts_at; write 2 in the afternoon as 14:00, and 2 the next morning as 26:00"
+                    .to_owned(),
+            ),
+            RuleKind::Group(members) if members.len() == 1 => Some("it has only one event".to_owned()),
             _ => None,
         };
         if let Some(why) = why {
@@ -52,19 +58,34 @@ fn bounds_that_always_hold(spec: &Spec) -> Vec<Diagnostic> {
     warnings
 }
 
+/// A guard is a bound between events for each set of resets that may come last before it.
+fn why_always_true_of_its_resets(spec: &Spec, rule: usize) -> Option<String> {
+    let bounds = spec.bounds.iter().filter(|bound| bound.rule == rule);
+    let reasons: Option<Vec<String>> = bounds.map(|bound| why_always_true(spec, &bound.comparison)).collect();
+    reasons?.into_iter().next()
+}
+
 fn why_always_true(spec: &Spec, comparison: &Comparison<Moment>) -> Option<String> {
     if holds_by_its_signs(comparison) {
         let cancels = comparison.terms.iter().all(|term| term.weight == 0);
         return Some(if cancels { "its terms cancel" } else { "no time is less than 0" }.to_owned());
     }
-    let [one, other] = comparison.terms[..] else { return None };
+    let terms: Vec<Term<Moment>> = comparison.terms.iter().copied().filter(|term| term.weight != 0).collect();
+    let [one, other] = terms[..] else { return None };
     let comes_before = |earlier: Term<Moment>, later: Term<Moment>| {
-        earlier.weight == -later.weight && spec.before[later.variable.event()].has(earlier.variable.event())
+        let is_its_start = earlier.variable == Moment::Start(later.variable.event());
+        earlier.weight == -later.weight
+            && (is_its_start || spec.before[later.variable.event()].has(earlier.variable.event()))
     };
     let (earlier, later) = [(one, other), (other, one)].into_iter().find(|&(a, b)| comes_before(a, b))?;
     let [earlier_name, later_name] = [earlier, later].map(|term| quoted(&spec.events[term.variable.event()].name));
     let advice = "to limit the time between them, take the earlier from the later";
-    holds_from_zero(comparison, later.weight).then(|| format!("{later_name} is after {earlier_name}; {advice}"))
+    let order = if earlier_name == later_name {
+        format!("{later_name} ends after it starts")
+    } else {
+        format!("{later_name} is after {earlier_name}")
+    };
+    holds_from_zero(comparison, later.weight).then(|| format!("{order}; {advice}"))
 }
 
 /// Whether it holds for any values that are not negative.

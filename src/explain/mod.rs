@@ -1,7 +1,7 @@
 //! Why there is no plan, and why this plan.
 //!
 //! For a task without a plan, [`conflict`] finds rules that cannot hold together among the [`suspects`], [`remedy`]
-//! by how much, and [`further`] what else is wrong.
+//! and [`overload`] by how much, and [`further`] what else is wrong.
 //! [`unreachable`](mod@unreachable) blames places if no rule is at fault, and [`lateness`] finds the least late way on for
 //! a mission under way. They all put questions to a
 //! [`prober`], which solves the task with some rules relaxed, and keep the questions few by [`bisection`]. They write
@@ -19,6 +19,7 @@ pub(crate) mod further;
 pub(crate) mod lateness;
 pub(crate) mod lint;
 pub(crate) mod mistakes;
+pub(crate) mod overload;
 pub(crate) mod prober;
 pub(crate) mod remedy;
 pub(crate) mod report;

@@ -20,7 +20,8 @@ pub(crate) fn conflict_of_findings(instance: &Instance, findings: &Findings) -> 
     let spec = instance.spec();
     let events = events_by_rule(spec);
     let of_rules = |rules: &Vec<BlamedRule>| -> Vec<ConflictMember> {
-        rules.iter().map(|&blamed| member_for_rule(spec, blamed, &events[blamed.rule], &findings.dead_ends)).collect()
+        let has_rivals = rules.iter().filter(|blamed| spec.bound_of(blamed.rule).is_some()).count() > 1;
+        rules.iter().map(|&blamed| member_for_rule(spec, blamed, &events[blamed.rule], findings, has_rivals)).collect()
     };
     let mut members = of_rules(&findings.rules);
     for &event in &findings.unreachable {
@@ -28,7 +29,9 @@ pub(crate) fn conflict_of_findings(instance: &Instance, findings: &Findings) -> 
         members.push(member_for_event(&spec.events[event], &problem));
     }
     for &event in &findings.incompatible {
-        members.push(member_for_event(&spec.events[event], "must be on the same route as the others here"));
+        let member = member_for_event(&spec.events[event], "must be on the same route as the others here");
+        let no_way = findings.no_ways.iter().find(|[from, _]| *from == event);
+        members.push(ConflictMember { cause: no_way.map(|&pair| no_way_between(spec, pair)), ..member });
     }
     let further = findings.further.iter().map(of_rules).collect();
     Conflict { members, minimal: findings.is_minimal, overrun: findings.overrun, further, ..Conflict::default() }
@@ -52,14 +55,32 @@ fn names_of(spec: &Spec, events: impl Iterator<Item = usize>) -> Vec<String> {
     events.map(|event| spec.events[event].name.clone()).collect()
 }
 
-fn member_for_rule(spec: &Spec, blamed: BlamedRule, events: &Set, dead_ends: &[usize]) -> ConflictMember {
-    let BlamedRule { rule, remedy, shortfall } = blamed;
-    let is_the_end = matches!(spec.rules[rule].kind, RuleKind::ReturnToStart | RuleKind::End);
-    let dead_ends = if is_the_end { dead_ends } else { &[] };
-    let no_way = dead_ends.first().map(|&event| no_way_to_the_end(spec, &spec.events[event]));
+/// `has_rivals` says that its conflict has other bounds too.
+fn member_for_rule(
+    spec: &Spec,
+    blamed: BlamedRule,
+    events: &Set,
+    findings: &Findings,
+    has_rivals: bool,
+) -> ConflictMember {
+    let BlamedRule { rule, remedy, shortfall, load } = blamed;
+    let kind = &spec.rules[rule].kind;
+    let dead_ends = if matches!(kind, RuleKind::ReturnToStart | RuleKind::End) { &findings.dead_ends[..] } else { &[] };
+    let proviso = if has_rivals { "if the others hold, " } else { "" };
+    let cause = match *kind {
+        RuleKind::ReturnToStart | RuleKind::End => {
+            dead_ends.first().map(|&event| no_way_to_the_end(spec, &spec.events[event]))
+        }
+        RuleKind::After { earlier, later } => {
+            findings.no_ways.contains(&[earlier, later]).then(|| no_way_between(spec, [earlier, later]))
+        }
+        RuleKind::Capacity(_) => load.map(|peak| format!("at best it rises to {peak}")),
+        RuleKind::OnlyWhatIsAboard(_) => load.map(|trough| format!("at best it falls to {trough}")),
+        _ => shortfall.map(|shortfall| format!("{proviso}{}", shortfall_in_words(spec, rule, shortfall))),
+    };
     ConflictMember {
         short_by: shortfall,
-        cause: shortfall.map(|shortfall| shortfall_in_words(spec, rule, shortfall)).or(no_way),
+        cause,
         events: names_of(spec, events.iter().chain(dead_ends.iter().copied())),
         text: spec.describe(rule),
         line: spec.rules[rule].line,
@@ -75,6 +96,11 @@ fn no_way_to_the_end(spec: &Spec, event: &Event) -> String {
         None => "back to the start".to_owned(),
     };
     format!("there is no way from {}, where {} is done, {goal}", any_of(&event.at), quoted(&event.name))
+}
+
+fn no_way_between(spec: &Spec, pair: [usize; 2]) -> String {
+    let [from, to] = pair.map(|event| any_of(&spec.events[event].at));
+    format!("there is no way from {from} to {to}")
 }
 
 fn any_of(places: &[Place]) -> String {
@@ -134,7 +160,7 @@ fn why_cut_off(instance: &Instance, event: usize) -> String {
     let start = grid.cell(instance.start);
     if instance.places[event].iter().any(|&place| grid.free_space.is_joined_for_a_point(start, grid.cell(place))) {
         format!("every way there is too narrow for the robot's radius ({} m)", obstacles.radius)
-    } else if obstacles.keepout.is_some() || !obstacles.allow_unknown && obstacles.map.cells.contains(&UNKNOWN) {
+    } else if !obstacles.keepout.is_empty() || !obstacles.allow_unknown && obstacles.map.cells.contains(&UNKNOWN) {
         "it is walled in by cells that are occupied, unknown or kept out".into()
     } else {
         "it is walled in".into()

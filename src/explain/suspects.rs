@@ -43,8 +43,7 @@ impl<'a> Suspects<'a> {
     }
 
     fn blame(&self) {
-        lock(self.prober.findings).rules =
-            self.rules().into_iter().map(|rule| BlamedRule { rule, remedy: None, shortfall: None }).collect();
+        lock(self.prober.findings).rules = self.rules().into_iter().map(BlamedRule::new).collect();
     }
 
     /// Keeps only `fewer` if they are infeasible too. `None` if it cannot tell.

@@ -8,8 +8,12 @@ use crate::routing::direction::Direction;
 use crate::routing::remainder::{Pending, Remainder};
 use crate::solve::request::Aim;
 use crate::sync::lock;
+use crate::task::rule::RuleKind;
 use crate::world::state::{ANYWHERE, State};
 use crate::world::way::WayQuery;
+
+/// A missing way makes a small conflict, so a large one is not searched through for it.
+const MOST_PAIRS: usize = 8;
 
 /// `remainder` has no rules left.
 pub(super) fn blame_places(prober: &Prober<'_>, remainder: &Remainder) -> Result<(), Halt> {
@@ -43,6 +47,28 @@ pub(super) fn note_dead_ends(prober: &Prober<'_>, conflict: &Remainder) -> Resul
         };
         lock(prober.findings).dead_ends =
             conflict.pending.iter().filter(is_dead_end).filter_map(|pending| pending.event).collect();
+    }
+    Ok(())
+}
+
+/// For the events whose order is blamed, and for neighbours among those that cannot all be done.
+pub(super) fn note_one_way_streets(prober: &Prober<'_>, conflict: &Remainder) -> Result<(), Halt> {
+    let Findings { rules, incompatible, .. } = lock(prober.findings).clone();
+    let mut pairs: Vec<[usize; 2]> =
+        incompatible.windows(2).flat_map(|two| [[two[0], two[1]], [two[1], two[0]]]).collect();
+    for blamed in rules {
+        if let RuleKind::After { earlier, later } = prober.instance.spec().rules[blamed.rule].kind {
+            pairs.push([earlier, later]);
+        }
+    }
+    // On a grid, every way can be driven back.
+    for pair in pairs.into_iter().take(MOST_PAIRS).filter(|_| prober.instance.world.grid().is_none()) {
+        let [from, to] = pair.map(|event| &prober.instance.places[event]);
+        let reached = joined_states(prober, conflict, from, Direction::Forwards)?;
+        let are_pending = pair.iter().all(|&event| conflict.point_of(event).is_some());
+        if are_pending && !to.iter().any(|state| reached.contains(state)) {
+            lock(prober.findings).no_ways.push(pair);
+        }
     }
     Ok(())
 }

@@ -112,7 +112,8 @@ impl<'a> MapReader<'a> {
         };
         let read = |element: &Element| read_number(element).map(|number| number.value).within("origin");
         // Some map savers write this for a yaw that they never set.
-        if yaw.scalar().is_some_and(|text| text.trim_start_matches(['+', '-', '.']).eq_ignore_ascii_case("nan")) {
+        let word = yaw.scalar().unwrap_or_default().trim_start_matches(['+', '-', '.']).trim_end_matches("(ind)");
+        if word.eq_ignore_ascii_case("nan") {
             self.warn("origin", "the origin's yaw is not a number, and is taken as 0; Nav2 needs a 0 there".into());
             return Ok([read(x)?, read(y)?, 0.0]);
         }

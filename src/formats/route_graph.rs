@@ -16,7 +16,9 @@ use crate::map::route_graph::{RouteEdge, RouteGraph, RouteNode};
 use crate::task::lazy_file::LazyFile;
 use crate::task::quantity::check_non_negative;
 use crate::task::source::Source;
-use crate::wording::quoted;
+use crate::wording::{is_a_slip_for, quoted};
+
+const METADATA_KEYS: [&str; 3] = ["abs_time_taken", "abs_speed_limit", "speed_limit"];
 
 /// A file with a fault on every line should not bury the plan.
 const MOST_WARNINGS: usize = 10;
@@ -111,7 +113,7 @@ impl GraphReader {
         }
         let edges = lines.into_iter().map(|feature| self.read_edge(feature)).collect::<Result<Vec<_>>>();
         let edges = edges.within("an edge")?.into_iter().filter(|edge| edge.from != edge.to).collect();
-        Ok(RouteGraph { nodes: self.nodes.into(), edges, warnings: self.warnings })
+        Ok(RouteGraph { nodes: self.nodes.into(), edges, frame: self.frame, warnings: self.warnings })
     }
 
     fn add_node(&mut self, feature: &Element, geometry: &Element) -> Result<()> {
@@ -155,7 +157,22 @@ impl GraphReader {
         Ok(())
     }
 
+    /// Any key is legal there, but a limit must not be lost in silence.
+    fn check_metadata(&mut self, feature: &Element) {
+        let Some(metadata) = property(feature, "metadata") else { return };
+        let Ok(entries) = metadata.entries() else {
+            return self.warn(metadata, "metadata is not used, as it is not keys with values".into());
+        };
+        for key in entries.iter().filter_map(|entry| entry.key.scalar()) {
+            let is_known = METADATA_KEYS.iter().any(|known| known.eq_ignore_ascii_case(key));
+            if let Some(meant) = METADATA_KEYS.iter().find(|known| !is_known && is_a_slip_for(key, known)) {
+                self.warn(metadata, format!("metadata: {} is not used; did you mean '{meant}'?", quoted(key)));
+            }
+        }
+    }
+
     fn read_edge(&mut self, feature: &Element) -> Result<RouteEdge> {
+        self.check_metadata(feature);
         let node = |key: &str| {
             let id = read_id(feature, key)?;
             self.index_of_id.get(&id).copied().ok_or_else(|| feature.error(format!("{key}: no node has the id {id}")))

@@ -2,11 +2,13 @@
 
 use nalgebra::{Isometry2, Point2, Vector2};
 
-use crate::geometry::{Extent, Point, part_way};
+use crate::geometry::{Extent, Point, distance, part_way};
 use crate::map::cell::Cell;
 
 /// Lengths, in cells or metres, and angles that differ by less than this are the same: the rest is rounding.
 pub(crate) const EPSILON: f64 = 1e-9;
+/// A piece of a line that is shorter than this, in cells, is one of rounding.
+const SLIVER: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lattice {
@@ -42,7 +44,8 @@ impl Lattice {
         inside.then_some(Cell::new(x as i32, y as i32))
     }
 
-    /// The cells that a straight line passes through, in order.
+    /// The cells that a straight line passes through, in order, with those of its ends. As for a move on the grid, a line
+    /// through a corner needs the cells on both sides.
     pub fn cells_along(&self, from: Point, to: Point) -> Vec<Cell> {
         let [start, end] = [from, to].map(|point| self.to_grid(point));
         // The shares of the way at which it crosses from one cell into another.
@@ -53,7 +56,18 @@ impl Lattice {
             shares.extend((first..beyond).map(|border| (border as f64 - start[axis]) / (end[axis] - start[axis])));
         }
         shares.sort_by(f64::total_cmp);
-        shares.windows(2).filter_map(|pair| self.cell_at(part_way(from, to, pair[0] + pair[1], 2.0))).collect()
+        // Rounding makes a line through a corner clip one of those cells, and a piece of the same line the other.
+        let pieces = shares.windows(2).filter(|pair| (pair[1] - pair[0]) * distance(start, end) > SLIVER);
+        let middles = pieces.map(|pair| part_way(from, to, pair[0] + pair[1], 2.0));
+        let mut cells: Vec<Cell> = Vec::new();
+        for cell in [from].into_iter().chain(middles).chain([to]).filter_map(|point| self.cell_at(point)) {
+            if let Some(&last) = cells.last().filter(|last| last.x != cell.x && last.y != cell.y) {
+                cells.extend([Cell::new(last.x, cell.y), Cell::new(cell.x, last.y)]);
+            }
+            cells.push(cell);
+        }
+        cells.dedup();
+        cells
     }
 
     /// The cell at a point, or at the edge if the point is beyond that.

@@ -12,6 +12,7 @@ pub struct RouteGraph {
     /// It is never empty.
     pub(crate) nodes: Arc<[RouteNode]>,
     pub(crate) edges: Arc<[RouteEdge]>,
+    pub(crate) frame: Option<String>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -34,6 +35,11 @@ pub(crate) struct RouteEdge {
 }
 
 impl RouteGraph {
+    /// The one that its nodes name, if any. Plans take it to be the map's.
+    pub fn frame(&self) -> Option<&str> {
+        self.frame.as_deref()
+    }
+
     pub(crate) fn ends_of(&self, edge: &RouteEdge) -> [Point; 2] {
         [edge.from, edge.to].map(|node| self.nodes[node as usize].point)
     }

@@ -12,6 +12,7 @@ use crate::sets::Regions;
 use crate::time::Time;
 use crate::wording::quoted;
 use crate::world::instance::Instance;
+use crate::world::lanes::joining::can_go_straight;
 use crate::world::lanes::network::Lanes;
 use crate::world::way::Travel;
 
@@ -109,10 +110,15 @@ impl CourseLeg {
     /// As far as an eased line goes, it is what the robot drives, and so what must be clear. The route itself grazes
     /// walls, and on a live map some cell of it is often blocked.
     pub fn judge_by_line(&mut self, line: &Line, instance: &Instance) {
-        let (Some(grid), Some(&first), Some(&end)) = (instance.world.grid(), line.origins.first(), line.origins.last())
-        else {
-            return;
-        };
+        let (Some(&first), Some(&end)) = (line.origins.first(), line.origins.last()) else { return };
+        // On a route graph the line leaves the lanes only to join them.
+        if let (Some(lanes), &[robot, joint, ..]) = (instance.world.lanes(), &line.points[..])
+            && !can_go_straight(lanes, robot, joint)
+        {
+            self.blocked_moves.push(first);
+            self.blocked_moves.sort_unstable();
+        }
+        let Some(grid) = instance.world.grid() else { return };
         self.blocked_moves.retain(|&from| from >= end && from > first);
         for (&point, &origin) in line.points.iter().zip(&line.origins).skip(line.way_out) {
             if grid.lattice().cell_at(point).is_none_or(|cell| !grid.is_free(cell)) {

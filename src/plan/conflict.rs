@@ -64,7 +64,7 @@ pub struct ConflictMember {
     /// Where no single change is enough for the task: by how much this bound fails if the other members hold.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub short_by: Option<Time>,
-    /// That shortfall in words, or why the route cannot end where it must.
+    /// That shortfall in words, how far a load must go beyond its limit, or from where there is no way.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
     /// The events that it is about.

@@ -84,7 +84,12 @@ impl Planner {
 
     /// A Nav2 keepout mask: the robot's centre stays out of cells of value 100.
     pub fn set_keepout_mask(&mut self, mask: Option<Map>) {
-        self.environment.keepout = mask;
+        self.environment.keepout = Vec::from_iter(mask);
+    }
+
+    /// One more keepout mask, beside those that it has.
+    pub fn add_keepout_mask(&mut self, mask: Map) {
+        self.environment.keepout.push(mask);
     }
 
     /// A Nav2 speed mask.
@@ -106,6 +111,11 @@ impl Planner {
     /// without a map.
     pub fn map_for(&self, task: &Task) -> Result<Option<Map>> {
         self.environment.map_for(task.spec())
+    }
+
+    /// The route graph that it would plan a task on, if the task is on one.
+    pub fn route_graph_for(&self, task: &Task) -> Result<Option<RouteGraph>> {
+        self.environment.route_graph_for(task.spec())
     }
 
     /// How its world differs from that of `earlier`, for the task's robot. This takes as long as inflating the map.

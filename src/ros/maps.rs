@@ -1,6 +1,6 @@
 //! The map and its masks as they stand, and the planner that they make.
 
-use std::path::Path;
+use std::collections::BTreeMap;
 
 use ctpo_planner::{Error, Map, Planner, RouteGraph, SpeedMask};
 use r2r::nav_msgs::msg::OccupancyGrid;
@@ -9,11 +9,24 @@ use crate::messages::common::{bare_frame, check_frame};
 use crate::messages::grid::to_map;
 use crate::parameters::values::{Parameters, SpeedScale};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Layer {
     Map,
     Keepout,
     Speed,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct MaskSource {
+    pub layer: Layer,
+    /// As a filter's info names it. It is empty for the layer's own topic and file, which replace each other.
+    pub topic: String,
+}
+
+impl MaskSource {
+    fn own(layer: Layer) -> MaskSource {
+        MaskSource { layer, topic: String::new() }
+    }
 }
 
 pub enum MapUpdate {
@@ -22,6 +35,8 @@ pub enum MapUpdate {
     Patch(r2r::map_msgs::msg::OccupancyGridUpdate),
     #[cfg(feature = "nav2_msgs")]
     SpeedInfo(r2r::nav2_msgs::msg::CostmapFilterInfo),
+    #[cfg(feature = "nav2_msgs")]
+    NamedMask(MaskSource, Box<OccupancyGrid>),
     /// A mask that should come cannot.
     #[cfg(feature = "nav2_msgs")]
     Unusable(String),
@@ -32,15 +47,16 @@ pub struct Maps {
     map: Option<Map>,
     /// The map's own, if it gave one.
     frame: Option<String>,
-    keepout_mask: Option<Mask>,
-    speed_mask: Option<Mask>,
+    /// Every keepout mask counts, but only one speed mask.
+    masks: BTreeMap<MaskSource, Mask>,
+    /// The one that the speed filter's info last named.
+    speed_topic: String,
     /// From Nav2's filter info, in place of the parameters.
     speed_scale: Option<SpeedScale>,
     /// Its clones share what has been worked out about the map.
     planner: Planner,
 }
 
-#[derive(Clone)]
 struct Mask {
     cells: Map,
     /// Empty if it names none.
@@ -49,17 +65,15 @@ struct Mask {
 
 impl Maps {
     pub fn from_files(parameters: &Parameters) -> Result<Maps, Error> {
-        let read = |file: Option<&Path>| {
-            file.map(|file| Ok(Mask { cells: Map::from_file(file)?, frame: String::new() })).transpose()
-        };
+        let mut masks = BTreeMap::new();
+        for (layer, file) in [(Layer::Keepout, &parameters.keepout_file), (Layer::Speed, &parameters.speed_mask_file)] {
+            if let Some(file) = file {
+                masks.insert(MaskSource::own(layer), Mask { cells: Map::from_file(file)?, frame: String::new() });
+            }
+        }
         let mut planner = Planner::new();
         planner.set_route_graph(parameters.graph_file.as_ref().map(RouteGraph::from_file).transpose()?);
-        Ok(Maps {
-            planner,
-            keepout_mask: read(parameters.keepout_file.as_deref())?,
-            speed_mask: read(parameters.speed_mask_file.as_deref())?,
-            ..Maps::default()
-        })
+        Ok(Maps { planner, masks, ..Maps::default() })
     }
 
     pub fn has_map(&self) -> bool {
@@ -79,9 +93,12 @@ impl Maps {
         }
         let scale = self.speed_scale.unwrap_or(parameters.speed_scale);
         let with_limits = if scale.absolute { SpeedMask::absolute } else { SpeedMask::percent };
-        planner
-            .set_speed_mask(self.speed_mask.clone().map(|mask| with_limits(mask.cells, scale.base, scale.multiplier)));
-        planner.set_keepout_mask(self.keepout_mask.clone().map(|mask| mask.cells));
+        let named = MaskSource { layer: Layer::Speed, topic: self.speed_topic.clone() };
+        let speed_mask = self.masks.get(&named).or(self.masks.get(&MaskSource::own(Layer::Speed)));
+        planner.set_speed_mask(speed_mask.map(|mask| with_limits(mask.cells.clone(), scale.base, scale.multiplier)));
+        for (_, mask) in self.masks.iter().filter(|(source, _)| source.layer == Layer::Keepout) {
+            planner.add_keepout_mask(mask.cells.clone());
+        }
         planner.set_occupied_threshold(parameters.occupied_threshold);
         planner.set_robot(parameters.robot.clone());
         planner
@@ -95,8 +112,9 @@ impl Maps {
                 self.map = Some(to_map(*grid).map_err(|error| error.to_string())?);
                 self.frame = if frame.is_empty() { None } else { Some(frame) };
             }
-            MapUpdate::Grid(Layer::Keepout, grid) => self.keepout_mask = Some(self.to_mask(*grid, parameters)?),
-            MapUpdate::Grid(Layer::Speed, grid) => self.speed_mask = Some(self.to_mask(*grid, parameters)?),
+            MapUpdate::Grid(layer, grid) => self.take_mask(MaskSource::own(layer), *grid, parameters)?,
+            #[cfg(feature = "nav2_msgs")]
+            MapUpdate::NamedMask(source, grid) => self.take_mask(source, *grid, parameters)?,
             #[cfg(feature = "map_msgs")]
             MapUpdate::Patch(patch) => {
                 if let Some(map) = &mut self.map {
@@ -105,7 +123,10 @@ impl Maps {
                 }
             }
             #[cfg(feature = "nav2_msgs")]
-            MapUpdate::SpeedInfo(info) => self.speed_scale = Some(to_speed_scale(&info)?),
+            MapUpdate::SpeedInfo(info) => {
+                self.speed_scale = Some(to_speed_scale(&info)?);
+                self.speed_topic = info.filter_mask_topic;
+            }
             #[cfg(feature = "nav2_msgs")]
             MapUpdate::Unusable(problem) => return Err(problem),
         }
@@ -113,12 +134,14 @@ impl Maps {
     }
 
     /// Before there is a map, the mask's frame cannot be judged.
-    fn to_mask(&self, grid: OccupancyGrid, parameters: &Parameters) -> Result<Mask, String> {
+    fn take_mask(&mut self, source: MaskSource, grid: OccupancyGrid, parameters: &Parameters) -> Result<(), String> {
         let frame = grid.header.frame_id.clone();
         if self.has_map() {
             check_frame("a mask", &frame, self.frame(parameters))?;
         }
-        Ok(Mask { cells: to_map(grid).map_err(|error| format!("a mask: {error}"))?, frame })
+        let cells = to_map(grid).map_err(|error| format!("a mask: {error}"))?;
+        self.masks.insert(source, Mask { cells, frame });
+        Ok(())
     }
 
     /// For masks that came before the map did. It fails if it drops any.
@@ -126,12 +149,9 @@ impl Maps {
         let mut verdict = Ok(());
         if self.has_map() {
             let map_frame = self.frame(parameters).to_owned();
-            for mask in [&mut self.keepout_mask, &mut self.speed_mask] {
-                if let Some(Err(problem)) = mask.as_ref().map(|mask| check_frame("a mask", &mask.frame, &map_frame)) {
-                    *mask = None;
-                    verdict = Err(problem);
-                }
-            }
+            self.masks.retain(|_, mask| {
+                check_frame("a mask", &mask.frame, &map_frame).map_err(|problem| verdict = Err(problem)).is_ok()
+            });
         }
         verdict
     }

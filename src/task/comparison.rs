@@ -98,10 +98,18 @@ pub(crate) fn parse<V: Copy + PartialEq>(
         Ok(parsed) => return Ok(parsed),
         Err(problem) => problem,
     };
+    if sides.iter().any(|side| inside_abs(side).is_some()) {
+        return Err(format!("{problem}; abs(...) is compared with a time, as in 'abs(a - b) <= 60'"));
+    }
     let has_a_name = |side: &&&str| !side.trim().starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     let has_names_on_both_sides = sides.iter().filter(has_a_name).count() > 1 && sides.len() <= 3;
     parse_rearranged(&sides, &relations, read_variable)
         .map_err(|other| if has_names_on_both_sides { other } else { problem })
+}
+
+/// With its brackets.
+fn inside_abs(side: &str) -> Option<&str> {
+    side.trim().strip_prefix("abs").map(str::trim_start).filter(|rest| rest.starts_with('('))
 }
 
 /// All its names are on one side.
@@ -111,7 +119,7 @@ fn parse_plain<V: Copy + PartialEq>(
     read_variable: ReadVariable<'_, V>,
 ) -> Result<(Comparison<V>, Notation), String> {
     let (sum, limits) = separate_sum_and_limits(sides, relations)?;
-    let inside_abs = sum.trim().strip_prefix("abs").map(str::trim_start).filter(|rest| rest.starts_with('('));
+    let inside_abs = inside_abs(sum);
     let mut parser = Parser {
         lexer: Lexer::new(inside_abs.unwrap_or(sum)),
         read_variable,
@@ -198,6 +206,9 @@ struct Limit<'a> {
 
 fn split_at_relations(text: &str) -> Result<(Vec<&str>, Vec<Relation>), String> {
     const SIGNS: [char; 3] = ['<', '>', '='];
+    if text.contains("!=") {
+        Relation::parse("!=")?;
+    }
     let mut sides = Vec::new();
     let mut relations = Vec::new();
     let mut rest = text;

@@ -32,6 +32,10 @@ impl Amount {
         steps.round() / (PARTS / Amount::TOLERANCE.0 as f64) + 0.0
     }
 
+    pub fn halfway_to(self, other: Amount) -> Amount {
+        Amount(self.0.midpoint(other.0))
+    }
+
     /// Without that rounding.
     pub fn precisely(self) -> f64 {
         self.0 as f64 / PARTS

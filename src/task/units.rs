@@ -26,6 +26,7 @@ pub(super) fn parse(text: &str) -> Option<f64> {
         seconds += number.parse::<f64>().ok()? * length;
         is_surely_a_time |= !word.eq_ignore_ascii_case(MINUTES_OR_METRES);
         rest = after.trim_start();
+        rest = rest.strip_prefix("and ").unwrap_or(rest);
     }
     (is_surely_a_time && seconds.is_finite()).then_some(sign * seconds)
 }

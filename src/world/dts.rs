@@ -136,6 +136,30 @@ impl World {
         }
     }
 
+    /// False only if no way leads from `start` to any of the states. A matrix is not looked into.
+    pub fn may_lead_to(&self, start: State, states: &[State]) -> bool {
+        match &self.dts {
+            Dts::Grid(grid) => {
+                let island_of = |state: State| grid.free_space.islands().at(grid.cell(state));
+                states.iter().any(|&state| island_of(state) == island_of(start))
+            }
+            Dts::Graph { roadmap, .. } => {
+                let mut is_reached = vec![false; roadmap.states.len()];
+                let mut to_visit = vec![start];
+                while let Some(state) = to_visit.pop() {
+                    if states.contains(&state) {
+                        return true;
+                    }
+                    if !std::mem::replace(&mut is_reached[state as usize], true) {
+                        to_visit.extend(roadmap.lasting.neighbours(state).iter().map(|next| next.vertex));
+                    }
+                }
+                false
+            }
+            Dts::Matrix(_) => true,
+        }
+    }
+
     /// A few states by which a route from `start` may enter a region.
     pub fn entrances(&self, region: usize, start: State) -> Vec<State> {
         const MOST_IN_A_GRAPH: usize = 8;

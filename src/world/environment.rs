@@ -25,7 +25,7 @@ pub(crate) struct Environment {
     pub map_is_costmap: bool,
     /// It replaces the file of every task that is on a route graph.
     pub route_graph: Option<RouteGraph>,
-    pub keepout: Option<Map>,
+    pub keepout: Vec<Map>,
     pub speed_mask: Option<SpeedMask>,
     pub robot: Robot,
     pub occupied_from: i8,
@@ -40,7 +40,7 @@ impl Default for Environment {
             map: None,
             map_is_costmap: false,
             route_graph: None,
-            keepout: None,
+            keepout: Vec::new(),
             speed_mask: None,
             robot: Robot::default(),
             occupied_from: OCCUPIED_FROM,

@@ -172,7 +172,10 @@ impl Locator<'_> {
         let lattice = free_space.lattice;
         let Some(cell) = lattice.cell_at(point) else {
             let Extent { low: [x0, y0], high: [x1, y1] } = lattice.extent();
-            return Err(format!("is outside the map, which spans x {x0:.2} to {x1:.2} and y {y0:.2} to {y1:.2}"));
+            let turned = if lattice.is_rotated() { ", turned by its origin's yaw in radians" } else { "" };
+            return Err(format!(
+                "is outside the map, which spans x {x0:.2} to {x1:.2} and y {y0:.2} to {y1:.2}{turned}"
+            ));
         };
         let unmoved = Located { state: lattice.index(cell) as State, remark: None };
         let is_free = free_space.is_free(cell);

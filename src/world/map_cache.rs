@@ -44,7 +44,7 @@ impl MapCache {
         let (world, mut locations) = match environment.route_graph_for(spec)? {
             Some(graph) => {
                 warnings.extend_from_slice(&graph.warnings);
-                let mut lanes = Lanes::new(graph, spec, robot.speed, free_space)?;
+                let mut lanes = Lanes::new(graph, spec, &robot, free_space)?;
                 let locations = place_on_lanes(spec, &mut lanes, &robot, whereabouts)?;
                 (Arc::new(World::of_lanes(lanes)), locations)
             }

@@ -149,7 +149,7 @@ fn inflation_blocks_exactly_the_cells_within_the_radius() {
         let radius = f64::from(random.random_range(0..24)) / 2.0;
         let free_space = FreeSpace::new(Obstacles {
             map: map.clone(),
-            keepout: None,
+            keepout: Vec::new(),
             occupied_from: 65,
             inflated_from: 65,
             radius,

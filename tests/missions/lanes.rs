@@ -1,22 +1,25 @@
 //! Missions on a route graph.
 
-use ctpo_planner::mission::Phase;
+use ctpo_planner::mission::{Input, Phase};
 use ctpo_planner::render::{Form, Scene, mission_svg};
 use ctpo_planner::{Options, RouteGraph};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use serde_json::json;
 
-use crate::rig::{Rect, Rig, distance, driving};
+use crate::rig::{Rect, Rig, distance, driving, gap_to};
 
 /// A ladder. Its bottom rail (0, 1, 2) goes both ways and its top rail (5, 4, 3) westwards; the rungs go both ways.
 const NODES: [[f64; 2]; 6] = [[1.05, 1.05], [6.0, 1.05], [11.0, 1.05], [1.05, 6.0], [6.0, 6.0], [11.0, 6.0]];
+/// A node that no lane has.
+const ORPHAN: [f64; 2] = [4.0, 0.85];
 const BOTH_WAYS: [[usize; 2]; 5] = [[0, 1], [1, 2], [0, 3], [1, 4], [2, 5]];
 const ONE_WAY: [[usize; 2]; 2] = [[5, 4], [4, 3]];
 
 fn on_the_ladder(task: &str) -> Rig {
     let nodes = NODES
         .iter()
+        .chain([&ORPHAN])
         .enumerate()
         .map(|(id, point)| json!({"id": id, "geometry": {"type": "Point", "coordinates": point}}));
     let lanes = BOTH_WAYS.iter().flat_map(|&[one, other]| [[one, other], [other, one]]).chain(ONE_WAY);
@@ -97,6 +100,86 @@ fn what_only_the_controller_sees_is_gone_round_by_another_lane() {
     rig.unmapped = vec![if rig.position[0] < 5.5 { [0.8, 3.0, 1.3, 3.4] } else { [3.0, 0.8, 3.4, 1.3] }];
     assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
     assert_keeps_to_the_lanes(&rig);
+}
+
+#[test]
+fn a_robot_that_is_pushed_behind_a_wall_does_not_drive_through_it_to_its_lane() {
+    let wall = [1.8, 1.5, 5.2, 1.6];
+    let mut rig = on_the_ladder("events: {a: {at: 1}}");
+    rig.set_walls(&[wall]);
+    rig.run_until(|rig| rig.position[0] > 2.5);
+    rig.tell(Input::Pause);
+    rig.position[1] = 1.95;
+    rig.tell(Input::Resume);
+    rig.run_for(20.0);
+    assert!(rig.least_gap_to(wall) > 0.2, "{:?}", rig.track);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
+}
+
+#[test]
+fn a_robot_that_passes_a_junction_while_a_plan_is_made_does_not_back_out_of_the_one_way_lane() {
+    let events = "events: {a: {at: 5}, b: {at: 4, after: a}, c: {at: 3, after: b}, d: {at: 0, after: c}}";
+    let mut rig = on_the_ladder(events);
+    rig.run_until(|rig| rig.done() == ["a"] && rig.position[0] < 7.0);
+    rig.tell(Input::Skip("b".into()));
+    rig.run_until(|rig| rig.position[0] < 6.5);
+    rig.solve_steps = 25;
+    rig.set_walls(&[[2.0, 5.0, 2.2, 7.0]]);
+    rig.run_for(10.0);
+    rig.set_walls(&[]);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
+    assert_keeps_to_the_lanes(&rig);
+}
+
+#[test]
+fn what_appears_right_before_the_robot_closes_its_lane_but_not_the_way_back() {
+    let mut rig = on_the_ladder("events: {a: {at: 1}}");
+    rig.run_until(|rig| rig.position[0] > 3.0);
+    let reached = rig.position[0];
+    let post = [reached + 0.1, 1.1, reached + 0.2, 1.2];
+    rig.set_walls(&[post]);
+    assert_eq!(rig.run_for(10.0), Phase::Waiting);
+    assert!(rig.position[0] <= reached, "{:?}", rig.position);
+    rig.set_walls(&[]);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed);
+
+    let mut rig = on_the_ladder("events: {a: {at: 1}, b: {at: 3, after: a}}");
+    rig.run_until(|rig| rig.done() == ["a"] && distance(rig.position, NODES[1]) > 2.0);
+    let [x, y] = rig.position;
+    let post = if y > 2.0 { [x + 0.05, y + 0.1, x + 0.15, y + 0.2] } else { [x - 0.2, y + 0.05, x - 0.1, y + 0.15] };
+    rig.track.clear();
+    rig.set_walls(&[post]);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
+    assert!(rig.least_gap_to(post) >= gap_to(post, [x, y]) - 0.01);
+}
+
+#[test]
+fn a_robot_on_a_blocked_cell_beside_its_lane_goes_on() {
+    let mut rig = on_the_ladder("events: {a: {at: 1}}");
+    rig.run_until(|rig| rig.position[0] > 3.0);
+    rig.position[1] = 1.42;
+    rig.set_walls(&[[2.0, 1.4, 5.0, 2.0]]);
+    assert!(rig.resume(&rig.mission.saved(0.0)));
+    assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
+}
+
+#[test]
+fn a_later_place_that_is_blocked_does_not_hold_up_a_mission_that_is_resumed() {
+    let mut rig = on_the_ladder("events: {a: {at: 1, duration: 40}, b: {at: 5, after: a}, c: {at: 3, after: b}}");
+    rig.run_for(2.0);
+    rig.set_walls(&[[10.8, 5.8, 11.2, 6.2]]);
+    assert!(rig.resume(&rig.mission.saved(0.0)));
+    assert_eq!(rig.run_for(45.0), Phase::Working, "{}", rig.message());
+    rig.set_walls(&[]);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed);
+}
+
+#[test]
+fn a_robot_is_not_put_on_a_node_beside_its_lane_that_leads_nowhere() {
+    let mut rig = on_the_ladder("events: {a: {at: 1}}");
+    rig.run_until(|rig| rig.position[0] >= ORPHAN[0]);
+    assert!(rig.resume(&rig.mission.saved(0.0)));
+    assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
 }
 
 #[test]

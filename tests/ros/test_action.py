@@ -7,7 +7,7 @@ from action_msgs.srv import CancelGoal
 from controller import Controller
 from ctpo_planner import msg
 from ctpo_planner.action import RunMission
-from driving import DRIVING, FAR, TOUR, assert_stands, names
+from driving import DRIVING, FAR, TOUR, assert_stands, finish, names
 from harness import LATCHED, Goals, grid, spin_for, until
 
 Result = RunMission.Result
@@ -78,6 +78,27 @@ def test_a_goal_ends_with_whatever_ends_its_mission_and_an_unreadable_one_ends_n
     until(lambda: len(robot.goals) == 3)
     assert planner.stop(signal.SIGTERM) == 0
     assert until(third.result).result.error_code == Result.SHUT_DOWN and not robot.active
+
+
+def test_a_mission_whose_goal_a_shutdown_has_ended_does_not_go_on_by_itself(planner, tmp_path):
+    parameters = {"mission__state_file": tmp_path / "state.json"}
+    robot, _, _ = under_way(planner, **parameters)
+    assert planner.stop(signal.SIGTERM) == 0
+    planner.start(**DRIVING | parameters).wait("progress", state="paused")
+    assert_stands(robot)
+    finish(planner, robot)
+
+
+def test_cancelling_stops_a_robot_that_a_crashed_node_has_left_driving(planner):
+    robot, _, _ = under_way(planner)
+    planner.stop(signal.SIGKILL)
+    robot.sends_tf = False
+    planner.start(**DRIVING)
+    goals = Goals(planner)
+    handle = goals.send(FAR)
+    assert robot.active
+    goals.cancel(handle)
+    until(lambda: robot.endings == ["canceled"])
 
 
 def test_a_goal_without_a_plan_says_why_and_never_sets_the_robot_off_later(planner):

@@ -121,6 +121,9 @@ def test_a_filters_info_is_followed_to_its_mask(planner):
     info = CostmapFilterInfo(type=0, filter_mask_topic=f"{planner.namespace}/no_go")
     planner.publish("keepout_costmap_filter_info", info, latched=True)
     planner.wait("plan", lambda plan: plan.makespan > 10.5)
+    planner.publish("no_go_either", grid([(0, 0, 1, 1)], 1, 1, 1.0, (3.0, 1.0)), latched=True)
+    planner.publish("costmap_filter_info", CostmapFilterInfo(type=0, filter_mask_topic="no_go_either"), latched=True)
+    planner.wait("plan", lambda plan: plan.makespan > 12)
     planner.publish("keepout_costmap_filter_info", CostmapFilterInfo(type=0, filter_mask_topic="no go!"), latched=True)
     planner.wait("status", lambda status: "'no go!', which cannot be used" in status.message)
 

@@ -7,6 +7,7 @@ import pytest
 from ctpo_planner import msg
 from driving import begin, names, prepare
 from harness import grid, points, until
+from std_msgs.msg import Header
 
 NODES = [(0.55, 0.55), (5.55, 0.55), (5.55, 3.55), (0.55, 3.55)]
 # A ring that goes both ways, but for its left side, which only leads up.
@@ -54,6 +55,19 @@ def test_a_lane_that_the_map_blocks_on_the_way_is_gone_round(planner, ring):
     assert names(planner.wait("progress", state="completed").done) == ["a"]
     assert passes(robot, NODES[3]) and keeps_to_the_ring(robot.track)
     assert min(math.dist(point, (4.1, 0.55)) for point in robot.track) > 0.5
+
+
+def test_a_task_or_a_graph_in_another_frame_is_not_driven(planner, make_planner, ring):
+    planner.start(graph_file=ring)
+    event = msg.Event(name="b", at=[msg.Location(place="2")])
+    planner.send(msg.Task(header=Header(frame_id="odom"), on_route_graph=True, events=[event]))
+    assert "the task is in frame 'odom'" in planner.wait("status", state="failed").message
+
+    ring.write_text(ring.read_text().replace('{"id": ', '{"frame": "odom", "id": '))
+    other = make_planner()
+    robot = prepare(other, "graph: ring.geojson\nevents: {a: {at: 3}}", graph_file=ring)
+    reply = other.call("start")
+    assert not reply.success and "the route graph is in frame 'odom'" in reply.message and not robot.requests
 
 
 def test_a_node_without_a_route_graph_says_how_to_give_it_one(planner):

@@ -85,6 +85,16 @@ def test_clicks_build_a_task_that_is_planned_saved_and_never_started(planner, tm
     assert not robot.requests
 
 
+def test_clearing_the_clicks_leaves_the_task_alone_that_was_edited_from_them(planner):
+    Controller(planner)
+    planner.start(**DRIVING, clicks__enabled="true").send_map(grid())
+    click(planner, 5.55, 0.55)
+    name = plan_of(planner, 1).task_name
+    planner.send(f"name: {name}\nevents: {{stop_1: {{at: [5.55, 0.55], duration: 2}}}}")
+    planner.wait("plan", makespan=7)
+    assert planner.call("clear_clicks").success and planner.call("start").success
+
+
 def test_without_a_pose_the_first_click_is_the_start(planner):
     planner.start(clicks__enabled="true").send_map(grid())
     click(planner, 0.55, 0.55)

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 use crate::error::{Diagnostic, Error, Result};
 use crate::formats::encoding::decode;
 use crate::formats::files::{read_file, read_stream};
-use crate::formats::waypoints::columns::{AngleUnit, Column, Record, given_columns};
-use crate::formats::waypoints::stops::{Stop, check_one_decimal_sign, likely_unit};
+use crate::formats::waypoints::columns::{AngleUnit, Column, given_columns};
+use crate::formats::waypoints::stops::{Record, Stop, check_one_decimal_sign, likely_unit};
 use crate::formats::waypoints::{table, tree};
-use crate::formats::yaml::parse::parse;
+use crate::formats::yaml::parse::parse_all;
 use crate::limits;
 use crate::task::builder::event::EventBuilder;
 use crate::task::builder::task::TaskBuilder;
@@ -76,8 +76,8 @@ fn records(text: &str, file: &Path, given: Option<Vec<Column>>, warnings: &mut V
     let ending = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_named_as_a_tree = matches!(ending.as_str(), "yaml" | "yml" | "json");
     // To YAML, a table is one long text, or at most a title with a colon and such a text.
-    match parse(text) {
-        Ok(document) if document.has_structure() => tree::records(&document, given),
+    match parse_all(text) {
+        Ok(document) if document.has_structure() => tree::records(&document, given, warnings),
         Err(error) if is_named_as_a_tree => Err(error),
         _ => table::records(text, given, warnings),
     }

@@ -28,38 +28,34 @@ pub(super) enum Column {
     Other(String),
 }
 
-/// One waypoint as it is written.
-pub(super) struct Record {
-    pub line: Line,
-    pub cells: Vec<(Column, String)>,
-}
+/// Each in metres, and each in seconds.
+pub(super) const LENGTHS: [(f64, &[&str]); 5] = [
+    (1.0, &["m", "metres", "meters"]),
+    (1e-3, &["mm", "millimetres", "millimeters"]),
+    (1e-2, &["cm", "centimetres", "centimeters"]),
+    (0.0254, &["in", "inch", "inches"]),
+    (0.3048, &["ft", "feet"]),
+];
+pub(super) const TIMES: [(f64, &[&str]); 4] = [
+    (1e-3, &["ms"]),
+    (1.0, &["s", "sec", "secs", "seconds"]),
+    (60.0, &["m", "min", "mins", "minutes"]),
+    (3600.0, &["h", "hours"]),
+];
 
 /// Words that say nothing of what a column holds, as in `pose.position.x` and `X (m)`.
-const FILLERS: [&str; 16] = [
-    "field",
-    "pose",
-    "position",
-    "pos",
-    "point",
-    "map",
-    "goal",
-    "waypoint",
-    "wp",
-    "coord",
-    "coordinate",
-    "in",
-    "m",
-    "metres",
-    "meters",
-    "s",
-];
+const FILLERS: [&str; 12] =
+    ["field", "pose", "position", "pos", "point", "map", "goal", "waypoint", "wp", "coord", "coordinate", "in"];
 pub(super) const ASK_FOR_COLUMNS: &str = "add a header, or name them as in --columns name,x,y,yaw";
 
 impl Column {
     pub fn named(name: &str) -> Column {
         let lower = name.to_lowercase().replace('°', " deg");
         let all: Vec<&str> = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        let words: Vec<&str> = all.iter().copied().filter(|word| !FILLERS.contains(word)).collect();
+        let is_a_time = all.iter().any(|word| matches!(*word, "duration" | "wait" | "dwell"));
+        let units = if is_a_time { &TIMES[..] } else { &LENGTHS };
+        let is_a_unit = |word: &&str| units.iter().any(|(_, spellings)| spellings.contains(word));
+        let words: Vec<&str> = all.iter().copied().filter(|word| !FILLERS.contains(word) && !is_a_unit(word)).collect();
         let is_yaw =
             |word: &str| matches!(word, "yaw" | "theta" | "θ" | "th" | "heading" | "angle" | "psi" | "orientation");
         let part = |axis: &str| Column::Quaternion(axis.chars().last().unwrap_or_default());

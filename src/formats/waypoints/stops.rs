@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use crate::error::{Diagnostic, Error, Line, Result, Within};
-use crate::formats::waypoints::columns::{AngleUnit, Column, Record};
+use crate::formats::waypoints::columns::{AngleUnit, Column};
+use crate::formats::waypoints::units::Units;
 use crate::geometry::Point;
 use crate::task::quantity::{parse_number, parse_seconds};
 use crate::wording::quoted;
@@ -14,6 +15,16 @@ const ROUNDING_OF_A_QUATERNION: f64 = 0.05;
 const MOST_TILT: f64 = 0.3;
 /// Headings in radians may be summed to more than a turn, but hardly to more than two.
 const MOST_RADIANS: f64 = 2.0 * TAU;
+
+/// Lengths that are converted are rounded to this many parts of a metre, so that the task reads well.
+const METRE_PARTS: f64 = 1e6;
+
+/// One waypoint as it is written.
+pub(super) struct Record {
+    pub line: Line,
+    pub cells: Vec<(Column, String)>,
+    pub units: Units,
+}
 
 pub(super) struct Stop {
     pub line: Line,
@@ -49,7 +60,17 @@ impl Record {
     }
 
     fn coordinate(&self, column: &Column) -> Result<f64> {
-        self.parsed(column, parse_number)?.ok_or_else(|| Error::at(self.line, "expected a number, found nothing"))
+        let number = self.parsed(column, parse_number)?;
+        let number = number.ok_or_else(|| Error::at(self.line, "expected a number, found nothing"))?;
+        let is_converted = self.units.metres != Units::PLAIN.metres;
+        Ok(if is_converted { (number * self.units.metres * METRE_PARTS).round() / METRE_PARTS } else { number })
+    }
+
+    /// A cell's own unit counts before its column's.
+    fn duration(&self) -> Result<Option<f64>> {
+        let is_bare = self.parsed(&Column::Duration, parse_number).is_ok();
+        let seconds = self.parsed(&Column::Duration, parse_seconds)?;
+        Ok(seconds.map(|seconds| if is_bare { seconds * self.units.seconds } else { seconds }))
     }
 
     fn heading(&self) -> Result<Option<Heading>> {
@@ -88,7 +109,7 @@ impl Record {
             name: name.map(str::to_owned),
             point: [self.coordinate(&Column::X).within("x")?, self.coordinate(&Column::Y).within("y")?],
             heading: self.heading().within("the heading")?,
-            duration: self.parsed(&Column::Duration, parse_seconds).within("duration")?,
+            duration: self.duration().within("duration")?,
         })
     }
 }

@@ -1,8 +1,11 @@
 //! Records from YAML or JSON: what RViz saves, and lists as people write them.
 
-use crate::error::Result;
-use crate::formats::waypoints::columns::{Column, Record, columns_by_place, named_columns};
+use crate::error::{Diagnostic, Result};
+use crate::formats::waypoints::columns::{Column, columns_by_place, named_columns};
+use crate::formats::waypoints::stops::Record;
+use crate::formats::waypoints::units::Units;
 use crate::formats::yaml::tree::{Element, Entry};
+use crate::wording::quoted;
 
 /// Keys under which a list is looked for, where a file has other things too.
 const LIST_KEYS: [&str; 6] = ["waypoints", "poses", "points", "goals", "locations", "places"];
@@ -14,8 +17,12 @@ struct Item<'a> {
 }
 
 /// `given` are the columns that the user has named, for waypoints that are plain lists.
-pub(super) fn records(document: &Element, given: Option<Vec<Column>>) -> Result<Vec<Record>> {
-    let items = items_of(document)?;
+pub(super) fn records(
+    document: &Element,
+    given: Option<Vec<Column>>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Record>> {
+    let items = items_of(document, warnings)?;
     let rows: Vec<Vec<String>> = items.iter().filter_map(|item| scalars(item.value)).collect();
     let columns = match given {
         None if !rows.is_empty() => columns_by_place(&rows, items[0].value.line)?,
@@ -23,15 +30,17 @@ pub(super) fn records(document: &Element, given: Option<Vec<Column>>) -> Result<
     };
     let mut records = Vec::new();
     for Item { key, value } in items {
-        let mut cells = match scalars(value) {
+        let mut record = match scalars(value) {
             Some(row) if row.len() > columns.len() => return Err(value.expected(&format!("{} values", columns.len()))),
-            Some(row) => columns.iter().cloned().zip(row).collect(),
-            None => cells_of(value)?,
+            Some(row) => {
+                Record { line: value.line, cells: columns.iter().cloned().zip(row).collect(), units: Units::PLAIN }
+            }
+            None => record_of(value)?,
         };
-        if let Some(key) = key.filter(|_| cells.iter().all(|(column, _)| *column != Column::Name)) {
-            cells.push((Column::Name, key.name()?.to_owned()));
+        if let Some(key) = key.filter(|_| record.cells.iter().all(|(column, _)| *column != Column::Name)) {
+            record.cells.push((Column::Name, key.name()?.to_owned()));
         }
-        records.push(Record { line: key.unwrap_or(value).line, cells });
+        records.push(Record { line: key.unwrap_or(value).line, ..record });
     }
     Ok(records)
 }
@@ -41,26 +50,53 @@ fn scalars(element: &Element) -> Option<Vec<String>> {
 }
 
 fn is_a_waypoint(element: &Element) -> bool {
-    scalars(element).is_some_and(|row| !row.is_empty()) || cells_of(element).is_ok()
+    scalars(element).is_some_and(|row| !row.is_empty()) || record_of(element).is_ok()
 }
 
 /// It looks inside whatever wraps the list, such as `ros__parameters`.
-fn items_of(element: &Element) -> Result<Vec<Item<'_>>> {
+fn items_of<'a>(element: &'a Element, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Item<'a>>> {
     if let Some(items) = element.items() {
         return Ok(items.iter().map(|value| Item { key: None, value }).collect());
     }
     let entries = element.entries().map_err(|_| element.expected("a list of waypoints"))?;
-    if let Some(list) = LIST_KEYS.iter().find_map(|key| element.entry_in_any_case(key)) {
-        return items_of(&list.value);
+    let list = LIST_KEYS.iter().find_map(|key| element.entry_in_any_case(key));
+    let named = list.and_then(|list| entries_named_in(&list.value, element));
+    let used: Vec<&Entry> = match (list, &named) {
+        (Some(list), None) => vec![list],
+        (_, Some(named)) => named.clone(),
+        (None, None) => entries.iter().filter(|entry| !entry.value.is_scalar()).collect(),
+    };
+    let is_used = |entry: &&Entry| used.iter().chain(&list).any(|&other| std::ptr::eq(other, *entry));
+    let unused: Vec<&Entry> = entries.iter().filter(|entry| !is_used(entry)).collect();
+    if let Some(first) = unused.first() {
+        let keys: Vec<String> = unused.iter().filter_map(|entry| entry.key.scalar()).map(quoted).collect();
+        warnings.push(Diagnostic::new(first.key.line, format!("not used: {}", keys.join(", "))));
     }
-    let inner: Vec<&Entry> = entries.iter().filter(|entry| !entry.value.is_scalar()).collect();
-    match inner[..] {
-        [only] if !is_a_waypoint(&only.value) => items_of(&only.value),
-        _ => Ok(inner.into_iter().map(|Entry { key, value }| Item { key: Some(key), value }).collect()),
+    match used[..] {
+        [only] if named.is_none() && (list.is_some() || !is_a_waypoint(&only.value)) => items_of(&only.value, warnings),
+        _ => named_items(&used),
     }
 }
 
-fn cells_of(waypoint: &Element) -> Result<Vec<(Column, String)>> {
+/// A ROS parameter file has no lists of mappings, so it lists names, and gives each name's waypoint beside that.
+fn entries_named_in<'a>(list: &Element, parent: &'a Element) -> Option<Vec<&'a Entry>> {
+    list.items()?.iter().map(|name| parent.entry(name.scalar()?)).collect()
+}
+
+fn named_items<'a>(entries: &[&'a Entry]) -> Result<Vec<Item<'a>>> {
+    let keys: Vec<&str> = entries.iter().filter_map(|entry| entry.key.scalar()).collect();
+    if named_columns(&keys).is_some() && entries.iter().all(|entry| scalars(&entry.value).is_some()) {
+        return Err(entries[0]
+            .key
+            .error("x and y are lists of their own; give one list, with an x and a y in each item"));
+    }
+    if let Some(route) = entries.iter().find(|entry| entry.value.items().is_some() && scalars(&entry.value).is_none()) {
+        return Err(route.key.error("this is one of several lists of waypoints; keep one to a file"));
+    }
+    Ok(entries.iter().map(|Entry { key, value }| Item { key: Some(key), value }).collect())
+}
+
+fn record_of(waypoint: &Element) -> Result<Record> {
     const FORM: &str = "a waypoint such as {x: 1, y: 2, yaw: 0}";
     let mut flat = Vec::new();
     waypoint.entries().map_err(|_| waypoint.expected(FORM))?;
@@ -68,7 +104,8 @@ fn cells_of(waypoint: &Element) -> Result<Vec<(Column, String)>> {
     let (names, values): (Vec<String>, Vec<String>) = flat.into_iter().unzip();
     let columns =
         named_columns(&names).ok_or_else(|| waypoint.error(format!("expected {FORM}; this has no x and y")))?;
-    Ok(columns.into_iter().zip(values).collect())
+    let units = Units::of(&names, waypoint.line)?;
+    Ok(Record { line: waypoint.line, cells: columns.into_iter().zip(values).collect(), units })
 }
 
 /// Gives each value a name such as `pose.position.x`.

@@ -23,17 +23,33 @@ pub(crate) struct Lenient {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Element> {
-    parse_noting_repeats(text, None)
+    only_one(documents(text, None)?)
+}
+
+/// Several mappings, as `ros2 topic echo` writes them, are taken as one list.
+pub(crate) fn parse_all(text: &str) -> Result<Element> {
+    let all = documents(text, None)?;
+    if all.len() > 1 && all.iter().all(|document| document.entries().is_ok()) {
+        return Ok(Element { line: all[0].line, content: Content::List(all) });
+    }
+    only_one(all)
 }
 
 /// For files that Nav2 reads in spite of a repeated key. As in its maps, the first value counts.
 pub(crate) fn parse_leniently(text: &str) -> Result<Lenient> {
     let mut warnings = Vec::new();
-    Ok(Lenient { document: parse_noting_repeats(text, Some(&mut warnings))?, warnings })
+    Ok(Lenient { document: only_one(documents(text, Some(&mut warnings))?)?, warnings })
 }
 
-/// Without a list for them, repeats are refused.
-fn parse_noting_repeats(text: &str, repeats: Option<&mut Vec<Diagnostic>>) -> Result<Element> {
+fn only_one(mut documents: Vec<Element>) -> Result<Element> {
+    if let Some(second) = documents.get(1) {
+        return Err(second.error("a second document starts here; keep one to a file"));
+    }
+    documents.pop().ok_or_else(|| Error::at(Some(1), "the text is empty"))
+}
+
+/// Those that are not empty. Without a list for them, repeats are refused.
+fn documents(text: &str, repeats: Option<&mut Vec<Diagnostic>>) -> Result<Vec<Element>> {
     let text = without_comments(text);
     let text = join_surrogates(&text);
     let mut builder = TreeBuilder {
@@ -45,20 +61,16 @@ fn parse_noting_repeats(text: &str, repeats: Option<&mut Vec<Diagnostic>>) -> Re
         last_scalar_end: 0,
         repeats,
     };
-    let mut root = None;
+    let mut documents = Vec::new();
     loop {
         let element = match builder.next_event()? {
-            (Event::StreamEnd, _) => return root.ok_or_else(|| Error::at(Some(1), "the text is empty")),
+            (Event::StreamEnd, _) => return Ok(documents),
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing, _) => continue,
             (event, span) => builder.element(event, span, 0)?,
         };
-        if element.is_null() {
-            continue;
+        if !element.is_null() {
+            documents.push(element);
         }
-        if root.is_some() {
-            return Err(element.error("a second document starts here; keep one to a file"));
-        }
-        root = Some(element);
     }
 }
 

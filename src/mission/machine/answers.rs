@@ -9,12 +9,16 @@ use crate::mission::splitting::Splitter;
 use crate::plan::answer::Answer;
 use crate::plan::miss::Miss;
 use crate::plan::timed_route::Plan;
+use crate::plan::waypoint::Waypoint;
 use crate::routing::prize::Score;
 use crate::time::Time;
 use crate::world::amendments::Spot;
+use crate::world::lanes::joining::AT_A_NODE;
 
 /// A new plan replaces a valid one only if it is this much shorter, so the robot does not flip between equals.
 const WORTH_SWITCHING: Time = Time::SECOND;
+/// A robot that is further than this from a route on lanes, in metres, is not on it. Its waypoints are 10 cm apart.
+const ON_THE_LANES: f64 = AT_A_NODE + 0.05;
 /// A late mission looks at most this often whether its bounds are still in reach, and spends at most half its time so.
 const TOP_SPEED_CHECK_PERIOD: Time = Time::from_micros(500_000);
 
@@ -175,12 +179,14 @@ impl Mission {
     pub(super) fn adopt(&mut self, plan: &Plan) -> Result<()> {
         let course = self.course_of(plan)?;
         self.memory.chosen.clone_from(&plan.chosen);
+        let is_on_other_lanes = self.is_on_other_lanes_than(&course);
         match &mut self.course {
             Some(present)
                 if self.activity == Activity::Driving && present.is_leg_as_good_as_in(&course, WORTH_SWITCHING) =>
             {
                 present.take_later_legs_of(course);
             }
+            _ if is_on_other_lanes => self.abandon_course("the robot is not on the lanes of its new plan".into()),
             _ => {
                 self.stand();
                 self.touch(course.regions_passed());
@@ -191,6 +197,16 @@ impl Mission {
         self.update_forecast();
         self.promised_makespan = self.forecast.makespan;
         Ok(())
+    }
+
+    /// A robot may pass a junction while a plan is made, and the way back may be against a one-way lane.
+    fn is_on_other_lanes_than(&self, course: &Course) -> bool {
+        let (Some(lanes), Some(nearest)) = (self.instance.world.lanes(), course.path_ahead().first()) else {
+            return false;
+        };
+        // Where a plan would begin now, which is beside a robot that stands on a blocked cell.
+        let start = Waypoint::Point(lanes.point(self.instance.start));
+        self.settings.clearance.is_some() && course.strays_by().min(start.distance_to(nearest)) > ON_THE_LANES
     }
 
     fn course_of(&self, plan: &Plan) -> Result<Course> {

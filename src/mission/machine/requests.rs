@@ -185,6 +185,11 @@ impl Mission {
     pub(super) fn cells_that_may_clear(&self) -> Vec<Point> {
         let course = self.course.as_ref().or(self.abandoned.as_ref());
         let of_the_legs = course.into_iter().flat_map(|course| course.cells_blocking_later(&self.instance));
+        if let (None, Some(lanes), Some(free_space)) =
+            (&self.course, self.instance.world.lanes(), self.instance.world.free_space())
+        {
+            return lanes.cells_cutting_off().into_iter().map(|cell| free_space.lattice.centre(cell)).collect();
+        }
         let Some(grid) = self.instance.world.grid() else { return of_the_legs.collect() };
         let free_space = &grid.free_space;
         let past = self.past();

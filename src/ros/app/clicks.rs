@@ -28,11 +28,11 @@ impl App {
             ClickControl::Clear => Vec::new(),
         };
         // Another task may have come since, which is then left alone.
-        if self.task_name() != TASK_NAME {
-            self.clicks = kept;
-        } else {
+        if self.current.as_ref().is_some_and(|current| current.is_clicked) {
             self.check_clicks_allowed()?;
             self.plan_clicks(kept)?;
+        } else {
+            self.clicks = kept;
         }
         Ok(format!("clicks left: {}", self.clicks.len()))
     }
@@ -57,7 +57,10 @@ impl App {
             self.wait_for_task();
         } else {
             self.take_task(Ok(self.task_of(&clicks)?), "", "");
-            self.set_start(Start::NotAsked);
+            if let Some(current) = &mut self.current {
+                current.start = Start::NotAsked;
+                current.is_clicked = true;
+            }
         }
         self.clicks = clicks;
         Ok(())

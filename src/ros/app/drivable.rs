@@ -1,5 +1,6 @@
 //! Whether a task may be carried out on this robot.
 
+use crate::messages::common::check_frame;
 use ctpo_planner::Task;
 use ctpo_planner::render::time_of_day;
 
@@ -17,6 +18,9 @@ pub(super) fn check_drivable(task: &Task, context: &Context) -> Result<(), Strin
         return Err(
             "a task with its own grid knows nothing of the real map's walls; leave 'grid' out to drive it".into()
         );
+    }
+    if let Ok(Some(graph)) = context.planner().route_graph_for(task) {
+        check_frame("the route graph", graph.frame().unwrap_or_default(), &context.frame())?;
     }
     if !context.parameters.mission.allow_rotated_map
         && context.maps.has_map()

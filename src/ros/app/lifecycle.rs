@@ -32,7 +32,11 @@ impl App {
     }
 
     /// Stops the robot. The state file keeps the mission as it stands, so the next start goes on with it.
-    pub async fn shut_down(self) {
+    pub async fn shut_down(mut self) {
+        // The action's client hears that its goal has ended, and may drive the robot itself by then.
+        if self.goal.is_some() {
+            self.suspend_mission("the node was shut down, which ended the action's goal".into());
+        }
         let Context { driver, outputs, mut action, .. } = self.context;
         let mut code = Code::ShutDown;
         let mut message = "the node has been shut down".to_owned();

@@ -35,6 +35,7 @@ impl App {
                     stage: Stage::Pending,
                     start,
                     has_restarted_solve: false,
+                    is_clicked: false,
                 });
             }
             Err(ref problem) => self.context.outputs.refuse(&map_frame, name, problem),
@@ -43,7 +44,8 @@ impl App {
 
     pub(super) fn solve_if_ready(&mut self) {
         let Some(CurrentTask { task, frame, stage: Stage::Pending, .. }) = &self.current else { return };
-        if self.context.maps.has_map()
+        // A task on a route graph does not wait for a map, whose frame is then the parameter's.
+        if (self.context.maps.has_map() || task.uses_route_graph())
             && let Err(problem) = check_frame("the task", frame, &self.context.frame())
         {
             return self.refuse_task(&problem);

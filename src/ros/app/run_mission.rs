@@ -22,6 +22,9 @@ impl App {
             ActionRequest::Cancel(request) => {
                 let cancelled = self.context.action.cancel(request);
                 if self.goal.as_ref().is_some_and(|goal| cancelled.contains(goal)) {
+                    if let Some(driver) = self.context.active_driver() {
+                        driver.cancel_inherited_goals();
+                    }
                     self.cancel_task();
                     self.end_goal(Code::Cancelled, "cancelled");
                 }

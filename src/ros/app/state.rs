@@ -40,6 +40,8 @@ pub(super) struct CurrentTask {
     pub start: Start,
     /// A solve has been given up for a newer map. That is done only once, as the map may never rest.
     pub has_restarted_solve: bool,
+    /// It was made of the clicks in RViz.
+    pub is_clicked: bool,
 }
 
 /// Whether the mission begins, or goes on, as soon as all is there that it needs.
@@ -95,6 +97,7 @@ impl CurrentTask {
             stage: Stage::Saved(Box::new(Saved { mission, message, is_unattended: true })),
             start,
             has_restarted_solve: false,
+            is_clicked: false,
         }
     }
 }

@@ -83,6 +83,10 @@ impl NodeEvent {
     pub fn is_superseded_by(&self, later: &NodeEvent) -> bool {
         match (self, later) {
             (NodeEvent::Map(MapUpdate::Grid(layer, _)), NodeEvent::Map(MapUpdate::Grid(later, _))) => layer == later,
+            #[cfg(feature = "nav2_msgs")]
+            (NodeEvent::Map(MapUpdate::NamedMask(mask, _)), NodeEvent::Map(MapUpdate::NamedMask(later, _))) => {
+                mask == later
+            }
             _ => false,
         }
     }

@@ -1,5 +1,6 @@
 //! Follows the info of Nav2's costmap filters to their masks, on whichever topics those are.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use r2r::nav2_msgs::msg::CostmapFilterInfo;
@@ -7,7 +8,7 @@ use r2r::nav2_msgs::msg::CostmapFilterInfo;
 use crate::inputs::event::NodeEvent;
 use crate::inputs::inbox::EventSender;
 use crate::inputs::ports::{Errands, Ports};
-use crate::maps::{Layer, MapUpdate};
+use crate::maps::{Layer, MapUpdate, MaskSource};
 use crate::qos::latched;
 
 /// The name in Jazzy's tutorials, and the two in later releases' bringup.
@@ -18,38 +19,18 @@ const MOST_FILTERS: usize = 10;
 const KEEPOUT: u8 = 0;
 const BINARY: u8 = 3;
 
-/// Each topic that is listened to for a layer, the one that its info last named at the end.
-#[derive(Clone, Default)]
-struct MaskTopics(Arc<Mutex<Vec<(Layer, String)>>>);
-
-impl MaskTopics {
-    /// Whether it is new.
-    fn name(&self, layer: Layer, topic: &str) -> bool {
-        let mut topics = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let count = topics.len();
-        topics.retain(|(other, name)| *other != layer || name != topic);
-        topics.push((layer, topic.to_owned()));
-        topics.len() > count
-    }
-
-    fn is_current(&self, layer: Layer, topic: &str) -> bool {
-        let topics = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        topics.iter().rfind(|(other, _)| *other == layer).is_some_and(|(_, name)| name == topic)
-    }
-}
-
 pub fn follow_filters(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
-    let topics = MaskTopics::default();
+    let topics = Arc::default();
     for info_topic in INFO_TOPICS {
-        let follower = Follower { topics: topics.clone(), errands: ports.errands(), events: events.clone() };
+        let follower = Follower { topics: Arc::clone(&topics), errands: ports.errands(), events: events.clone() };
         ports.subscribe(info_topic, latched().keep_last(MOST_FILTERS), move |info| follower.take(info))?;
     }
     Ok(())
 }
 
-#[derive(Clone)]
 struct Follower {
-    topics: MaskTopics,
+    /// Those that are listened to already.
+    topics: Arc<Mutex<BTreeSet<MaskSource>>>,
     errands: Errands,
     events: EventSender,
 }
@@ -61,27 +42,24 @@ impl Follower {
             KEEPOUT => Layer::Keepout,
             _ => Layer::Speed,
         };
-        let topic = info.filter_mask_topic.clone();
+        let source = MaskSource { layer, topic: info.filter_mask_topic.clone() };
         if layer == Layer::Speed {
             self.events.send(NodeEvent::Map(MapUpdate::SpeedInfo(info)));
         }
-        if !topic.is_empty() && self.topics.name(layer, &topic) {
-            let follower = self.clone();
-            self.errands.send(move |ports| follower.listen(ports, layer, topic));
+        if !source.topic.is_empty() && self.topics.lock().unwrap_or_else(PoisonError::into_inner).insert(source.clone())
+        {
+            let events = self.events.clone();
+            self.errands.send(move |ports| listen(ports, source, &events));
         }
     }
+}
 
-    fn listen(self, ports: &mut Ports, layer: Layer, topic: String) {
-        let Follower { topics, events, .. } = self.clone();
-        let heard_on = topic.clone();
-        let take = move |grid| {
-            if topics.is_current(layer, &heard_on) {
-                events.send(NodeEvent::Map(MapUpdate::Grid(layer, Box::new(grid))));
-            }
-        };
-        if let Err(error) = ports.subscribe(&topic, latched(), take) {
-            let problem = format!("a filter's info names the mask topic '{topic}', which cannot be used: {error}");
-            self.events.send(NodeEvent::Map(MapUpdate::Unusable(problem)));
-        }
+fn listen(ports: &mut Ports, source: MaskSource, events: &EventSender) {
+    let topic = source.topic.clone();
+    let sender = events.clone();
+    let take = move |grid| sender.send(NodeEvent::Map(MapUpdate::NamedMask(source.clone(), Box::new(grid))));
+    if let Err(error) = ports.subscribe(&topic, latched(), take) {
+        let problem = format!("a filter's info names the mask topic '{topic}', which cannot be used: {error}");
+        events.send(NodeEvent::Map(MapUpdate::Unusable(problem)));
     }
 }

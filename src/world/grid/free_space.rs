@@ -18,7 +18,7 @@ use crate::world::grid::raster;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Obstacles {
     pub map: Map,
-    pub keepout: Option<Map>,
+    pub keepout: Vec<Map>,
     pub occupied_from: i8,
     /// The cells from this value up are inflated by the radius, in metres. In a costmap those are the lethal ones alone.
     pub inflated_from: i8,
@@ -52,7 +52,7 @@ impl FreeSpace {
             Bitmap::of(lattice.width, &map.cells, |value| value >= obstacles.inflated_from).inflated(reach)
         };
         // As in Nav2, only 100 keeps out, and it is not inflated.
-        if let Some(mask) = &obstacles.keepout {
+        for mask in &obstacles.keepout {
             walls.add(&Bitmap::of(lattice.width, &mask.resampled(lattice), |value| value >= OCCUPIED));
         }
         walls.set_rim();

@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::geometry::{Point, distance, distance_to_segment};
 use crate::limits;
 use crate::map::cell::Cell;
+use crate::map::lattice::EPSILON;
 use crate::map::route_graph::RouteGraph;
 use crate::sets::Regions;
+use crate::task::robot::Robot;
 use crate::task::shape::Shape;
 use crate::task::spec::Spec;
-use crate::world::amendments::Spot;
 use crate::world::grid::free_space::FreeSpace;
 use crate::world::state::State;
 
@@ -42,14 +45,11 @@ pub(crate) struct Lanes {
     quickest: FxHashMap<(State, State), usize>,
     /// Of each of the task's regions.
     shapes: Vec<Vec<Shape>>,
-    pub(super) speed: f64,
-    /// Round a robot that stands in the inflation: within this, only walls block a lane.
-    pub(super) way_out: Option<Spot>,
+    pub(super) robot: Robot,
 }
 
 impl Lanes {
-    /// For a robot of this speed.
-    pub fn new(graph: RouteGraph, spec: &Spec, speed: f64, free_space: Option<Arc<FreeSpace>>) -> Result<Lanes> {
+    pub fn new(graph: RouteGraph, spec: &Spec, robot: &Robot, free_space: Option<Arc<FreeSpace>>) -> Result<Lanes> {
         let mut lanes = Lanes {
             points: Vec::new(),
             state_regions: Vec::new(),
@@ -58,10 +58,9 @@ impl Lanes {
             lanes: Vec::new(),
             quickest: FxHashMap::default(),
             shapes: spec.regions.iter().map(|region| region.shapes.clone()).collect(),
-            way_out: None,
             graph: graph.clone(),
             free_space,
-            speed,
+            robot: robot.clone(),
         };
         for node in graph.nodes.iter() {
             lanes.add_state(node.point);
@@ -74,7 +73,7 @@ impl Lanes {
             }
         }
         for edge in graph.edges.iter() {
-            lanes.add_lane(edge.from, edge.to, graph.seconds_of(edge, speed));
+            lanes.add_lane(edge.from, edge.to, graph.seconds_of(edge, robot.speed));
         }
         if lanes.lanes.iter().any(|lane| lane.seconds > limits::SECONDS) {
             let message = format!("at this speed, an edge takes more than the limit of {:e} s", limits::SECONDS);
@@ -120,6 +119,15 @@ impl Lanes {
         self.graph.nodes.get(state as usize).map(|node| node.id)
     }
 
+    /// Of nodes at one point, it takes one that lanes lead to.
+    pub(super) fn nearest_node(&self, point: Point) -> State {
+        let gap = |node: State| distance(self.point(node), point);
+        let nodes = 0..self.graph.nodes.len() as State;
+        let least = nodes.clone().map(gap).fold(f64::INFINITY, f64::min);
+        let nearest = nodes.filter(|&node| gap(node) <= least + EPSILON);
+        nearest.min_by_key(|&node| self.lanes.iter().all(|lane| lane.to != node)).unwrap_or(0)
+    }
+
     /// The state that lies exactly there.
     pub fn state_at(&self, point: Point) -> Option<State> {
         self.state_of_point.get(&point.map(f64::to_bits)).copied()
@@ -143,15 +151,29 @@ impl Lanes {
         self.lanes.iter().filter(|lane| !self.is_open(lane))
     }
 
+    /// The cells that block lanes, but for those lanes between whose ends open ones lead there and back anyway.
+    pub fn cells_cutting_off(&self) -> Vec<Cell> {
+        let (open, blocked): (Vec<&Lane>, Vec<&Lane>) = self.lanes.iter().partition(|lane| self.is_open(lane));
+        let network = DiGraph::<(), ()>::from_edges(open.iter().map(|lane| (lane.from, lane.to)));
+        let mut part_of_state = vec![None; self.points.len()];
+        for (part, states) in kosaraju_scc(&network).into_iter().enumerate() {
+            for state in states {
+                part_of_state[state.index()] = Some(part);
+            }
+        }
+        let cuts_off = |lane: &&Lane| {
+            let [from, to] = [lane.from, lane.to].map(|state| part_of_state[state as usize]);
+            from.is_none() || from != to
+        };
+        let cutting_off = blocked.into_iter().filter(cuts_off);
+        cutting_off.flat_map(|lane| self.cells_blocking(self.point(lane.from), self.point(lane.to))).collect()
+    }
+
     /// Those under a straight line on which the robot cannot stand. The map says nothing of what lies beyond it.
     pub fn cells_blocking(&self, from: Point, to: Point) -> Vec<Cell> {
         let Some(free_space) = &self.free_space else { return Vec::new() };
-        let is_on_the_way_out = |cell: Cell| {
-            let is_near = |spot: Spot| distance(spot.centre, free_space.lattice.centre(cell)) <= spot.radius;
-            !free_space.is_wall(cell) && self.way_out.is_some_and(is_near)
-        };
         let mut cells = free_space.lattice.cells_along(from, to);
-        cells.retain(|&cell| !free_space.is_free(cell) && !is_on_the_way_out(cell));
+        cells.retain(|&cell| !free_space.is_free(cell));
         cells
     }
 
@@ -168,6 +190,6 @@ impl Lanes {
             (is_on_it && distance(start, from) < distance(start, to)).then(|| lane.seconds / distance(start, end))
         };
         distance(from, to)
-            * self.lanes.iter().filter_map(seconds_a_metre).reduce(f64::min).unwrap_or(self.speed.recip())
+            * self.lanes.iter().filter_map(seconds_a_metre).reduce(f64::min).unwrap_or(self.robot.speed.recip())
     }
 }
