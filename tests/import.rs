@@ -152,6 +152,9 @@ fn nothing_is_left_out_or_rescaled_in_silence() {
     let warnings = |text: &str| import_with(text, &ImportOptions::default()).unwrap().1.join("\n");
     assert!(warnings("name,x,y\n#1,1,2\ndock,5,6").contains("are comments, and are left out"));
     assert_eq!(warnings("units: mm\nwaypoints: [{x: 1, y: 2}]\nback: [{x: 3, y: 4}]"), "not used: 'units', 'back'");
+    assert!(warnings("x (mm);y (mm)\n500;2.500").starts_with("'2.500' is read as a number with three decimals"));
+    assert!(warnings("x_cm\ty_cm\n1,500\t2,500").starts_with("'1,500' is read as a number with three decimals"));
+    assert_eq!(warnings("x;y\n1.500;2.500") + &warnings("x_mm;y_mm\n1500.5;2500"), "");
     let task = import("x,y,Duration (min)\n1,2,5\n3,4,20s");
     assert!(task.contains("duration: 300}") && task.contains("duration: 20,"), "{task}");
 }

@@ -130,7 +130,7 @@ def test_bad_input_is_reported_and_leaves_no_stale_route(planner):
         ("[" * 5000, "limit"),
         (msg.Task(events=[msg.Event(name="a", at=[msg.Location(x=math.nan)])]), "event 'a': at: 'NaN' is not a number"),
         (msg.Task(events=twice), "the key 'a' is repeated"),
-        (msg.Task(header=transform("odom", "").header), "the task is in frame 'odom'"),
+        (msg.Task(header=transform("odom", "").header, events=twice[:1]), "the task is in frame 'odom'"),
     ]
     for task, cause in bad_tasks:
         planner.send(ACROSS)

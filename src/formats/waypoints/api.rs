@@ -9,7 +9,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::formats::encoding::decode;
 use crate::formats::files::{read_file, read_stream};
 use crate::formats::waypoints::columns::{AngleUnit, Column, given_columns};
-use crate::formats::waypoints::stops::{Record, Stop, check_one_decimal_sign, likely_unit};
+use crate::formats::waypoints::stops::{Record, Stop, check_one_decimal_sign, doubt_about_thousands, likely_unit};
 use crate::formats::waypoints::{table, tree};
 use crate::formats::yaml::parse::parse_all;
 use crate::limits;
@@ -89,6 +89,7 @@ fn to_task(records: &[Record], options: &ImportOptions, warnings: &mut Vec<Diagn
         return Err(Error::at(excess.line, format!("more than the limit of {} waypoints", limits::EVENTS)));
     }
     check_one_decimal_sign(records)?;
+    warnings.extend(doubt_about_thousands(records));
     let stops: Vec<Stop> = records.iter().map(Record::stop).collect::<Result<_>>()?;
     let unit = options.angles.map_or_else(|| likely_unit(&stops, warnings), Ok)?;
     let unused = first.cells.iter().filter_map(|(column, _)| match column {

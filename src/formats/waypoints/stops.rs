@@ -18,6 +18,7 @@ const MOST_RADIANS: f64 = 2.0 * TAU;
 
 /// Lengths that are converted are rounded to this many parts of a metre, so that the task reads well.
 const METRE_PARTS: f64 = 1e6;
+const CENTIMETRE: f64 = 1e-2;
 
 /// One waypoint as it is written.
 pub(super) struct Record {
@@ -127,6 +128,22 @@ pub(super) fn check_one_decimal_sign(records: &[Record]) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Nobody measures a place to a thousandth of a millimetre or centimetre, so `1.500` may well be 1500 of them.
+pub(super) fn doubt_about_thousands(records: &[Record]) -> Option<Diagnostic> {
+    let in_small_units = records.iter().filter(|record| record.units.metres <= CENTIMETRE);
+    for record in in_small_units {
+        for (column, text) in &record.cells {
+            let has_three_decimals = text.split_once(['.', ',']).is_some_and(|(_, decimals)| decimals.len() == 3);
+            if matches!(column, Column::X | Column::Y) && has_three_decimals {
+                let advice = "if the sign parts thousands, save the list without it";
+                let message = format!("{} is read as a number with three decimals; {advice}", quoted(text));
+                return Some(Diagnostic::new(record.line, message));
+            }
+        }
+    }
+    None
 }
 
 /// The unit of the headings that the file gives without one. Radians lie within a turn, and are seldom whole numbers.
