@@ -15,7 +15,7 @@ from ctpo_planner.msg import Plan, Progress, Status
 from ctpo_planner.srv import FinishEvent, PlanTask, SkipEvent
 from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -175,6 +175,10 @@ class Planner:
         until(reply.done, f"{name} to be set")
         (result,) = reply.result().results
         return None if result.successful else result.reason
+
+    def catch_up(self):
+        """Takes in what the node has sent so far, which is here by the time that it has answered a call."""
+        until(self.call_async(GetParameters, "get_parameters", GetParameters.Request()).done, "the node to answer")
 
     def call_async(self, kind, name, request):
         if name not in self.clients:

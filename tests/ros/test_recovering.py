@@ -256,6 +256,9 @@ def test_seeded_faults_over_dds(planner, tmp_path, seed):
             robot.sends_tf = False
             # Until the timeout is over the pose is live, and a retry may still be sent.
             until(lambda: has_no_reason_to_drive(planner.heard["progress"][-1]), "the pose to be missed")
+            # Such a retry may be overtaken by the report, and must then be cancelled.
+            planner.catch_up()
+            until(lambda: len(robot.goals) == len(robot.requests), "the last goal to begin")
             assert_stands(robot, 1.2)
             robot.sends_tf = True
         elif fault in ("wall", "clear"):
