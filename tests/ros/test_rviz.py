@@ -5,8 +5,8 @@ import math
 import pytest
 import yaml
 from controller import Controller
-from ctpo_planner.srv import FinishEvent
-from driving import DRIVING, begin, creeping, names
+from ctpo_planner.srv import FinishEvent, PlanTask
+from driving import DRIVING, FAR, begin, creeping, names
 from geometry_msgs.msg import Point, PointStamped, Pose, PoseStamped, Quaternion
 from harness import ROOT, grid, spin_for, until
 from std_msgs.msg import Header
@@ -27,6 +27,11 @@ def labels(array):
 
 def click(planner, x, y, frame="map"):
     planner.publish(TOPIC_OF["PublishPoint"], PointStamped(header=Header(frame_id=frame), point=Point(x=x, y=y)))
+
+
+def wait_for_map_and_pose(planner):
+    """Until the node has the pose, it takes a click for the start."""
+    until(lambda: planner.call("plan_task", PlanTask.Request(task_yaml=FAR)).plan.legs, "the map and the pose")
 
 
 def plan_of(planner, count):
@@ -66,6 +71,7 @@ def test_clicks_build_a_task_that_is_planned_saved_and_never_started(planner, tm
     assert not planner.heard["plan"] and not planner.call("save_clicks").success
 
     planner.set("clicks.enabled", True)
+    wait_for_map_and_pose(planner)
     click(planner, 5.55, 0.55)
     assert plan_of(planner, 1).makespan == 5
     click(planner, 1.0, 1.0, frame="odom")
@@ -88,6 +94,7 @@ def test_clicks_build_a_task_that_is_planned_saved_and_never_started(planner, tm
 def test_clearing_the_clicks_leaves_the_task_alone_that_was_edited_from_them(planner):
     Controller(planner)
     planner.start(**DRIVING, clicks__enabled="true").send_map(grid())
+    wait_for_map_and_pose(planner)
     click(planner, 5.55, 0.55)
     name = plan_of(planner, 1).task_name
     planner.send(f"name: {name}\nevents: {{stop_1: {{at: [5.55, 0.55], duration: 2}}}}")
