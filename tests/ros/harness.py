@@ -15,6 +15,7 @@ from ctpo_planner.msg import Plan, Progress, Status
 from ctpo_planner.srv import FinishEvent, PlanTask, SkipEvent
 from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
+from rcl_interfaces.msg import Log
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
@@ -116,6 +117,12 @@ class Planner:
         self.listening = True
         self.wait("status")
         self.wait("progress")
+
+    def listen_to_log(self):
+        """Gives a list that fills with the node's entries on /rosout."""
+        log, name = [], self.namespace.strip("/") + ".ctpo_planner"
+        self.node.create_subscription(Log, "/rosout", lambda entry: entry.name == name and log.append(entry), HISTORY)
+        return log
 
     def stop(self, how=signal.SIGINT):
         self.process.send_signal(how)

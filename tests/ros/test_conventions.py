@@ -7,9 +7,9 @@ import yaml
 from ctpo_planner import msg
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from driving import FAR, creeping, prepare
-from harness import HISTORY, ROOT, grid, until
+from harness import ROOT, grid, until
 from nav2_msgs.msg import CostmapFilterInfo
-from rcl_interfaces.msg import Log, ParameterEvent, ParameterType
+from rcl_interfaces.msg import ParameterEvent, ParameterType
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
 
@@ -80,9 +80,7 @@ def test_every_parameter_is_described(planner):
 
 
 def test_the_log_goes_to_rosout_at_its_level_and_warns_of_mistakes(planner):
-    log = []
-    name = planner.namespace.strip("/") + ".ctpo_planner"
-    planner.node.create_subscription(Log, "/rosout", lambda entry: entry.name == name and log.append(entry), HISTORY)
+    log = planner.listen_to_log()
     planner.start("--log-level", "warn", mission__drive="true").send_map(grid())
     planner.send("start: [0.55, 0.55]\nevents: {a: {at: [1, 1, 90]}}")
     for warning in "robot.radius is 0", "headings are radians":

@@ -64,10 +64,10 @@ def test_an_infeasible_task_shows_the_events_in_conflict(planner):
 
 
 def test_clicks_build_a_task_that_is_planned_saved_and_never_started(planner, tmp_path):
-    robot = Controller(planner)
+    robot, log = Controller(planner), planner.listen_to_log()
     planner.start(**DRIVING, mission__autostart="true", clicks__file=tmp_path / "mine.yaml").send_map(grid())
     click(planner, 5.0, 3.0)
-    spin_for(0.5)
+    until(lambda: any("clicks.enabled is not set" in entry.msg for entry in log), "the click to be ignored")
     assert not planner.heard["plan"] and not planner.call("save_clicks").success
 
     planner.set("clicks.enabled", True)
@@ -110,7 +110,8 @@ def test_without_a_pose_the_first_click_is_the_start(planner):
 
 
 def test_a_click_leaves_a_mission_alone(planner):
-    robot = creeping(planner, clicks__enabled="true")
+    log, robot = planner.listen_to_log(), creeping(planner, clicks__enabled="true")
     click(planner, 1.0, 1.0)
+    until(lambda: any("a click is ignored: a mission" in entry.msg for entry in log), "the click to be ignored")
     spin_for(1)
     assert robot.active and robot.endings == [] and not planner.call("save_clicks").success
