@@ -53,6 +53,10 @@ pub(super) fn note_dead_ends(prober: &Prober<'_>, conflict: &Remainder) -> Resul
 
 /// For the events whose order is blamed, and for neighbours among those that cannot all be done.
 pub(super) fn note_one_way_streets(prober: &Prober<'_>, conflict: &Remainder) -> Result<(), Halt> {
+    // On a grid, every way can be driven back.
+    if prober.instance.world.grid().is_some() {
+        return Ok(());
+    }
     let Findings { rules, incompatible, .. } = lock(prober.findings).clone();
     let mut pairs: Vec<[usize; 2]> =
         incompatible.windows(2).flat_map(|two| [[two[0], two[1]], [two[1], two[0]]]).collect();
@@ -61,12 +65,11 @@ pub(super) fn note_one_way_streets(prober: &Prober<'_>, conflict: &Remainder) ->
             pairs.push([earlier, later]);
         }
     }
-    // On a grid, every way can be driven back.
-    for pair in pairs.into_iter().take(MOST_PAIRS).filter(|_| prober.instance.world.grid().is_none()) {
+    let are_pending = |pair: &[usize; 2]| pair.iter().all(|&event| conflict.point_of(event).is_some());
+    for pair in pairs.into_iter().take(MOST_PAIRS).filter(are_pending) {
         let [from, to] = pair.map(|event| &prober.instance.places[event]);
         let reached = joined_states(prober, conflict, from, Direction::Forwards)?;
-        let are_pending = pair.iter().all(|&event| conflict.point_of(event).is_some());
-        if are_pending && !to.iter().any(|state| reached.contains(state)) {
+        if !to.iter().any(|state| reached.contains(state)) {
             lock(prober.findings).no_ways.push(pair);
         }
     }

@@ -1,12 +1,12 @@
 //! In place of the band, on a route graph: the line keeps to the lanes, and only its corners are rounded. MPPI stalls at
 //! a right angle.
 
-use crate::world::lanes::joining::can_go_straight;
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
 use crate::geometry::{Point, distance, heading, part_way};
 use crate::mission::easing::line::{JOIN_AHEAD, Line};
 use crate::sets::Regions;
+use crate::world::lanes::joining::can_go_straight;
 use crate::world::lanes::network::Lanes;
 
 /// In radians: a turn that is worth rounding, and one that a controller cannot be left to take.

@@ -1,10 +1,10 @@
 //! Whether a task may be carried out on this robot.
 
-use crate::messages::common::check_frame;
 use ctpo_planner::Task;
 use ctpo_planner::render::time_of_day;
 
 use crate::context::Context;
+use crate::messages::common::check_frame;
 
 /// Fails if the task cannot be carried out on the node's map.
 pub(super) fn check_drivable(task: &Task, context: &Context) -> Result<(), String> {
