@@ -1,5 +1,7 @@
 //! Points, lines and boxes in the plane.
 
+use std::f64::consts::{PI, TAU};
+
 /// x and y.
 pub(crate) type Point = [f64; 2];
 
@@ -10,6 +12,16 @@ pub(crate) fn distance(a: Point, b: Point) -> f64 {
 /// The direction from one point to another, in radians.
 pub(crate) fn heading(from: Point, to: Point) -> f64 {
     (to[1] - from[1]).atan2(to[0] - from[0])
+}
+
+/// The shorter turn from one direction to another, in radians. It is positive if it is anticlockwise.
+pub(crate) fn turn_between(from: f64, to: f64) -> f64 {
+    (to - from + PI).rem_euclid(TAU) - PI
+}
+
+/// The point this many metres away in a direction.
+pub(crate) fn moved([x, y]: Point, direction: f64, metres: f64) -> Point {
+    [x + metres * direction.cos(), y + metres * direction.sin()]
 }
 
 /// The point after `taken` of `steps` equal steps from one point to another.

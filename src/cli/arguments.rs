@@ -111,6 +111,9 @@ pub struct Input {
     /// A Nav2 keepout mask YAML
     #[arg(long, value_name = "MASK", value_hint = ValueHint::FilePath, help_heading = "World")]
     pub keepout: Option<PathBuf>,
+    /// The distance to keep from keepout zones
+    #[arg(long, value_name = "METRES", default_value_t = 0.0, value_parser = finite, requires = "keepout", help_heading = "World")]
+    pub keepout_margin: f64,
     /// A Nav2 speed mask YAML; the limit is BASE + MULTIPLIER * value, in percent
     #[arg(long, value_name = "MASK", value_hint = ValueHint::FilePath, help_heading = "World")]
     pub speed_mask: Option<PathBuf>,

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use ctpo_planner::{Map, Plan, Planner, SpeedMask, Task};
+use ctpo_planner::{Map, Plan, Planner, Robot, SpeedMask, Task};
 
 use crate::arguments::Input;
 use crate::exit::Failure;
@@ -41,6 +41,9 @@ pub fn load(input: &Input) -> Result<Loaded, Failure> {
     }
     if let Some(path) = &input.keepout {
         planner.set_keepout_mask(Some(Map::from_file(path)?));
+        let mut robot = Robot::default();
+        robot.keepout_margin = input.keepout_margin;
+        planner.set_robot(robot);
     }
     if let Some(path) = &input.speed_mask {
         let with_limits = if input.speed_absolute { SpeedMask::absolute } else { SpeedMask::percent };

@@ -159,7 +159,11 @@ fn why_cut_off(instance: &Instance, event: usize) -> String {
     let obstacles = &grid.free_space.obstacles;
     let start = grid.cell(instance.start);
     if instance.places[event].iter().any(|&place| grid.free_space.is_joined_for_a_point(start, grid.cell(place))) {
-        format!("every way there is too narrow for the robot's radius ({} m)", obstacles.radius)
+        let mut why = format!("every way there is too narrow for the robot's radius ({} m)", obstacles.radius);
+        if obstacles.has_keepout_margin() {
+            why += &format!(" and the keepout margin ({} m)", obstacles.keepout_margin);
+        }
+        why
     } else if !obstacles.keepout.is_empty() || !obstacles.allow_unknown && obstacles.map.cells.contains(&UNKNOWN) {
         "it is walled in by cells that are occupied, unknown or kept out".into()
     } else {

@@ -1,8 +1,6 @@
-//! Which way the robot faces, as far as its moves and its goals tell.
+//! Which way the robot faces: as the mission's owner has measured it, or else as far as its moves and its goals tell.
 
-use std::f64::consts::{PI, TAU};
-
-use crate::geometry::{Point, distance, heading};
+use crate::geometry::{Point, distance, heading, turn_between};
 
 /// A move of this many metres shows the direction, whatever the noise in the position.
 const TELLING_MOVE: f64 = 0.1;
@@ -11,25 +9,27 @@ const NEARLY_FACING: f64 = 0.4;
 
 #[derive(Default)]
 pub(super) struct Bearing {
-    /// `None` if it is not known.
-    heading: Option<f64>,
+    pub measured: Option<f64>,
+    inferred: Option<f64>,
     last_position: Option<Point>,
 }
 
 impl Bearing {
-    /// For a robot that a controller has brought to this heading.
-    pub fn of(heading: f64) -> Bearing {
-        Bearing { heading: Some(heading), last_position: None }
+    /// Notes the heading that a controller has brought the robot to, or `None` if the controller has failed.
+    pub fn assume(&mut self, heading: Option<f64>) {
+        self.inferred = heading;
+        self.last_position = None;
     }
 
     pub fn observe(&mut self, position: Point) {
         let last = *self.last_position.get_or_insert(position);
         if distance(last, position) >= TELLING_MOVE {
-            *self = Bearing { heading: Some(heading(last, position)), last_position: Some(position) };
+            self.inferred = Some(heading(last, position));
+            self.last_position = Some(position);
         }
     }
 
     pub fn faces(&self, direction: f64) -> bool {
-        self.heading.is_some_and(|heading| ((direction - heading + PI).rem_euclid(TAU) - PI).abs() <= NEARLY_FACING)
+        self.measured.or(self.inferred).is_some_and(|heading| turn_between(heading, direction).abs() <= NEARLY_FACING)
     }
 }

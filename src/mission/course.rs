@@ -18,8 +18,6 @@ use crate::world::pace::Pace;
 
 /// How far along its path the robot is looked for, in metres, beyond the distance that it has moved.
 const LOOK_AHEAD: f64 = 1.0;
-/// A robot this near to a place, in metres, needs no goal to get there. It is Nav2's default goal tolerance.
-const NEAR_ENOUGH: f64 = 0.25;
 
 pub(super) struct Course {
     legs: VecDeque<CourseLeg>,
@@ -28,6 +26,8 @@ pub(super) struct Course {
     pub chosen: Regions,
     /// Those of its first waypoint. The robot may be beside that, if its own cell is blocked.
     pub regions_at_start: Regions,
+    /// A robot this near to a place, in metres, needs no goal to get there.
+    goal_tolerance: f64,
 }
 
 /// How the robot is getting on along the first leg.
@@ -65,7 +65,7 @@ pub(super) struct Blockage {
 /// # Making it
 impl Course {
     /// Refuses a plan that cannot be one of this task.
-    pub fn new(instance: &Instance, plan: &Plan, robot: &Waypoint) -> Result<Course> {
+    pub fn new(instance: &Instance, plan: &Plan, robot: &Waypoint, goal_tolerance: f64) -> Result<Course> {
         let legs =
             (0..plan.legs.len()).map(|index| CourseLeg::new(instance, plan, index, robot)).collect::<Result<_>>()?;
         let spec = instance.spec();
@@ -76,6 +76,7 @@ impl Course {
             on_leg: OnLeg::default(),
             chosen: spec.chosen(&plan.chosen, is_planned),
             regions_at_start: start.map_or(Regions::NONE, |start| Moves::new(instance).regions_under(start)),
+            goal_tolerance,
         })
     }
 
@@ -247,7 +248,34 @@ impl Course {
 
     /// Being nearest to the leg's end is not enough: the robot may have been stopped or moved beside it.
     pub fn is_at_end_of_leg(&self) -> bool {
-        self.path_ahead().len() <= 1 && self.on_leg.off_by <= NEAR_ENOUGH
+        self.path_ahead().len() <= 1 && self.on_leg.off_by <= self.goal_tolerance
+    }
+
+    /// Takes a robot that is within the tolerance of the leg's end to be there, so that at most a turn is left.
+    pub fn skip_to_end_if_near(&mut self, position: &Waypoint) {
+        let Some(leg) = self.legs.front() else { return };
+        let end = leg.path.len() - 1;
+        let off_by = position.distance_to(&leg.path[end]);
+        if self.on_leg.goal_end == end
+            && off_by <= self.goal_tolerance
+            && self.distance_to_goal(position) <= 2.0 * self.goal_tolerance
+        {
+            self.on_leg.nearest = end;
+            self.on_leg.off_by = off_by;
+        }
+    }
+
+    /// Lets the robot be this many metres further from the present leg before it counts as off its route.
+    pub fn allow_straying(&mut self, metres: f64) {
+        self.on_leg.leeway = self.on_leg.leeway.max(metres);
+    }
+
+    /// The speed that the robot's next move is planned with, if it has one that takes time.
+    pub fn planned_speed(&self) -> Option<f64> {
+        let leg = self.legs.front().filter(|_| self.path_ahead().len() > 1)?;
+        let from = self.on_leg.nearest;
+        let seconds = (leg.left(from).time - leg.left(from + 1).time).seconds();
+        Some(leg.metres_between(from, from + 1) / seconds).filter(|speed| speed.is_normal())
     }
 
     /// Whether the place asks for a heading that no controller has been seen to take.

@@ -61,7 +61,7 @@ impl Goal {
     }
 
     /// The points to go straight between, after the robot's own.
-    fn corners(&self) -> Vec<Point> {
+    pub(super) fn corners(&self) -> Vec<Point> {
         match &self.line {
             Some(line) => line.points[1..].to_vec(),
             None => self.ahead().iter().filter_map(Waypoint::point).chain(self.beyond).collect(),
@@ -92,6 +92,12 @@ impl Goal {
     /// A turn on the spot, for a robot at `position` that is near enough to the waypoint.
     pub(super) fn turn(waypoint: Waypoint, position: Point, heading: Option<f64>) -> Goal {
         Goal { path: vec![waypoint], beyond: None, heading, line: Some(Line::at(position)) }
+    }
+
+    /// A goal beside the route, through these points. The first is the robot's position.
+    pub(super) fn through(&self, points: Vec<Point>, heading: Option<f64>) -> Goal {
+        let line = Line { origins: vec![0; points.len()], points, is_beside_the_route: true, ..Line::default() };
+        Goal { path: self.path.clone(), beyond: None, heading, line: Some(line) }
     }
 
     /// Where to go. The first waypoint only says where the robot is, unless it is the goal itself.

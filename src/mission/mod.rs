@@ -10,13 +10,15 @@
 
 // Inside: `machine` is the state machine. It keeps a `course`, the part of the plan that is still ahead, which
 // `splitting` cuts into goals and `easing` smooths; and a `forecast` of when the rest will happen, at the pace of the
-// `timed_legs`, from which it decides when to replan. `trouble` decides what to do about a controller that fails.
+// `timed_legs` and the `speedometer`, from which it decides when to replan. The `watchdog` notices a goal that makes no
+// progress, and `trouble` decides what to do about one that fails. A long robot's `footprint` says where it can turn.
 // On a route graph a course is made of `lane_steps`. The `track` keeps where the robot has been.
 
 pub(crate) mod bearing;
 pub(crate) mod course;
 pub(crate) mod course_leg;
 pub(crate) mod easing;
+pub(crate) mod footprint;
 pub(crate) mod forecast;
 pub(crate) mod goal;
 pub(crate) mod lane_steps;
@@ -27,17 +29,19 @@ pub(crate) mod rehearsal;
 pub(crate) mod saved;
 pub(crate) mod settings;
 pub(crate) mod simulator;
+pub(crate) mod speedometer;
 pub(crate) mod splitting;
 #[cfg(test)]
 mod tests;
 pub(crate) mod timed_legs;
 pub(crate) mod track;
 pub(crate) mod trouble;
+pub(crate) mod watchdog;
 
 pub use goal::Goal;
 pub use machine::core::Mission;
 pub use outlook::{Estimate, LearntPace, Outlook, Phase};
-pub use protocol::{Command, Input};
+pub use protocol::{Command, Input, Recovery};
 pub use rehearsal::{Rehearsal, rehearse};
 pub use saved::SavedMission;
 pub use settings::Settings;

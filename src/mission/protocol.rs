@@ -40,6 +40,8 @@ pub enum Input {
     /// Leaves this event out, even if it is in progress. It counts as not due: its bounds do not bind, and what comes
     /// after it does not wait for it.
     Skip(String),
+    /// Takes back the robot's entry into this region, for example after a wrong pose. Work that is done stays done.
+    ForgetRegion(String),
 }
 
 /// What a mission asks of its owner.
@@ -56,4 +58,17 @@ pub enum Command {
     StopDriving,
     /// This answer is now being followed, or is why the mission cannot go on. It is only for display.
     Show(Box<Answer>),
+    /// Carry out this recovery, and then pass in [`Input::Arrived`] or [`Input::DriveFailed`]. In all else it is like a
+    /// goal. It comes only with [`Settings::recoveries`](crate::mission::Settings::recoveries).
+    Recover(Recovery),
+}
+
+/// A short motion that frees a robot whose controller fails, as Nav2's behaviour server makes them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Recovery {
+    /// Drive straight backwards by this many metres.
+    BackUp(f64),
+    /// Turn on the spot by this many radians, anticlockwise.
+    Spin(f64),
 }

@@ -31,6 +31,17 @@ pub struct Settings {
     /// With this, a goal whose path has one state turns the robot: to the heading of a place that it is at already, or
     /// to face an eased goal that begins in a tight place. False by default.
     pub turns_on_the_spot: bool,
+    /// A robot this near to a place, in metres, needs no goal to get there. 0.25 by default, as in Nav2's goal checker.
+    pub goal_tolerance: f64,
+    /// With this, a goal fails once the robot has got no further along it for this long. A goal is also sent again when
+    /// the robot has stopped just short of its end. `None` by default.
+    pub progress_timeout: Option<Time>,
+    /// With this, the mission may ask for a [`Recovery`](crate::mission::Recovery). It also needs the robot's
+    /// [heading](crate::mission::Mission::set_heading). False by default.
+    pub recoveries: bool,
+    /// The corners of a robot that is not round, in metres, with x ahead and y to the left. If the mission has the robot's
+    /// heading and eases its goals, the robot then turns only where this outline has room. Empty by default.
+    pub footprint: Vec<[f64; 2]>,
 }
 
 impl Settings {
@@ -51,6 +62,10 @@ impl Default for Settings {
             top_speed: None,
             clearance: None,
             turns_on_the_spot: false,
+            goal_tolerance: 0.25,
+            progress_timeout: None,
+            recoveries: false,
+            footprint: Vec::new(),
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::mission::machine::core::Mission;
 use crate::mission::protocol::{Command, Input};
 use crate::mission::settings::Settings;
-use crate::mission::track::Footprint;
+use crate::mission::track::TrackPoint;
 use crate::plan::moves::Moves;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;
@@ -32,7 +32,7 @@ pub(super) struct Simulator<'a> {
     /// Times are worked out from these two, so that rounding each move does not add up.
     goal_begun: Time,
     seconds_driven: f64,
-    pub track: Vec<Footprint>,
+    pub track: Vec<TrackPoint>,
 }
 
 impl<'a> Simulator<'a> {
@@ -50,7 +50,7 @@ impl<'a> Simulator<'a> {
             goal: None,
             goal_begun: Time::ZERO,
             seconds_driven: 0.0,
-            track: vec![Footprint { waypoint: start, time: Time::ZERO, events_begun: 0 }],
+            track: vec![TrackPoint { waypoint: start, time: Time::ZERO, events_begun: 0 }],
             instance,
             options,
         };
@@ -78,7 +78,7 @@ impl<'a> Simulator<'a> {
                         self.seconds_driven = 0.0;
                     }
                     Command::StopDriving => self.goal = None,
-                    Command::Show(_) => {}
+                    Command::Show(_) | Command::Recover(_) => {}
                 }
             }
         }
@@ -93,7 +93,7 @@ impl<'a> Simulator<'a> {
         let overhead = if is_first_of_leg { self.instance.pace.overhead.seconds() } else { 0.0 };
         self.seconds_driven += (overhead + seconds) * self.slowdown;
         self.now = self.goal_begun + Time::rounded_down(self.seconds_driven);
-        self.track.push(Footprint { waypoint: next, time: self.now, events_begun });
+        self.track.push(TrackPoint { waypoint: next, time: self.now, events_begun });
         true
     }
 

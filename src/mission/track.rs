@@ -5,49 +5,49 @@ use crate::plan::timed_route::{Leg, Plan, PlannedEvent};
 use crate::plan::waypoint::Waypoint;
 use crate::time::Time;
 
-/// Footprints are at least this far apart at first, in metres. Twice as far each time that there are this many.
+/// The points of a track are at least this far apart at first, in metres. Twice as far each time that there are this many.
 const LEAST_STRIDE: f64 = 0.1;
-const MOST_FOOTPRINTS: usize = 20_000;
+const MOST_POINTS: usize = 20_000;
 
 /// A place that the robot got to.
-pub(super) struct Footprint {
+pub(super) struct TrackPoint {
     pub waypoint: Waypoint,
     pub time: Time,
     pub events_begun: usize,
 }
 
-/// The footprints of a robot that is watched, thinned so that no mission is too long for them.
+/// The positions of a robot that is watched, thinned so that no mission is too long for them.
 pub(super) struct Track {
-    pub footprints: Vec<Footprint>,
+    pub points: Vec<TrackPoint>,
     stride: f64,
 }
 
 impl Track {
     pub fn new(state: &MissionState) -> Track {
-        Track { footprints: vec![Track::footprint(state)], stride: LEAST_STRIDE }
+        Track { points: vec![Track::point(state)], stride: LEAST_STRIDE }
     }
 
-    fn footprint(state: &MissionState) -> Footprint {
+    fn point(state: &MissionState) -> TrackPoint {
         let events_begun = state.done.len() + state.in_progress.iter().len();
-        Footprint { waypoint: state.position.clone(), time: state.now, events_begun }
+        TrackPoint { waypoint: state.position.clone(), time: state.now, events_begun }
     }
 
     pub fn observe(&mut self, state: &MissionState) {
-        if self.footprints.last().is_none_or(|last| last.waypoint.distance_to(&state.position) >= self.stride) {
-            self.footprints.push(Track::footprint(state));
+        if self.points.last().is_none_or(|last| last.waypoint.distance_to(&state.position) >= self.stride) {
+            self.points.push(Track::point(state));
         }
-        if self.footprints.len() == MOST_FOOTPRINTS {
-            self.footprints = std::mem::take(&mut self.footprints).into_iter().step_by(2).collect();
+        if self.points.len() == MOST_POINTS {
+            self.points = std::mem::take(&mut self.points).into_iter().step_by(2).collect();
             self.stride *= 2.0;
         }
     }
 }
 
 /// Work that turned out not to be due is no event of the run, so the legs on both sides of it are one. What was done
-/// before the first footprint, as before a restart, has a leg that stays there.
-pub(super) fn as_plan(mut track: &[Footprint], state: &MissionState, unneeded: Vec<String>) -> Plan {
-    let leg = |to: Option<String>, depart: Time, arrive: Time, footprints: &[Footprint]| {
-        let path = footprints.iter().map(|footprint| footprint.waypoint.clone()).collect();
+/// before the first point, as before a restart, has a leg that stays there.
+pub(super) fn as_plan(mut track: &[TrackPoint], state: &MissionState, unneeded: Vec<String>) -> Plan {
+    let leg = |to: Option<String>, depart: Time, arrive: Time, points: &[TrackPoint]| {
+        let path = points.iter().map(|point| point.waypoint.clone()).collect();
         Leg { to, depart, arrive, path, points: Vec::new() }
     };
     let mut run = Plan { makespan: state.now, regions: state.regions.clone(), unneeded, ..Plan::default() };
@@ -56,7 +56,7 @@ pub(super) fn as_plan(mut track: &[Footprint], state: &MissionState, unneeded: V
         if run.unneeded.contains(&done.name) {
             continue;
         }
-        let at_place = track.partition_point(|footprint| footprint.events_begun <= events_before).saturating_sub(1);
+        let at_place = track.partition_point(|point| point.events_begun <= events_before).saturating_sub(1);
         let arrive = track[at_place].time.min(done.start).max(depart);
         run.legs.push(leg(Some(done.name.clone()), depart, arrive, &track[..=at_place]));
         run.events.push(PlannedEvent {

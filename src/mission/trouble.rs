@@ -15,6 +15,10 @@ const STALLED_AFTER: Time = Time::from_micros(5_000_000);
 const SPOT_GAP: f64 = 0.15;
 /// The radius of that obstacle, in metres: that of a person or a bin first, and then one that a narrow aisle has room for.
 pub(super) const OBSTACLE_RADII: [f64; 2] = [0.35, 0.1];
+/// What follows each failure at one place, in turn. At first it may be enough that the controller's costmap is cleared.
+const RECOVERIES: [Option<RecoveryKind>; 3] = [None, Some(RecoveryKind::BackUp), Some(RecoveryKind::Spin)];
+/// This many short goals take the robot through a door.
+const SHORT_GOALS: u32 = 4;
 
 /// Whether a failure may be due to something in the robot's way.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +33,12 @@ pub(super) enum Remedy {
     GiveUp,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RecoveryKind {
+    BackUp,
+    Spin,
+}
+
 #[derive(Default)]
 pub(super) struct Trouble {
     /// Where it has failed.
@@ -39,6 +49,12 @@ pub(super) struct Trouble {
     last_move: Option<(Waypoint, Time)>,
     /// What the route goes round.
     pub spots: Vec<Spot>,
+    /// What the robot should try before its next goal.
+    pub due_recovery: Option<RecoveryKind>,
+    /// How many more of the next goals are to be short.
+    pub short_goals: u32,
+    /// The robot has stopped just short of a goal, without the controller ending it.
+    pub has_stopped_short: bool,
 }
 
 #[derive(Default)]
@@ -50,6 +66,13 @@ struct Episode {
 }
 
 impl Trouble {
+    /// What the last leg needed says nothing of the next one.
+    pub fn begin_leg(&mut self) {
+        self.due_recovery = None;
+        self.short_goals = 0;
+        self.has_stopped_short = false;
+    }
+
     pub fn set_off(&mut self, position: &Waypoint, now: Time) {
         self.last_move = Some((position.clone(), now));
     }
@@ -68,6 +91,10 @@ impl Trouble {
         }
         self.episode.failures += 1;
         self.episode.failures_on_this_route += 1;
+        if cause == Cause::MayBeAnObstacle {
+            self.due_recovery = RECOVERIES[(self.episode.failures as usize - 1) % RECOVERIES.len()];
+            self.short_goals = SHORT_GOALS;
+        }
         let is_last_chance = self.is_out_of_patience(now, settings);
         if is_last_chance && (cause == Cause::TheController || self.episode.has_had_its_last_chance) {
             return Remedy::GiveUp;
@@ -93,6 +120,7 @@ impl Trouble {
     /// Time in which the robot could not try uses up no patience.
     pub fn forgive(&mut self) {
         self.places.clear();
+        self.due_recovery = None;
     }
 }
 

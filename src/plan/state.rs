@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::plan::waypoint::Waypoint;
 use crate::task::handle::Task;
 use crate::time::Time;
-use crate::wording::quoted;
+use crate::wording::{quoted, unknown};
 use crate::world::amendments::Amendments;
 use crate::world::pace::Pace;
 
@@ -102,6 +102,19 @@ impl MissionState {
     /// Whether the event is done, or in progress.
     pub(crate) fn has_begun(&self, event: &str) -> bool {
         self.done.iter().any(|done| done.name == event) || self.in_progress.iter().any(|started| started.name == event)
+    }
+
+    /// Takes back the robot's entry into a region. If it fails, nothing has changed.
+    pub(crate) fn forget_region(&mut self, task: &Task, name: &str) -> Result<()> {
+        let names = || task.spec().regions.iter().map(|region| region.name.as_str());
+        if !names().any(|known| known == name) {
+            return Err(Error::input(unknown("region", name, names())));
+        }
+        if !self.regions.iter().any(|entered| entered == name) {
+            return Err(Error::input(format!("the robot has not entered region {}", quoted(name))));
+        }
+        self.regions.retain(|entered| entered != name);
+        Ok(())
     }
 
     /// Leaves out an event that is not done, even if it is in progress. If it fails, nothing has changed.

@@ -82,7 +82,7 @@ impl Planner {
         self.environment.occupied_from = value.clamp(1, OCCUPIED as u8) as i8;
     }
 
-    /// A Nav2 keepout mask: the robot's centre stays out of cells of value 100.
+    /// A Nav2 keepout mask: the robot's centre stays out of cells of value 100, and [`Robot::keepout_margin`] away.
     pub fn set_keepout_mask(&mut self, mask: Option<Map>) {
         self.environment.keepout = Vec::from_iter(mask);
     }

@@ -23,6 +23,8 @@ pub struct Robot {
     pub region_margin: f64,
     /// Seconds added to every leg that moves at all, for turning, speeding up and stopping.
     pub leg_overhead: f64,
+    /// The distance to keep from keepout zones, in metres. Like the masks, it is not part of a task.
+    pub keepout_margin: f64,
 }
 
 impl Default for Robot {
@@ -35,6 +37,7 @@ impl Default for Robot {
             tolerance: 0.25,
             region_margin: 0.0,
             leg_overhead: 0.0,
+            keepout_margin: 0.0,
         }
     }
 }
@@ -58,8 +61,13 @@ impl Robot {
     }
 
     /// Each of its lengths, after its key.
-    pub(crate) fn lengths(&self) -> [(&'static str, f64); 3] {
-        [("radius", self.radius), ("tolerance", self.tolerance), ("region_margin", self.region_margin)]
+    pub(crate) fn lengths(&self) -> [(&'static str, f64); 4] {
+        [
+            ("radius", self.radius),
+            ("tolerance", self.tolerance),
+            ("region_margin", self.region_margin),
+            ("keepout_margin", self.keepout_margin),
+        ]
     }
 }
 
@@ -114,6 +122,7 @@ impl RobotOverrides {
             tolerance: or(self.tolerance.as_ref(), robot.tolerance),
             region_margin: or(self.region_margin.as_ref(), robot.region_margin),
             leg_overhead: or(self.leg_overhead.as_ref(), robot.leg_overhead),
+            keepout_margin: robot.keepout_margin,
         }
     }
 }

@@ -1,9 +1,11 @@
 //! A task without the events that an operator has skipped.
 
 use crate::error::{Error, Result};
+use crate::sets::Regions;
 use crate::task::bounds;
-use crate::task::formula::Formula;
+use crate::task::formula::{Formula, Polarity};
 use crate::task::handle::Task;
+use crate::task::spec::Spec;
 use crate::wording::unknown;
 
 impl Task {
@@ -20,7 +22,18 @@ impl Task {
             spec.events[index].when = Formula::NEVER;
             spec.events[index].is_skipped = true;
         }
+        // A choice earns its worth by the events that it makes due, so it earns nothing once all of them are skipped.
+        let first_choice = spec.regions.len();
+        let left_without_events = choices_with_events(self.spec()) - choices_with_events(&spec);
+        for choice in left_without_events.iter() {
+            spec.choices[choice - first_choice].worth = 0;
+        }
         spec.bounds = bounds::compile(&spec)?;
         Ok(self.with_spec(spec))
     }
+}
+
+/// The choices that make some event due by being true.
+fn choices_with_events(spec: &Spec) -> Regions {
+    Polarity::of(spec.events.iter().map(|event| &event.when)).avoid & spec.choice_set()
 }

@@ -102,6 +102,7 @@ impl Environment {
         Ok(Some(Obstacles {
             map,
             keepout: self.keepout.clone(),
+            keepout_margin: robot.keepout_margin,
             occupied_from: if on_costmap { INSCRIBED_COST } else { self.occupied_from },
             inflated_from: if on_costmap { OCCUPIED } else { self.occupied_from },
             radius: robot.radius,

@@ -150,6 +150,7 @@ fn inflation_blocks_exactly_the_cells_within_the_radius() {
         let free_space = FreeSpace::new(Obstacles {
             map: map.clone(),
             keepout: Vec::new(),
+            keepout_margin: 0.0,
             occupied_from: 65,
             inflated_from: 65,
             radius,

@@ -61,6 +61,7 @@ pub(crate) fn ease(grid: &Grid, position: Point, route: &[Point], touched: Regio
         way_out: samples.iter().take_while(|bead| (bead.at - robot).norm() < length_out).count(),
         tight_start: band.aim_of_tight_start().map(|aim| heading(position, in_metres(&aim))),
         leeway,
+        is_beside_the_route: false,
     }
 }
 

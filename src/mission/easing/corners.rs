@@ -1,9 +1,9 @@
 //! In place of the band, on a route graph: the line keeps to the lanes, and only its corners are rounded. MPPI stalls at
 //! a right angle.
 
-use std::f64::consts::{FRAC_PI_4, PI, TAU};
+use std::f64::consts::FRAC_PI_4;
 
-use crate::geometry::{Point, distance, heading, part_way};
+use crate::geometry::{Point, distance, heading, part_way, turn_between};
 use crate::mission::easing::line::{JOIN_AHEAD, Line};
 use crate::sets::Regions;
 use crate::world::lanes::joining::can_go_straight;
@@ -50,6 +50,7 @@ pub(crate) fn along_lanes(lanes: &Lanes, position: Point, route: &[Point], touch
         tight_start: (ahead < last).then(|| heading(position, route[ahead])),
         leeway: JOIN_AHEAD,
         way_out: 1,
+        is_beside_the_route: false,
     }
 }
 
@@ -58,7 +59,7 @@ fn turn_at(route: &[Point], index: usize) -> f64 {
     let here = route[index];
     let Some(&after) = route[index + 1..].iter().find(|&&point| point != here) else { return 0.0 };
     let before = route[index - 1];
-    if before == here { 0.0 } else { ((heading(here, after) - heading(before, here) + PI).rem_euclid(TAU) - PI).abs() }
+    if before == here { 0.0 } else { turn_between(heading(before, here), heading(here, after)).abs() }
 }
 
 /// A quadratic Bézier curve, with a point for each of the route's that it replaces.

@@ -19,6 +19,8 @@ pub(crate) struct Line {
     pub leeway: f64,
     /// Where there is no room to swing onto the line: the way that the robot should face before it sets off.
     pub tight_start: Option<f64>,
+    /// It is that of a manoeuvre, and its origins say nothing.
+    pub is_beside_the_route: bool,
 }
 
 impl Line {

@@ -2,6 +2,7 @@
 
 use crate::mission::machine::core::{Activity, Mission};
 use crate::mission::outlook::Phase;
+use crate::mission::speedometer::Speedometer;
 use crate::plan::miss::misses;
 use crate::plan::state::{DoneEvent, StartedEvent};
 use crate::sets::Regions;
@@ -26,6 +27,7 @@ impl Mission {
         match self.activity {
             Activity::Driving if self.is_within_arrival_radius() => self.arrive(),
             Activity::Driving if self.is_about_to_be_blocked() => self.halt_for_blockage(),
+            Activity::Driving => return self.deal_with_stall(),
             Activity::Standing { may_set_off_at } if is_free && now >= may_set_off_at => self.go_on(),
             Activity::AtPlace { since } if is_free => return self.begin_event_if_due(since),
             _ => return false,
@@ -62,8 +64,10 @@ impl Mission {
         self.stuck_since = None;
         // Only now, as a course that is given up before its first leg is driven has taken the robot nowhere.
         self.touch(self.course.as_ref().map_or(Regions::NONE, |course| course.regions_at_start));
+        self.confirm_jump();
         self.update_forecast();
-        if self.course.as_ref().is_some_and(|course| course.next_event_place().is_some()) {
+        if let Some(place) = self.course.as_ref().and_then(|course| course.next_event_place()) {
+            self.stay_near(place.clone(), &self.state.position.clone());
             self.activity = Activity::AtPlace { since: self.state.now };
         } else {
             self.finish();
@@ -86,6 +90,8 @@ impl Mission {
         }
         self.asking.fruitless = 0;
         self.leg_is_disturbed = false;
+        self.speedometer = Speedometer::default();
+        self.trouble.begin_leg();
         self.be_ready_to_set_off();
         self.update_forecast();
         if self.forecast.missed.is_empty() {
@@ -94,8 +100,10 @@ impl Mission {
         true
     }
 
+    /// Without the robot's position, it is not known whether the robot has stayed at the event's place.
     pub(super) fn end_event_if_its_time_is_up(&mut self) {
         if let Some(work) = self.in_progress()
+            && self.pose_problem.is_none()
             && !work.event.confirm
             && work.earliest_end <= self.state.now
         {

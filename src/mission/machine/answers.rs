@@ -210,7 +210,7 @@ impl Mission {
     }
 
     fn course_of(&self, plan: &Plan) -> Result<Course> {
-        let mut course = Course::new(&self.instance, plan, &self.state.position)?;
+        let mut course = Course::new(&self.instance, plan, &self.state.position, self.settings.goal_tolerance)?;
         if let Some(start) = course.path_ahead().first().cloned() {
             // The robot may have driven on while the plan was made, so it is looked for along the first goal.
             course.aim_at(&Splitter::new(&self.instance, self.touched, 0.0).first_goal(course.path_ahead(), None));

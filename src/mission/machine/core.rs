@@ -10,13 +10,16 @@ use crate::mission::outlook::{Estimate, LearntPace, Outlook, Phase};
 use crate::mission::protocol::Command;
 use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
+use crate::mission::speedometer::Speedometer;
 use crate::mission::track::{Track, as_plan};
 use crate::mission::trouble::Trouble;
+use crate::mission::watchdog::Watchdog;
 use crate::plan::aboard::Load;
 use crate::plan::miss::Miss;
 use crate::plan::past::Past;
 use crate::plan::state::{Assumptions, MissionState};
 use crate::plan::timed_route::Plan;
+use crate::plan::waypoint::Waypoint;
 use crate::planner::handle::Planner;
 use crate::sets::Regions;
 use crate::task::handle::Task;
@@ -96,9 +99,12 @@ pub struct Mission {
     /// The constraints that the mission knows that it is on course to miss.
     pub(super) conceded: Vec<Miss>,
     pub(super) bearing: Bearing,
-    /// The heading at the end of the last goal, and whether that goal only turned the robot to face its way.
-    pub(super) last_heading: Option<f64>,
-    pub(super) is_turning: bool,
+    pub(super) last_goal: LastGoal,
+    /// The last jump of the robot's position, until the robot has been seen to go on from there.
+    pub(super) jump: Option<Jump>,
+    /// Where the robot must stay for the event that it waits for or works on.
+    pub(super) station: Option<Station>,
+    pub(super) speedometer: Speedometer,
     /// On the present leg.
     pub(super) trouble: Trouble,
     /// The present leg has not been driven in one go, so its time says nothing of the robot's pace.
@@ -109,6 +115,42 @@ pub struct Mission {
     pub(super) message: String,
     /// For the step in hand.
     pub(super) commands: Vec<Command>,
+}
+
+/// What the robot was last told to drive.
+#[derive(Default)]
+pub(super) struct LastGoal {
+    /// `None` if it was a goal of the route itself.
+    pub manoeuvre: Option<Manoeuvre>,
+    pub final_heading: Option<f64>,
+    pub watchdog: Option<Watchdog>,
+}
+
+/// A motion that prepares the robot for the next goal of its route.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Manoeuvre {
+    /// A turn on the spot, to face the goal.
+    Turn,
+    /// The first half metre of the goal, which a controller has no way to cut short.
+    ShortGoal,
+    Recovery,
+    /// A long robot leaves a place where it has no room to turn.
+    PullOut,
+    /// A long robot goes to where it can turn for its approach to such a place.
+    Staging,
+}
+
+/// A change of position that was too quick to have been driven.
+pub(super) struct Jump {
+    pub landed_at: Waypoint,
+    /// The regions that the robot has been seen in since. They do not count yet, as the new position may be wrong.
+    pub regions: Regions,
+}
+
+pub(super) struct Station {
+    pub place: Waypoint,
+    /// How far from the place the robot may be, in metres.
+    pub radius: f64,
 }
 
 /// How the times that the owner gives stand to the mission's own.
@@ -241,7 +283,7 @@ impl Mission {
 
     /// The route and the times that the robot has really taken, since this process took the mission up.
     pub(crate) fn run(&self) -> Plan {
-        let mut run = as_plan(&self.track.footprints, &self.state, Vec::new());
+        let mut run = as_plan(&self.track.points, &self.state, Vec::new());
         run.take_stock(self.spec(), self.truths(), Vec::new());
         run
     }
@@ -299,13 +341,22 @@ impl Mission {
 
     /// As learnt so far.
     pub(super) fn pace(&self) -> Pace {
-        self.memory.timed_legs.pace(self.instance.pace)
+        self.memory.timed_legs.pace(
+            self.instance.pace,
+            self.planner.robot_for(&self.task).speed,
+            self.settings.top_speed,
+        )
+    }
+
+    /// The speed that the robot does not exceed, in metres a second.
+    pub(super) fn top_speed(&self) -> f64 {
+        self.settings.top_speed.unwrap_or_else(|| USUAL_HEADROOM * self.planner.robot_for(&self.task).speed)
     }
 
     /// One that the robot cannot beat: at top speed from the first moment, and straight where the grid zigzags.
     pub(super) fn top_pace(&self) -> Pace {
         let robot = self.planner.robot_for(&self.task);
-        let headroom = self.settings.top_speed.map_or(USUAL_HEADROOM, |top_speed| top_speed / robot.speed);
+        let headroom = self.top_speed() / robot.speed;
         let detour = if robot.moves == 8 { DETOUR_WITH_DIAGONALS } else { SQRT_2 };
         Pace { factor: (headroom * detour).recip().min(self.pace().factor), overhead: Time::ZERO }
     }

@@ -1,13 +1,13 @@
 //! Gives out goals, and deals with how they end.
 
-use crate::mission::bearing::Bearing;
 use crate::mission::course::{Blockage, Course};
 use crate::mission::goal::Goal;
-use crate::mission::machine::core::{Activity, Mission};
+use crate::mission::machine::core::{Activity, LastGoal, Manoeuvre, Mission};
 use crate::mission::outlook::Phase;
 use crate::mission::protocol::Command;
-use crate::mission::splitting::{Splitter, last_plain_end};
+use crate::mission::splitting::{Splitter, first_hairpin};
 use crate::mission::trouble::{Cause, Remedy};
+use crate::mission::watchdog::{Sample, Stall, Watchdog};
 use crate::plan::moves::Moves;
 use crate::time::Time;
 use crate::world::amendments::Spot;
@@ -43,21 +43,13 @@ impl Mission {
         self.trouble.set_off(&self.state.position, self.state.now);
         self.stuck_since = None;
         self.activity = Activity::Driving;
-        let goal = self.turn_before(&goal).unwrap_or(goal);
-        self.last_heading = self.state.position.point().and_then(|position| Some(goal.poses(position).last()?[2]));
-        self.commands.push(Command::Drive(goal));
-    }
-
-    /// A controller swings onto its path, which a tight place has no room for. There the robot turns on the spot first.
-    /// However that goes, the goal itself is next.
-    fn turn_before(&mut self, goal: &Goal) -> Option<Goal> {
-        let has_just_turned = std::mem::take(&mut self.is_turning);
-        let direction = goal.line.as_ref()?.tight_start?;
-        if has_just_turned || !self.settings.turns_on_the_spot || self.bearing.faces(direction) {
-            return None;
-        }
-        self.is_turning = true;
-        Some(Goal::turn(goal.path()[0].clone(), self.state.position.point()?, Some(direction)))
+        let (manoeuvre, command) = self.next_motion(goal);
+        let final_heading = match (&command, self.state.position.point()) {
+            (Command::Drive(goal), Some(position)) => goal.poses(position).last().map(|&[_, _, heading]| heading),
+            _ => None,
+        };
+        self.last_goal = LastGoal { manoeuvre, final_heading, watchdog: self.sample().map(Watchdog::new) };
+        self.commands.push(command);
     }
 
     /// Takes the next piece of the leg that a controller can follow in one go, with no more than this many moves.
@@ -72,9 +64,8 @@ impl Mission {
             if course.is_at_end_of_leg() {
                 goal = Goal::turn(ahead[0].clone(), position, heading);
             } else {
-                let end = last_plain_end(goal.path());
-                if end + 1 < goal.path().len() {
-                    goal = splitter.first_goal(&ahead[..=end], None);
+                if let Some(tip) = first_hairpin(goal.path()) {
+                    goal = splitter.first_goal(&ahead[..=tip], None);
                 }
                 if let Some(grid) = self.instance.world.grid() {
                     goal.ease(grid, position, self.touched, clearance);
@@ -130,9 +121,13 @@ impl Mission {
 
     /// For when the controller says that the robot has arrived.
     pub(super) fn arrive_if_near(&mut self) {
-        self.bearing = self.last_heading.map(Bearing::of).unwrap_or_default();
+        self.bearing.assume(self.last_goal.final_heading);
         match self.distance_to_goal() {
-            _ if self.is_turning => self.be_ready_to_set_off(),
+            _ if self.last_goal.manoeuvre == Some(Manoeuvre::PullOut) => {
+                self.be_ready_to_set_off();
+                self.abandon_course("the robot has moved to where it has room to turn".into());
+            }
+            _ if self.last_goal.manoeuvre.is_some() => self.be_ready_to_set_off(),
             Some(left) if left > self.settings.off_route + self.settings.overshoot => {
                 self.deal_with_failure(
                     Cause::TheController,
@@ -149,7 +144,9 @@ impl Mission {
         if let Some(departure) = course.reach_goal()
             && !self.leg_is_disturbed
         {
-            self.memory.timed_legs.add(departure.moves, self.state.now - departure.time);
+            let speed = self.planner.robot_for(&self.task).speed;
+            let top_speed = self.speedometer.greatest_ratio.map(|ratio| ratio * speed);
+            self.memory.timed_legs.add(departure.moves, self.state.now - departure.time, speed, top_speed);
         }
         let passed = course.regions_passed();
         self.touch(passed);
@@ -174,12 +171,61 @@ impl Mission {
         self.update_forecast();
     }
 
+    fn sample(&self) -> Option<Sample> {
+        Some(Sample {
+            time: self.state.now,
+            position: self.state.position.point()?,
+            heading: self.bearing.measured,
+            metres_left: self.distance_to_goal()?,
+        })
+    }
+
+    /// Ends a goal that gets nowhere. False if the goal goes on.
+    pub(super) fn deal_with_stall(&mut self) -> bool {
+        let (Some(sample), Some(timeout), Some(watchdog)) =
+            (self.sample(), self.settings.progress_timeout, &mut self.last_goal.watchdog)
+        else {
+            return false;
+        };
+        match watchdog.check(sample, timeout, self.settings.goal_tolerance) {
+            None => return false,
+            // Only the first stop of a leg is no failure, so a robot that keeps stopping uses up its patience.
+            Some(Stall::NearTheEnd) if !self.trouble.has_stopped_short => {
+                self.trouble.has_stopped_short = true;
+                self.stand();
+                self.only_turn_if_near();
+            }
+            Some(Stall::NearTheEnd) => {
+                self.stand();
+                self.deal_with_failure(Cause::MayBeAnObstacle, "the robot stands just short of its goal");
+            }
+            Some(Stall::NoProgress) => {
+                self.stand();
+                let why = format!("the robot has made no progress along its path for {timeout}");
+                self.deal_with_failure(Cause::MayBeAnObstacle, &why);
+            }
+        }
+        true
+    }
+
+    /// A controller may be unable to close the last few centimetres to a place.
+    fn only_turn_if_near(&mut self) {
+        if let Some(course) = self.course.as_mut().filter(|_| self.settings.turns_on_the_spot) {
+            course.skip_to_end_if_near(&self.state.position);
+        }
+    }
+
     /// A goal that fails is tried again, and gone round if it keeps failing, until patience runs out.
     pub(super) fn deal_with_failure(&mut self, cause: Cause, why: &str) {
+        // The goal itself is worth another try even if the robot could not be freed.
+        if self.last_goal.manoeuvre == Some(Manoeuvre::Recovery) {
+            return self.be_ready_to_set_off();
+        }
         let now = self.state.now;
+        self.only_turn_if_near();
         self.activity = Activity::Standing { may_set_off_at: now + RETRY_AFTER };
         self.leg_is_disturbed = true;
-        self.bearing = Bearing::default();
+        self.bearing.assume(None);
         self.message = format!("{why}; trying again");
         match self.trouble.fail(cause, &self.state.position, now, &self.settings) {
             Remedy::TryAgain => {}

@@ -1,14 +1,14 @@
 //! Makes a mission, and takes in each input.
 
 use crate::error::{Error, Result};
-use crate::geometry::part_way;
 use crate::mission::bearing::Bearing;
 use crate::mission::forecast::Forecast;
-use crate::mission::machine::core::{Activity, Asking, Mission, OwnersClock};
+use crate::mission::machine::core::{Activity, Asking, LastGoal, Mission, OwnersClock};
 use crate::mission::outlook::Phase;
 use crate::mission::protocol::{Command, Input};
 use crate::mission::saved::{Memory, SavedMission};
 use crate::mission::settings::Settings;
+use crate::mission::speedometer::Speedometer;
 use crate::mission::track::Track;
 use crate::mission::trouble::{Cause, Trouble};
 use crate::plan::moves::Moves;
@@ -17,15 +17,10 @@ use crate::plan::state::MissionState;
 use crate::plan::timed_route::Plan;
 use crate::plan::waypoint::Waypoint;
 use crate::planner::handle::Planner;
-use crate::sets::Regions;
 use crate::task::handle::Task;
 use crate::time::Time;
 use crate::wording::quoted;
 
-/// A longer move between two observations, in metres, is a jump in localisation and crosses nothing.
-const LONGEST_MOVE: f64 = 2.0;
-/// A shorter one is taken to be straight, and is looked at this often to a cell for the regions that it crosses.
-const SAMPLES_PER_CELL: f64 = 2.0;
 /// A clock that goes back by no more than this is only being corrected, and the mission waits for it.
 const CLOCK_JITTER: Time = Time::from_micros(250_000);
 
@@ -69,7 +64,16 @@ impl Mission {
             mission.pause = Some("the mission only watched the robot before, and would now drive it".into());
         }
         mission.leg_is_disturbed = mission.state.in_progress.is_none();
+        if mission.state.in_progress.is_some() {
+            mission.stay_near(saved.state.position.clone(), &saved.state.position);
+        }
         Ok(mission)
+    }
+
+    /// Says which way the robot faces for the next steps, in radians, or that this is not known. Without it, the mission
+    /// infers the heading from the robot's moves, and asks for no recovery.
+    pub fn set_heading(&mut self, heading: Option<f64>) {
+        self.bearing.measured = heading.filter(|heading| heading.is_finite());
     }
 
     /// Takes in the time since the mission's start, the robot's position and one input, and gives what is to be done
@@ -115,8 +119,10 @@ impl Mission {
             promised_makespan: Time::ZERO,
             conceded: Vec::new(),
             bearing: Bearing::default(),
-            last_heading: None,
-            is_turning: false,
+            last_goal: LastGoal::default(),
+            jump: None,
+            station: None,
+            speedometer: Speedometer::default(),
             trouble: Trouble::default(),
             leg_is_disturbed: false,
             stuck_since: None,
@@ -144,39 +150,6 @@ impl Mission {
         self.state.now = self.state.now.max(reading + self.clock.set_back);
     }
 
-    fn observe(&mut self, position: Waypoint) {
-        let metres_moved = self.state.position.distance_to(&position);
-        if metres_moved > 0.0 {
-            let mut crossed = self.regions_on_the_way_to(&position, metres_moved);
-            if let Some(course) = &mut self.course {
-                course.track(&position, metres_moved);
-                crossed |= course.regions_passed();
-            }
-            if let Some(point) = position.point() {
-                self.bearing.observe(point);
-            }
-            self.trouble.observe(&position, self.state.now);
-            self.state.position = position;
-            self.track.observe(&self.state);
-            self.touch(crossed);
-        }
-    }
-
-    fn regions_on_the_way_to(&self, position: &Waypoint, metres: f64) -> Regions {
-        let moves = Moves::new(&self.instance);
-        let mut regions = moves.regions_of_move(&self.state.position, position);
-        if let (Some(from), Some(to), Some(grid)) =
-            (self.state.position.point(), position.point(), self.instance.world.grid())
-            && metres <= LONGEST_MOVE
-        {
-            let samples = (SAMPLES_PER_CELL * metres / grid.lattice().resolution).ceil();
-            for sample in 1..samples as u32 {
-                regions |= moves.regions_under(&Waypoint::Point(part_way(from, to, f64::from(sample), samples)));
-            }
-        }
-        regions
-    }
-
     fn handle(&mut self, input: Input) {
         let is_driving = self.activity == Activity::Driving;
         match input {
@@ -191,6 +164,7 @@ impl Mission {
                 }
             }
             Input::Skip(event) => self.skip(&event),
+            Input::ForgetRegion(region) => self.forget_region(&region),
             Input::WorldChanged(planner) => self.change_world(*planner),
             Input::PoseLost(why) => {
                 self.pose_problem = Some(why);
@@ -232,6 +206,15 @@ impl Mission {
             self.stuck_since = None;
             self.trouble = Trouble::default();
             self.follow_world();
+        }
+    }
+
+    fn forget_region(&mut self, region: &str) {
+        if self.state.forget_region(&self.task, region).is_ok() {
+            self.touched = self.past().touched - self.spec().choice_set();
+            self.abandon_course(format!("the entry into region {} is taken back", quoted(region)));
+            self.forecast.events.clear();
+            self.stuck_since = None;
         }
     }
 

@@ -19,12 +19,20 @@ use crate::world::grid::raster;
 pub(crate) struct Obstacles {
     pub map: Map,
     pub keepout: Vec<Map>,
+    /// The distance to keep from keepout zones, in metres.
+    pub keepout_margin: f64,
     pub occupied_from: i8,
     /// The cells from this value up are inflated by the radius, in metres. In a costmap those are the lethal ones alone.
     pub inflated_from: i8,
     pub radius: f64,
     pub amendments: Amendments,
     pub allow_unknown: bool,
+}
+
+impl Obstacles {
+    pub fn has_keepout_margin(&self) -> bool {
+        self.keepout_margin > 0.0 && !self.keepout.is_empty()
+    }
 }
 
 #[derive(Debug)]
@@ -51,9 +59,11 @@ impl FreeSpace {
         } else {
             Bitmap::of(lattice.width, &map.cells, |value| value >= obstacles.inflated_from).inflated(reach)
         };
-        // As in Nav2, only 100 keeps out, and it is not inflated.
+        // As in Nav2, only 100 keeps out, and it is not inflated by the radius.
         for mask in &obstacles.keepout {
-            walls.add(&Bitmap::of(lattice.width, &mask.resampled(lattice), |value| value >= OCCUPIED));
+            let zones = Bitmap::of(lattice.width, &mask.resampled(lattice), |value| value >= OCCUPIED);
+            blocked.add(&zones.inflated((obstacles.keepout_margin + EPSILON) / lattice.resolution));
+            walls.add(&zones);
         }
         walls.set_rim();
         let solid = walls.clone();
@@ -117,7 +127,12 @@ impl FreeSpace {
         } else if self.is_wall(cell) {
             "in a keepout zone".into()
         } else {
-            format!("within the robot's radius ({} m) of an obstacle", self.obstacles.radius)
+            let Obstacles { radius, keepout_margin, .. } = self.obstacles;
+            let mut why = format!("within the robot's radius ({radius} m) of an obstacle");
+            if self.obstacles.has_keepout_margin() {
+                why += &format!(", or within the margin ({keepout_margin} m) of a keepout zone");
+            }
+            why
         }
     }
 
