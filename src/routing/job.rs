@@ -35,7 +35,7 @@ pub(crate) struct Node {
 /// What happens between entering a node and leaving it: one event, or a row of a sub-TPO's table.
 #[derive(Clone, Debug)]
 pub(crate) struct Mode {
-    /// The least time from arriving to leaving.
+    /// The least time from arriving to leaving. In a sub-TPO it includes the travel and the waits between the events.
     pub duration: Time,
     /// The points that bounds name, in order.
     pub milestones: SmallVec<[Milestone; 1]>,

@@ -101,6 +101,7 @@ impl Problem {
         &self.nodes[step.node].modes[step.mode]
     }
 
+    /// The least time from the node's entry to its exit. For a collapsed sub-TPO, that includes the travel between the two.
     pub fn shortest_stay(&self, node: usize) -> Time {
         self.nodes.get(node).map_or(Time::ZERO, |node| node.modes[0].duration)
     }

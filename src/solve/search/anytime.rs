@@ -185,11 +185,13 @@ impl Search {
     /// Makes the cutoff the network's horizon, and removes the arcs that the duals rule out. It gives that network, or
     /// `None` if this settles the search.
     pub fn narrow_to_cutoff(&mut self, budget: &Budget) -> Result<Option<Arc<Network>>, Halt> {
-        if let Some(stale) = self.network.take_if(|network| network.horizon > self.cutoff || self.bounds.has_new_duals)
+        if let Some(stale) = &self.network
+            && (stale.horizon > self.cutoff || self.bounds.has_new_duals)
         {
             self.pruners = PerDirection::default();
             self.work += WORK_PER_ARC_TO_NARROW * node_pairs(&self.problem);
-            let mut network = Arc::unwrap_or_clone(stale);
+            // A missing network is a proof, so the old one stays in place in case the narrowing is halted.
+            let mut network = Network::clone(stale);
             self.bounds.apply_duals(&mut network, self.cutoff, self.beam_work);
             self.network = narrow(network, self.cutoff, budget)?.map(Arc::new);
         }

@@ -7,7 +7,7 @@ use crate::routing::direction::{Direction, PerDirection};
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
 use crate::solve::search::assignment_lp::{FIRST_ARCS_PER_NODE, duals_from_lp};
-use crate::solve::search::completions::Completions;
+use crate::solve::search::completions::{Completions, MOST_JOBS};
 use crate::solve::search::duals::Duals;
 use crate::solve::search::prefix_bound::prefix_bound;
 use crate::solve::search::pruning::Pruner;
@@ -132,7 +132,7 @@ impl Bounds {
 
     fn tabulate_completions(&mut self, network: &Network, budget: &Budget) -> Result<(), Halt> {
         let networks = [network.clone(), network.clone().mirrored()];
-        let tables = budget.map(true, &networks, |network| Completions::new(network, budget));
+        let tables = budget.map(true, &networks, |network| Completions::new(network, MOST_JOBS, budget));
         for (direction, table) in Direction::BOTH.into_iter().zip(tables) {
             self.completions[direction] = Some(Arc::new(table?));
         }

@@ -1,18 +1,18 @@
 //! The least travel through every set of some jobs, by Held and Karp's dynamic program.
 //!
 //! Duals bound well only the partial routes that resemble the LP's. Where time bounds force routes far from that, and the
-//! jobs are few, this table does better. It ignores the order, the bounds and the jobs that it leaves out, and its legs are
-//! the least times by any way, so no completion travels less.
+//! jobs are few, this table does better. It ignores the order and the bounds, and its legs are the least times by any way.
+//! Going straight past a job that it leaves out is no slower than going to that job's entry, on to its exit and away from
+//! there. So no completion travels less, provided that the travel inside such a job is not counted again with its stay.
 
 use crate::budget::{Budget, Halt};
 use crate::routing::network::Network;
-
 use crate::sets::{Set, ones};
 use crate::solve::work::Work;
 use crate::time::Time;
 
 /// The table doubles with each job. It is of no use if it leaves out more than a few.
-const MOST_JOBS: usize = 20;
+pub(super) const MOST_JOBS: usize = 20;
 const MOST_JOBS_LEFT_OUT: usize = 4;
 /// It may take one part in so many of the memory.
 const MEMORY_PARTS: usize = 4;
@@ -28,6 +28,7 @@ pub(super) struct Completions {
     table: Vec<[u16; MOST_JOBS]>,
     /// For each node, the travel to each job in the table.
     to_job: Vec<[u16; MOST_JOBS]>,
+    /// For each job, the part of its stay that the table's travel does not cover.
     stays: Vec<Time>,
     step: Time,
 }
@@ -51,20 +52,24 @@ impl Completions {
         suits.then_some(WORK_PER_ENTRY * (sets * MOST_JOBS) as Work)
     }
 
-    /// Each job has one node, of the same number.
-    pub fn new(network: &Network, budget: &Budget) -> Result<Completions, Halt> {
+    /// Each job has one node, of the same number. The table holds up to `size` of them, which is at most [`MOST_JOBS`].
+    pub fn new(network: &Network, size: usize, budget: &Budget) -> Result<Completions, Halt> {
         let problem = &network.problem;
         let depot = problem.depot();
         let step = network.horizon / i64::from(STEPS_TO_THE_HORIZON) + Time::MICROSECOND;
         let steps = |from: usize, to: usize| {
             (network.reach[from][to].micros() / step.micros()).min(STEPS_TO_THE_HORIZON.into()) as u16
         };
-        let jobs = most_spread_jobs(network);
+        let jobs = most_spread_jobs(network, size);
+        let uncovered_stay = |job: usize| {
+            let covered = if jobs.contains(&job) { Time::ZERO } else { travel_inside(network, job) };
+            problem.shortest_stay(job) - covered
+        };
         let row = |from: usize| std::array::from_fn(|slot| jobs.get(slot).map_or(0, |&job| steps(from, job)));
         let mut completions = Completions {
             table: vec![[STEPS_TO_THE_HORIZON; MOST_JOBS]; 1 << jobs.len()],
             to_job: (0..depot).map(row).collect(),
-            stays: (0..depot).map(|job| problem.shortest_stay(job)).collect(),
+            stays: (0..depot).map(uncovered_stay).collect(),
             jobs,
             step,
         };
@@ -104,11 +109,17 @@ impl Completions {
     }
 }
 
+/// The least time from a node's entry to its exit. The stay of a collapsed sub-TPO includes at least this much travel.
+fn travel_inside(network: &Network, node: usize) -> Time {
+    let problem = network.forward_problem();
+    problem.legs.quickest(problem.nodes[node].entry, problem.nodes[node].exit)
+}
+
 /// It leaves out the jobs that lie nearest to another or to the depot, as they add the least travel.
-fn most_spread_jobs(network: &Network) -> Vec<usize> {
+fn most_spread_jobs(network: &Network, size: usize) -> Vec<usize> {
     let depot = network.problem.depot();
     let mut jobs: Vec<usize> = (0..depot).collect();
-    while jobs.len() > MOST_JOBS {
+    while jobs.len() > size {
         let gap = |job: usize| {
             let others = jobs.iter().filter(|&&other| other != job);
             others.map(|&other| network.reach[other][job]).fold(network.reach[depot][job], Time::min)

@@ -8,7 +8,7 @@ use crate::routing::network::Network;
 use crate::routing::propagate::{narrow, network_of};
 use crate::solve::search::assignment_lp::duals_from_lp;
 use crate::solve::search::beam::{BeamResult, run_beam, run_beam_in_parts};
-use crate::solve::search::completions::Completions;
+use crate::solve::search::completions::{Completions, MOST_JOBS};
 use crate::solve::search::duals::Duals;
 use crate::solve::search::prefix_bound::prefix_bound;
 use crate::solve::search::pruning::Pruner;
@@ -25,7 +25,8 @@ fn makespan(result: &BeamResult) -> Option<f64> {
 
 fn pruner(network: Network, duals: &Duals) -> Pruner {
     let budget = Budget::unlimited();
-    let table = Completions::expected_work(&network, &budget).map(|_| Completions::new(&network, &budget).unwrap());
+    let table =
+        Completions::expected_work(&network, &budget).map(|_| Completions::new(&network, MOST_JOBS, &budget).unwrap());
     let mut pruner = Pruner::new(network, duals);
     pruner.completions = table.map(Arc::new);
     pruner
@@ -73,7 +74,7 @@ fn a_table_that_leaves_jobs_out_still_bounds_each_completion_of_a_route() {
     let network = network_of(problem.clone(), safe_horizon(&problem), &budget).unwrap().unwrap();
     let best =
         run_beam(&Pruner::new(network.clone(), &Duals::greedy(&network)), 2_000, &budget).unwrap().found.unwrap();
-    let table = Completions::new(&network, &budget).unwrap();
+    let table = Completions::new(&network, MOST_JOBS, &budget).unwrap();
     let mut done = problem.set_of([]);
     let mut time_left = best.makespan;
     let mut here = problem.depot();
