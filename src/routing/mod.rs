@@ -13,9 +13,10 @@
 //!
 //! Each rule is written for one [`direction`] of time only, and is run on the problem's mirror image for the other.
 //! A [`zone`] sums up the times of a partial route, for the methods that build routes step by step, and [`spans`] put the
-//! general sums into a form that those can use.
+//! general sums into a form that those can use. Each pruning rule, here and in the solvers, is marked for test [`coverage`].
 
 pub(crate) mod cargo;
+pub(crate) mod coverage;
 pub(crate) mod direction;
 pub(crate) mod draft;
 pub(crate) mod horizon;

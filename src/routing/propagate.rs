@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use crate::budget::{Budget, Halt};
+use crate::routing::coverage::prunes;
 use crate::routing::direction::Direction;
 use crate::routing::job::Mode;
 use crate::routing::network::Network;
@@ -24,7 +25,7 @@ const BYTES_PER_ARC: usize = 20 * size_of::<Time>();
 /// `None` if propagation alone shows that no plan ends by `horizon`.
 pub(crate) fn network_of(problem: Arc<Problem>, horizon: Time, budget: &Budget) -> Result<Option<Network>, Halt> {
     budget.check_room((problem.depot() + 1).pow(2) * BYTES_PER_ARC)?;
-    if horizon < Time::ZERO || problem.nogoods.iter().any(Formula::is_always) || !may_keep_the_loads(&problem) {
+    if horizon < Time::ZERO || problem.nogoods.iter().any(Formula::is_always) || prunes(!may_keep_the_loads(&problem)) {
         return Ok(None);
     }
     narrow(Network::unnarrowed(problem, budget)?, horizon, budget)
@@ -40,7 +41,7 @@ pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Re
         for _ in Direction::BOTH {
             budget.check()?;
             Sweep::new(&mut network).run();
-            if !may_have_a_plan(&network) {
+            if prunes(!may_have_a_plan(&network)) {
                 return Ok(None);
             }
             network = network.mirrored();
@@ -52,6 +53,7 @@ pub(crate) fn narrow(mut network: Network, horizon: Time, budget: &Budget) -> Re
     Ok(Some(network))
 }
 
+/// Every route makes the changes of the certain jobs, and no others than those of the rest.
 fn may_keep_the_loads(problem: &Problem) -> bool {
     let loads = |are_certain: bool| -> Vec<&Amounts> {
         problem.jobs.iter().filter(|job| job.when.is_always() == are_certain).map(|job| &job.load).collect()
@@ -59,6 +61,7 @@ fn may_keep_the_loads(problem: &Problem) -> bool {
     problem.cargo.may_allow(&loads(true), &loads(false))
 }
 
+/// Every plan does each certain job at one of its nodes, and goes on from there to the depot.
 fn may_have_a_plan(network: &Network) -> bool {
     let problem = &network.problem;
     let can_be_done = |job: usize| problem.nodes_of(job).any(|node| network.earliest_departure[node].is_finite());
@@ -130,7 +133,7 @@ impl Sweep<'_> {
             let most_apart = -lag.least;
             let room = most_apart - offsets[lag.to].until_departure - offsets[lag.from].since_arrival;
             // If that is too little to get there, they can only come in the other order.
-            if problem.nodes_of(first).all(|node| self.reach_to_job(node, second) > room) {
+            if prunes(problem.nodes_of(first).all(|node| self.reach_to_job(node, second) > room)) {
                 self.network.before[first].insert(second);
             }
             if self.network.before[second].has(first) && self.done_with[first].has(second) {
@@ -147,12 +150,13 @@ impl Sweep<'_> {
                 let onward = self.problem.shortest_stay(node) + self.reach_to_job(node, second);
                 for from in self.problem.nodes_of(first) {
                     fits |= self.network.reach[from][node] + onward <= room;
-                    if self.network.travel[from][node] + onward > room {
+                    let travel = self.network.travel[from][node];
+                    if prunes(travel.is_finite() && travel + onward > room) {
                         self.network.remove_arc(from, node);
                     }
                 }
             }
-            if !fits && self.network.before[other].has(first) && self.done_with[second].has(first) {
+            if prunes(!fits && self.network.before[other].has(first) && self.done_with[second].has(first)) {
                 self.network.before[other].insert(second);
             }
         }
@@ -179,7 +183,9 @@ impl Sweep<'_> {
                     }
                 }
             }
-            network.before[job].add_all(&cannot_follow);
+            if prunes(!cannot_follow.within(&network.before[job])) {
+                network.before[job].add_all(&cannot_follow);
+            }
         }
     }
 
@@ -190,7 +196,9 @@ impl Sweep<'_> {
                 let mut outsiders = self.network.before[member].clone();
                 outsiders.remove_all(group);
                 for other in group.iter().filter(|&other| self.done_with[other].has(member)) {
-                    self.network.before[other].add_all(&outsiders);
+                    if prunes(!outsiders.within(&self.network.before[other])) {
+                        self.network.before[other].add_all(&outsiders);
+                    }
                 }
             }
         }
@@ -216,13 +224,15 @@ impl Sweep<'_> {
         let later = if job == depot { &done_with[depot] } else { &network.after[job] };
         // No arc skips a job that must come between.
         for between in later.common(&done_with[job]) {
-            barred.add_all(&network.after[between]);
+            if prunes(!network.after[between].within(&barred)) {
+                barred.add_all(&network.after[between]);
+            }
             barred.insert(depot);
         }
         // A group is entered at its first member.
         for group in problem.groups.iter().filter(|group| !group.has(job)) {
             for member in group.iter() {
-                if network.before[member].common(group).any(|earlier| done_with[member].has(earlier)) {
+                if prunes(network.before[member].common(group).any(|earlier| done_with[member].has(earlier))) {
                     barred.insert(member);
                 }
             }
@@ -249,14 +259,16 @@ impl Sweep<'_> {
         let mut point_times = Vec::new();
         for node in self.problem.nodes_of(job) {
             let arcs_in = self.remove_late_arcs_into(node);
-            // The node is reached by some arc, after all the earlier jobs together, and after each one of them.
+            // The node is reached by some arc, after all the earlier jobs together, and after each one of them. The last
+            // two both cover the travel inside a stay, so they are compared and never added.
             let after_each = earlier.iter().filter_map(|&other| self.network.earliest_arrival_after(other, node));
             let arrival = after_each.fold(arcs_in.arrival.max(cost_of_earlier + arcs_in.travel), Time::max);
 
-            let is_possible = arrival <= self.network.latest_arrival[node] && !self.network.before[job].has(job);
-            let departure = if is_possible { self.departure(node, arrival, &mut point_times) } else { Time::NEVER };
+            let is_impossible =
+                prunes(arrival > self.network.latest_arrival[node] || self.network.before[job].has(job));
+            let departure = if is_impossible { Time::NEVER } else { self.departure(node, arrival, &mut point_times) };
             let departure = departure.max(self.network.earliest_departure[node]);
-            if departure + self.network.reach[node][depot] > self.network.horizon {
+            if prunes(departure + self.network.reach[node][depot] > self.network.horizon) {
                 self.remove_node(node);
             } else {
                 self.network.earliest_departure[node] = departure;
@@ -275,7 +287,7 @@ impl Sweep<'_> {
         let mut best = ArcsIn { arrival: Time::NEVER, travel: Time::NEVER };
         for (from, &departure) in earliest_departure.iter().enumerate() {
             let travel = &mut travel[from][node];
-            if departure + *travel > latest_arrival[node] {
+            if !travel.is_finite() || prunes(departure + *travel > latest_arrival[node]) {
                 *travel = Time::NEVER;
             } else {
                 best.arrival = best.arrival.min(departure + *travel);
@@ -298,7 +310,7 @@ impl Sweep<'_> {
         let mut earliest = Time::NEVER;
         for mode in &self.problem.nodes[node].modes {
             let times = || self.milestone_times(mode, arrival);
-            if times().any(|reached| reached.time > self.network.windows[reached.point].latest) {
+            if prunes(times().any(|reached| reached.time > self.network.windows[reached.point].latest)) {
                 continue;
             }
             let mut now = arrival;
@@ -326,7 +338,8 @@ impl Sweep<'_> {
     fn remove_late_returns(&mut self) {
         let depot = self.problem.depot();
         for from in 0..=depot {
-            if self.network.earliest_departure[from] + self.network.travel[from][depot] > self.network.horizon {
+            let travel = self.network.travel[from][depot];
+            if prunes(travel.is_finite() && self.network.earliest_departure[from] + travel > self.network.horizon) {
                 self.network.remove_arc(from, depot);
             }
         }
@@ -340,7 +353,9 @@ impl Sweep<'_> {
             if self.problem.job_of_point[lag.to].is_some_and(|job| self.binds_with(lag, job)) {
                 let windows = &mut self.network.windows;
                 let earliest = (windows[lag.from].earliest + lag.least).min(too_late);
-                windows[lag.to].earliest = windows[lag.to].earliest.max(earliest);
+                if prunes(earliest > windows[lag.to].earliest) {
+                    windows[lag.to].earliest = earliest;
+                }
             }
         }
     }
@@ -351,3 +366,6 @@ struct ArcsIn {
     arrival: Time,
     travel: Time,
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,6 +3,7 @@
 //! Such a matrix need not obey the triangle inequality, so a path through other nodes may be the quicker.
 
 use crate::budget::{Budget, Halt};
+use crate::routing::coverage::prunes;
 use crate::routing::horizon::grain;
 use crate::routing::problem::Problem;
 use crate::routing::time_matrix::TimeMatrix;
@@ -33,7 +34,8 @@ fn remove_plainly_impossible_arcs(problem: &Problem, travel: &mut TimeMatrix) {
     }
     for (from, node) in problem.nodes.iter().enumerate() {
         for (to, time) in travel[from][..problem.depot()].iter_mut().enumerate() {
-            if windows[from].earliest > windows[to].latest || problem.before[node.job].has(problem.nodes[to].job) {
+            let is_too_late = prunes(windows[from].earliest > windows[to].latest);
+            if is_too_late || prunes(problem.before[node.job].has(problem.nodes[to].job)) {
                 *time = Time::NEVER;
             }
         }
@@ -41,7 +43,7 @@ fn remove_plainly_impossible_arcs(problem: &Problem, travel: &mut TimeMatrix) {
 }
 
 /// A path is either the direct arc, or has one arc out of its first node and another into its last.
-fn two_arc_bounds(travel: &TimeMatrix) -> TimeMatrix {
+pub(super) fn two_arc_bounds(travel: &TimeMatrix) -> TimeMatrix {
     let mut least_out = vec![Time::NEVER; travel.size()];
     let mut least_in = vec![Time::NEVER; travel.size()];
     for (from, out) in least_out.iter_mut().enumerate() {
@@ -53,7 +55,8 @@ fn two_arc_bounds(travel: &TimeMatrix) -> TimeMatrix {
     TimeMatrix::from_fn(travel.size(), |from, to| travel[from][to].min(least_out[from] + least_in[to]))
 }
 
-/// Floyd and Warshall's algorithm. It counts in 32 bits, so that the inner loop is vectorised.
+/// Floyd and Warshall's algorithm. A path arrives at a node's entry and goes on from its exit, so the stay between the two
+/// is added once. It counts in 32 bits, so that the inner loop is vectorised.
 fn shortest_paths(problem: &Problem, travel: &TimeMatrix, budget: &Budget) -> Result<TimeMatrix, Halt> {
     let size = travel.size();
     let unit = Unit::for_times(travel.all(), grain(problem));

@@ -4,6 +4,7 @@
 //! their lag apart, and as far as their windows are. A node can always be left as early and reached as late as those
 //! points allow, so all of that time which the stays do not fill lies on the arc.
 
+use crate::routing::coverage::prunes;
 use crate::routing::job::Mode;
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
@@ -31,7 +32,11 @@ pub(super) fn add_forced_waits(network: &mut Network) {
     for to in 0..problem.depot() {
         let Some(first) = only_mode(problem, to).and_then(|mode| mode.milestones.first()) else { continue };
         let earliest = windows[first.point].earliest;
-        let mut raise = |from: usize, apart: Time| travel[from][to] = travel[from][to].max(apart - first.gap);
+        let mut raise = |from: usize, apart: Time| {
+            if prunes(apart - first.gap > travel[from][to]) {
+                travel[from][to] = apart - first.gap;
+            }
+        };
         raise(problem.depot(), earliest);
         for exit in &exits {
             let by_lags = lags_into[first.point].iter().filter(|lag| lag.from == exit.point).map(|lag| lag.least);

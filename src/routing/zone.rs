@@ -7,6 +7,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::routing::coverage::prunes;
 use crate::routing::job::{Milestone, Mode};
 use crate::routing::problem::Problem;
 use crate::routing::timing::Window;
@@ -199,7 +200,7 @@ impl LagGraph {
             }
             let longest = self.outgoing[point].iter().map(|lag| lag.least).max().unwrap_or_default();
             for row in paths.chunks_exact_mut(axes.columns.len()) {
-                if row[column] + longest <= row[NOW_COLUMN] {
+                if prunes(row[column] + longest <= row[NOW_COLUMN]) {
                     row[column] = NO_PATH;
                 }
             }
@@ -268,7 +269,7 @@ impl ZoneBuffer {
     /// Gives the point a row and a column, and moves now to it. False if its bounds cannot be met.
     fn add_point(&mut self, lags: &LagGraph, milestone: Milestone, window: Window, closes: Time) -> bool {
         self.find_paths_in(lags, milestone, window);
-        if self.paths_in[ORIGIN_ROW] > window.latest {
+        if prunes(self.paths_in[ORIGIN_ROW] > window.latest) {
             return false;
         }
         // The paths out of the point go by its lags back to earlier points. A positive cycle cannot be met.
@@ -283,7 +284,7 @@ impl ZoneBuffer {
         for lag in lags.outgoing[milestone.point].iter().copied().chain(deadline) {
             let Some(row) = position(&self.axes.rows, lag.other_point) else { continue };
             let cycle = self.paths_in[row] + lag.least;
-            if cycle > Time::ZERO {
+            if prunes(cycle > Time::ZERO) {
                 return false;
             }
             pushes_the_past = true;

@@ -29,6 +29,9 @@ pub(crate) mod lp;
 pub(crate) mod milp;
 pub(crate) mod request;
 pub(crate) mod safest;
+#[cfg(test)]
+#[path = "../../tests/support/samples.rs"]
+pub(crate) mod samples;
 pub(crate) mod schedule;
 pub(crate) mod search;
 pub(crate) mod selection;

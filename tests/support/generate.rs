@@ -149,6 +149,25 @@ impl Case {
         case
     }
 
+    /// As `structured`, but each event has one place and each group has one order, so a collapsed group has one entry and
+    /// one exit. Every other case has stages and no groups, and every third has no time bounds.
+    pub fn carrying(seed: u64) -> Case {
+        let mut case = Case::structured(!seed, 0);
+        for event in &mut case.events {
+            event.places.truncate(1);
+        }
+        for rule in std::mem::take(&mut case.rules) {
+            match &rule {
+                Rule::Group(_) if seed.is_multiple_of(2) => continue,
+                Rule::Timing(..) | Rule::Earliest(..) | Rule::Deadline(..) if seed.is_multiple_of(3) => continue,
+                Rule::Group(members) => case.rules.extend(members.windows(2).map(|pair| Rule::After(pair[0], pair[1]))),
+                _ => {}
+            }
+            case.rules.push(rule);
+        }
+        case
+    }
+
     /// With half of the events ending only when they are confirmed.
     pub fn with_confirmations(mut self) -> Case {
         for event in self.events.iter_mut().step_by(2) {

@@ -195,3 +195,6 @@ impl ScenarioQueue {
         Some(scenario)
     }
 }
+
+#[cfg(test)]
+mod tests;

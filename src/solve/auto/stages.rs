@@ -18,7 +18,7 @@ const MOST_WORK_EACH: Work = 100 * MILLISECOND_OF_WORK;
 const WORTHWHILE_SHARE: f64 = 0.75;
 
 /// Replaces the search by one on the smaller problem, if that is much smaller.
-pub(super) fn collapse_stages(search: &mut Search, found: &mut Vec<SubTpoRecord>, budget: &Budget) -> Result<(), Halt> {
+pub(crate) fn collapse_stages(search: &mut Search, found: &mut Vec<SubTpoRecord>, budget: &Budget) -> Result<(), Halt> {
     let Some(network) = search.narrow_to_cutoff(budget)? else { return Ok(()) };
     let collapsed =
         collapse_sub_tpos(Network::clone(&network), found, budget, &mut |inner| solve_if_quick(inner, budget))?;
@@ -35,7 +35,7 @@ pub(super) fn collapse_stages(search: &mut Search, found: &mut Vec<SubTpoRecord>
     Ok(())
 }
 
-fn solve_if_quick(problem: Arc<Problem>, budget: &Budget) -> Result<SubResult, Halt> {
+pub(crate) fn solve_if_quick(problem: Arc<Problem>, budget: &Budget) -> Result<SubResult, Halt> {
     let mut search = Search::new(problem.clone(), Time::NEVER, budget)?;
     let mut result = SubResult::Infeasible;
     while !search.is_settled() {

@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::routing::propagate::network_of;
 use crate::solve::circuit::blossoms::{Edge, broken_blossoms};
 use crate::solve::circuit::tree::{find_tour, is_a_plain_tour};
+use crate::solve::samples;
 use crate::solve::tests::problem_of;
 use crate::support::{Tour, seeds};
 use crate::time::Time;
@@ -57,4 +58,16 @@ fn no_tour_breaks_a_blossom() {
         }
     }
     assert!(found > 20, "{found}");
+}
+
+#[test]
+fn it_finds_a_tour_through_collapsed_sub_tpos_that_just_meets_the_horizon() {
+    let mut collapsed = 0;
+    for sample in samples::PLAIN.iter().filter(|sample| is_a_plain_tour(&sample.problem)) {
+        for network in sample.networks() {
+            assert!(find_tour(&network, &Budget::unlimited(), &mut |_| {}).unwrap().is_some(), "{sample}");
+            collapsed += usize::from(sample.has_travel_in_a_stay());
+        }
+    }
+    assert!(collapsed > 10, "{collapsed}");
 }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use petgraph::algo::dominators::simple_fast;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use crate::routing::coverage::prunes;
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
 use crate::sets::Set;
@@ -28,7 +29,7 @@ fn stages(network: &Network) -> Vec<Set> {
     for (index, &job) in order.iter().enumerate() {
         stage.insert(job);
         so_far.insert(job);
-        if order[index + 1..].iter().all(|&later| so_far.within(&network.before[later])) {
+        if prunes(order[index + 1..].iter().all(|&later| so_far.within(&network.before[later]))) {
             stages.push(stage);
             stage = problem.set_of([]);
         }
@@ -89,7 +90,7 @@ impl JobGraph<'_> {
         let mut exits: Vec<usize> =
             behind_entry.iter().filter(|&exit| exit != entry && self.finished_through[exit].has(entry)).collect();
         exits.sort_by_cached_key(|&exit| Reverse(between(exit).len()));
-        exits.into_iter().find(|&exit| self.is_sealed(&between(exit), entry, exit)).map(between)
+        exits.into_iter().find(|&exit| prunes(self.is_sealed(&between(exit), entry, exit))).map(between)
     }
 
     fn is_sealed(&self, jobs: &Set, entry: usize, exit: usize) -> bool {

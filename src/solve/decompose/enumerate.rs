@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, Halt};
+use crate::routing::coverage::prunes;
 use crate::routing::problem::Problem;
 use crate::routing::route::{Route, Step};
 use crate::routing::timing::Window;
@@ -176,10 +177,10 @@ impl Enumeration<'_> {
 
 /// For `route` with one more `step`, which gives it `zone_paths`.
 fn keep_unless_dominated(kept: &mut Vec<PartialRoute>, zone_paths: &[Time], route: &PartialRoute, step: Step) {
-    if kept.iter().any(|other| is_no_tighter(&other.zone_paths, zone_paths)) {
+    if prunes(kept.iter().any(|other| is_no_tighter(&other.zone_paths, zone_paths))) {
         return;
     }
-    kept.retain(|other| !is_no_tighter(zone_paths, &other.zone_paths));
+    kept.retain(|other| !prunes(is_no_tighter(zone_paths, &other.zone_paths)));
     let mut steps = SmallVec::from_slice(&route.steps);
     steps.push(step);
     kept.push(PartialRoute { zone_paths: zone_paths.to_vec(), steps });

@@ -12,4 +12,6 @@ pub(crate) mod enumerate;
 pub(crate) mod optimise;
 pub(crate) mod rounds;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 pub(crate) mod ties;

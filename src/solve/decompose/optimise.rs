@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Halt;
 use crate::routing::cargo::Cargo;
+use crate::routing::coverage::prunes;
 use crate::routing::job::{Job, Milestone, Mode, Node};
 use crate::routing::network::Network;
 use crate::routing::prize::Stakes;
@@ -106,9 +107,9 @@ impl TiedEnds {
         for point in tied_points(problem, jobs) {
             let job = problem.job_of_point[point].filter(|&job| problem.jobs[job].pending.len() == 1)?;
             let others = || jobs.iter().filter(|&other| other != job);
-            if others().all(|other| problem.before[other].has(job)) {
+            if prunes(others().all(|other| problem.before[other].has(job))) {
                 tied.entry = Some(point);
-            } else if others().all(|other| problem.before[job].has(other)) {
+            } else if prunes(others().all(|other| problem.before[job].has(other))) {
                 tied.exit = Some(point);
             } else {
                 return None;
@@ -184,7 +185,7 @@ impl Terminals {
             terminals.sort_unstable();
             terminals.dedup();
         }
-        if is_tied || self.inside.len() <= self.outside.len() { self.inside } else { self.outside }
+        if prunes(!is_tied && self.outside.len() < self.inside.len()) { self.outside } else { self.inside }
     }
 }
 

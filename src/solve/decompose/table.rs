@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::routing::coverage::prunes;
 use crate::routing::job::{Milestone, Mode, Node};
 use crate::routing::problem::Problem;
 use crate::routing::route::Route;
@@ -57,7 +58,7 @@ impl Table {
             };
             // Without inner times to tell them apart, a mode that is no shorter must be better in some region.
             let is_dominated = node.modes.iter().any(|kept| problem.tracked.no_worse(kept.regions, mode.regions));
-            if self.keeps_lags || !is_dominated {
+            if self.keeps_lags || !prunes(is_dominated) {
                 node.modes.push(mode.clone());
             }
         }

@@ -174,3 +174,6 @@ impl Separator<'_> {
         Ok(cuts)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -9,4 +9,6 @@ pub(crate) mod load_rows;
 pub(crate) mod model;
 pub(crate) mod rank_rows;
 pub(crate) mod routing_rows;
+#[cfg(test)]
+mod tests;
 pub(crate) mod time_rows;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::budget::{Budget, Cancel, Halt};
+use crate::routing::coverage::prunes;
 use crate::routing::direction::{Direction, PerDirection};
 use crate::routing::horizon::{grain, safe_horizon};
 use crate::routing::network::Network;
@@ -331,7 +332,8 @@ impl Search {
             None => BeamResult::EMPTY,
         };
         self.work += result.work + WORK_PER_ARC_TO_BUILD * node_pairs(&self.problem);
-        if is_proof(&result, Direction::Backwards) {
+        // A complete beam that finds nothing shows that no route meets this horizon.
+        if prunes(is_proof(&result, Direction::Backwards)) {
             self.raise_lower_bound(horizon + Time::MICROSECOND);
         }
         let low = match probe {
@@ -354,3 +356,6 @@ fn is_proof(result: &BeamResult, direction: Direction) -> bool {
 fn node_pairs(problem: &Problem) -> Work {
     (problem.nodes.len() as Work).pow(2)
 }
+
+#[cfg(test)]
+mod tests;

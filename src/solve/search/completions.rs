@@ -129,3 +129,6 @@ fn most_spread_jobs(network: &Network, size: usize) -> Vec<usize> {
     }
     jobs
 }
+
+#[cfg(test)]
+mod tests;

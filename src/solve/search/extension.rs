@@ -3,6 +3,7 @@
 //! A label's lower bound is its time, plus the duals that it has still to pay, plus the least reduced costs of the jobs
 //! that are left; or else what the table of completions says, if that is more.
 
+use crate::routing::coverage::prunes;
 use crate::routing::job::Mode;
 use crate::routing::problem::Problem;
 use crate::routing::timing::{Window, openings};
@@ -133,17 +134,21 @@ impl<'a> Extender<'a> {
         for candidate in &pruner.successors[from] {
             let bound_so_far = label.now + label.duals_left + candidate.reduced_cost;
             // The candidates only get dearer.
-            if !self.admits(bound_so_far + self.lookahead.leaving_sum) {
+            if prunes(!self.admits(bound_so_far + self.lookahead.leaving_sum)) {
                 break;
             }
             let to = candidate.index as usize;
             let job = self.problem.nodes[to].job;
-            if !self.may_come_next(done, job) || !self.problem.cargo.allows(&aboard, &self.problem.jobs[job].load) {
+            let load = &self.problem.jobs[job].load;
+            if !self.may_come_next(done, job) || prunes(!self.problem.cargo.allows(&aboard, load)) {
                 continue;
             }
             let bound = bound_so_far + self.lookahead.reduced_costs_after(job);
             let least_completion = pruner.least_completion(&self.lookahead, job);
-            if !self.admits(bound) || !self.admits(label.now + pruner.network.cost(from, to) + least_completion) {
+            if prunes(!self.admits(bound)) {
+                continue;
+            }
+            if prunes(!self.admits(label.now + pruner.network.cost(from, to) + least_completion)) {
                 continue;
             }
             self.work += WORK_PER_CUT * pruner.cuts_looked_at(from, to) as Work;
@@ -184,22 +189,23 @@ impl<'a> Extender<'a> {
         let pruner = self.pruner;
         let Extension { to, opening, duals_left, .. } = extension;
         let arrival = parent.label.now + travel.time;
-        if arrival > pruner.network.latest_arrival[to] {
+        if prunes(arrival > pruner.network.latest_arrival[to]) {
             return;
         }
         let node = &self.problem.nodes[to];
+        // The table and the duals each bound the whole rest of the route, so the greater counts and not their sum.
         let least_to_go = extension.least_completion.max(duals_left + self.lookahead.reduced_costs_after(node.job));
         let by_first_mode = BackPointer { parent: parent.index as u32, way: way as u32, node: to as u16, mode: 0 };
         // All modes share them, and most extensions fail before they are needed.
         let mut axes = None;
         for (index, mode) in node.modes.iter().enumerate() {
             // The modes only get longer.
-            if !self.admits(arrival + mode.duration + least_to_go) {
+            if prunes(!self.admits(arrival + mode.duration + least_to_go)) {
                 break;
             }
             self.work += WORK_PER_MODE;
             let Some(mut now) = self.departure(arrival, mode, opening) else { continue };
-            if !self.admits(now + least_to_go) || !pruner.can_reach_all_in_time(&self.lookahead, to, now) {
+            if !self.admits(now + least_to_go) || prunes(!pruner.can_reach_all_in_time(&self.lookahead, to, now)) {
                 continue;
             }
             self.set_key(parent.done, node.job, travel.regions | mode.regions);
@@ -246,7 +252,7 @@ impl<'a> Extender<'a> {
         for milestone in &mode.milestones {
             let window = self.pruner.network.windows[milestone.point].common(opening);
             now = (now + milestone.gap).max(window.earliest);
-            if now > window.latest {
+            if prunes(now > window.latest) {
                 return None;
             }
         }

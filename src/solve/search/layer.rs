@@ -6,6 +6,7 @@ use std::num::NonZeroU32;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::routing::coverage::prunes;
 use crate::routing::zone::is_no_tighter;
 use crate::time::Time;
 
@@ -168,10 +169,10 @@ impl Layer {
         for _ in 0..MOST_COMPARISONS {
             let slot = &mut labels.slots[index as usize];
             let known_zone = &mut labels.zones[slot.zone_range()];
-            if !has_a_slot && slot.label.now <= label.now && is_no_tighter(known_zone, zone) {
+            if prunes(!has_a_slot && slot.label.now <= label.now && is_no_tighter(known_zone, zone)) {
                 return;
             }
-            if label.now <= slot.label.now && is_no_tighter(zone, known_zone) {
+            if prunes(label.now <= slot.label.now && is_no_tighter(zone, known_zone)) {
                 if has_a_slot {
                     slot.label.bound = Time::NEVER;
                 } else {

@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use crate::budget::{Budget, Halt};
+use crate::routing::coverage::prunes;
 use crate::routing::network::Network;
 use crate::routing::problem::Problem;
 use crate::routing::propagate::network_of;
@@ -67,7 +68,7 @@ fn tightest_prefix(network: &Network) -> Option<Prefix> {
     let counts = 1..=(MOST_URGENT * jobs.len() as f64) as usize;
     let count = counts.max_by(|a, b| share_filled(a).total_cmp(&share_filled(b)))?;
     let deadline = latest_end(jobs[count - 1]);
-    let is_apart = deadline < network.horizon.scaled(MOST_URGENT);
+    let is_apart = prunes(deadline < network.horizon.scaled(MOST_URGENT));
     is_apart.then(|| Prefix { jobs: problem.set_of(jobs[..count].iter().copied()), deadline })
 }
 

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use crate::routing::coverage::prunes;
 use crate::routing::network::{CostedArc, Network};
 use crate::routing::zone::{LagGraph, Zone};
 use crate::sets::Set;
@@ -116,14 +117,14 @@ impl Pruner {
             // Whichever of the jobs so far comes last is finished only after all the others.
             all_done_by += self.least_cost[deadline.job];
             latest_finish = latest_finish.max(deadline.latest_finish);
-            if all_done_by > latest_finish {
+            if prunes(all_done_by > latest_finish) {
                 return false;
             }
             // Each job must lead somewhere, and only one can be entered from where the route stands.
             let Some(leaving) = cheapest_left(&self.targets[deadline.job]) else { return false };
             let entering = match cheapest_left(&self.sources[deadline.job]) {
                 Some(entering) => entering,
-                None if lookahead.forced.is_some() => return false,
+                None if prunes(lookahead.forced.is_some()) => return false,
                 None => {
                     lookahead.forced = Some(deadline.job);
                     Time::ZERO
@@ -184,7 +185,7 @@ impl Pruner {
     /// Where lags tie a point to the end of the route, all that is left, which takes `least_to_go`, must fit in too.
     pub fn can_close_all_lags(&self, done: &Set, node: usize, zone: Zone<'_>, least_to_go: Time) -> bool {
         for elapsed in zone.pushable_points() {
-            if elapsed.time + least_to_go > self.most_time_to_finish[elapsed.point] {
+            if prunes(elapsed.time + least_to_go > self.most_time_to_finish[elapsed.point]) {
                 return false;
             }
             for lag in &self.lags.incoming[elapsed.point] {
@@ -194,10 +195,11 @@ impl Pruner {
                 }
                 let still_before = self.network.before[job].iter().filter(|&earlier| !done.has(earlier));
                 let cost_of_those: Time = still_before.map(|earlier| self.least_cost[earlier]).sum();
+                // The earlier jobs may lie on the way there, so the two times are compared and not added.
                 let to_other_end =
                     self.reach_to_job[node][job].max(cost_of_those) + self.time_to_point[lag.other_point];
                 // An upper bound is kept as a negative lag the other way.
-                if elapsed.time + to_other_end > -lag.least {
+                if prunes(elapsed.time + to_other_end > -lag.least) {
                     return false;
                 }
             }
@@ -315,3 +317,6 @@ fn by_latest_arrival(network: &Network) -> Vec<JobDeadline> {
     jobs.sort_by_key(|deadline| deadline.latest_arrival);
     jobs
 }
+
+#[cfg(test)]
+mod tests;

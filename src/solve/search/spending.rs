@@ -4,6 +4,7 @@
 //! route that has spent too much is no plan. Where the limits say all that the sums do, the future sees the past through
 //! nothing else, so a label that has spent no more may dominate. Elsewhere the summed points stay in the zone as well.
 
+use crate::routing::coverage::prunes;
 use crate::routing::job::Mode;
 use crate::routing::network::Network;
 use crate::routing::spans::{SpanLimit, sums_as_spans};
@@ -59,7 +60,7 @@ impl Spending {
     pub fn advance(&self, spent_before: &[Time], stride: &Stride<'_>, spent_after: &mut Vec<Time>) -> bool {
         for (limit, &spent) in self.limits.iter().zip(spent_before) {
             let spent = spent + limit.cost_of(stride);
-            if spent + limit.least_to_come(stride) > limit.most {
+            if prunes(spent + limit.least_to_come(stride) > limit.most) {
                 return false;
             }
             spent_after.push(spent);
@@ -104,6 +105,7 @@ impl Limit {
         cost + stride.mode.tail * open
     }
 
+    /// A span that is still open, or yet to begin, lasts at least as long as the quickest way to its end.
     fn least_to_come(&self, stride: &Stride<'_>) -> Time {
         let rest_of = |span: &JobSpan| {
             let rest =

@@ -3,6 +3,7 @@
 //! Labels with the same jobs done have the same worth, load and offers begun. With the same node they are also inside the
 //! same groups. So the layer's rule of dominance holds as it does without offers.
 
+use crate::routing::coverage::prunes;
 use crate::routing::timing::{Window, openings};
 use crate::routing::zone::{Axes, Zone, ZoneBuffer};
 use crate::sets::{Regions, Set};
@@ -134,14 +135,14 @@ impl<'a> Extender<'a> {
         let job = problem.job_of(to);
         let mode = &problem.nodes[to].modes[0];
         let arrival = parent.now + travel.time;
-        if arrival > network.latest_arrival[to] {
+        if prunes(arrival > network.latest_arrival[to]) {
             return;
         }
         let window = mode.milestones.first().map_or(Window::OPEN, |milestone| network.windows[milestone.point]);
         for opening in openings(problem.closures_of(job)) {
             let window = window.common(opening);
             let mut now = window.earliest.max(arrival + mode.duration);
-            if now > window.latest {
+            if prunes(now > window.latest) {
                 continue;
             }
             // The windows only get later.
@@ -157,9 +158,10 @@ impl<'a> Extender<'a> {
                 self.zone_buffer.project(&axes, &mut self.zone_paths);
                 let zone = Zone { axes: &axes, paths: &self.zone_paths };
                 now = zone.now();
-                let Some(with_lags) = self.admitted(to, now).filter(|_| self.can_close_owed_lags(to, zone)) else {
+                let Some(with_lags) = self.admitted(to, now) else { continue };
+                if prunes(!self.can_close_owed_lags(to, zone)) {
                     continue;
-                };
+                }
                 bound = with_lags;
                 lags.forget_spent_lags(&axes, &mut self.zone_paths);
             }
@@ -171,8 +173,10 @@ impl<'a> Extender<'a> {
 
     /// The rank of a label that leaves the node at `now`, if it could be worth enough and be among those that the layer keeps.
     fn admitted(&self, node: usize, now: Time) -> Option<Time> {
-        let points =
-            self.appraiser.most_points(&self.prospects, node, now).filter(|&points| points >= self.points_needed)?;
+        let points = self.appraiser.most_points(&self.prospects, node, now)?;
+        if prunes(points < self.points_needed) {
+            return None;
+        }
         Some(rank_of(points)).filter(|&rank| rank < self.next.threshold)
     }
 

@@ -3,6 +3,7 @@
 //! There are two bounds, and each splits a route's worth in two. One part is what prices pay for its jobs: of those, the
 //! time that is left, or the best walk, bounds the rest of the route's. The other is what each offer earns beyond that.
 
+use crate::routing::coverage::prunes;
 use crate::routing::problem::Problem;
 use crate::sets::Set;
 use crate::solve::selection::menu::{Menu, Points};
@@ -71,7 +72,7 @@ impl<'a> Appraiser<'a> {
         owed.clone_from(&menu.certain);
         gone.clear();
         for (job, &last_chance) in menu.last_chance[node].iter().enumerate() {
-            if done.has(job) || now > last_chance || menu.network.after[job].meets(done) {
+            if done.has(job) || prunes(now > last_chance) || menu.network.after[job].meets(done) {
                 gone.insert(job);
             }
         }
@@ -87,7 +88,8 @@ impl<'a> Appraiser<'a> {
             }
         }
         owed.remove_all(done);
-        if owed.meets(gone) {
+        // A route must do all that it owes, so none of that may be out of reach.
+        if prunes(owed.meets(gone)) {
             return false;
         }
         prospects.owed_time = owed.iter().map(|job| menu.least_cost[job]).chain([menu.least_last_leg]).sum();
@@ -103,7 +105,8 @@ impl<'a> Appraiser<'a> {
         let menu = self.menu;
         let job = menu.problem().job_of(node);
         let paid = if prospects.owed.has(job) { menu.least_cost[job] } else { Time::ZERO };
-        if now + prospects.owed_time - paid > menu.network.horizon {
+        // Each job that is owed is entered by an arc of its own, so their least costs add up.
+        if prunes(now + prospects.owed_time - paid > menu.network.horizon) {
             return None;
         }
         let time_left = menu.network.horizon - now - menu.least_last_leg;
@@ -140,3 +143,6 @@ impl Surpluses {
         self.total + self.change[job]
     }
 }
+
+#[cfg(test)]
+mod tests;
