@@ -46,4 +46,5 @@ bench:
 	$(COMMON) cargo bench --locked --bench planner -- $(ARGS) $(if $(INSTANCES),--instances '$(INSTANCES)')
 
 bench-ros: build
+	$(ROS) bash -c 'PYTHONPATH=tests/ros:$$PYTHONPATH python3 benches/acknowledgement.py'
 	$(ROS) bash -c 'PYTHONPATH=tests/ros:$$PYTHONPATH python3 benches/soak.py'

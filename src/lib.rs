@@ -3,7 +3,7 @@
 //! A [`Task`] is a Conditional Timed Partial Order (Escobar and Lahijanian): events at places, their order, deadlines
 //! and lags, and events that fall due only if the route crosses a region. A [`Planner`] finds the plan that ends soonest
 //! and proves it so, or proves that there is none and says why. [`mission`] carries a plan out, and [`render`] shows it.
-//! The `ctpo` command and the ROS 2 node use nothing but this interface.
+//! The `ctpo` command uses nothing but this interface, and the ROS 2 node adds only the life cycle of its mission.
 //!
 //! ```
 //! use ctpo_planner::mission::{Command, Input, Mission, Phase, Settings};
@@ -69,6 +69,10 @@ mod error;
 mod explain;
 mod formats;
 mod geometry;
+#[doc(hidden)]
+pub mod internal;
+#[doc(hidden)]
+mod lifecycle;
 mod limits;
 mod map;
 pub mod mission;

@@ -9,9 +9,28 @@ use syn::visit::{self, Visit};
 use syn::{Expr, Pat, UseTree};
 
 /// The library's top-level modules. Each imports only from those before it.
-const LAYERS: [&str; 19] = [
-    "sync", "limits", "geometry", "sets", "time", "wording", "error", "budget", "map", "task", "world", "plan",
-    "routing", "solve", "explain", "planner", "mission", "formats", "render",
+const LAYERS: [&str; 21] = [
+    "sync",
+    "limits",
+    "geometry",
+    "sets",
+    "time",
+    "wording",
+    "error",
+    "budget",
+    "map",
+    "task",
+    "world",
+    "plan",
+    "routing",
+    "solve",
+    "explain",
+    "planner",
+    "mission",
+    "lifecycle",
+    "formats",
+    "render",
+    "internal",
 ];
 
 /// What one file says.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result, Within};
 use crate::formats::files::{read_file, replace_file, resolve};
 use crate::formats::task::api::rebuild;
+use crate::lifecycle::request::{Checkpoint, SavedRequests};
 use crate::limits;
 use crate::mission::outlook::Phase;
 use crate::mission::saved::{Memory, SavedMission};
@@ -30,41 +31,66 @@ struct StateFile {
     replans: u32,
     #[serde(default)]
     memory: Memory,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    requests: Option<SavedRequests>,
 }
 
 /// # The state file
 impl SavedMission {
     /// Reads what [`SavedMission::save`] wrote, in this release or an earlier one. `None` if there is no such file.
     pub fn load(path: impl AsRef<Path>) -> Result<Option<SavedMission>> {
-        let path = &resolve(Path::new(""), path.as_ref());
-        if !path.exists() {
-            return Ok(None);
-        }
-        let file = parse_state_file(&read_file(path, limits::PLAN_BYTES)?)
-            .map_err(|problem| Error::input(format!("{problem}; move the file away to start afresh")).in_file(path))?;
-        let task = task_of(&file).within("the saved mission cannot be read")?;
-        let StateFile { began, phase, state, replans, memory, .. } = file;
-        Ok(Some(SavedMission { task, began, phase, state, replans, memory }))
+        Ok(Checkpoint::load(path.as_ref())?.map(|checkpoint| checkpoint.mission))
     }
 
     /// Writes it as JSON, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let file = StateFile {
-            format: FORMAT,
-            task: stored_text(&self.task),
-            from_message: self.task.spec().source.text.is_none(),
-            began: self.began,
-            phase: self.phase,
-            state: self.state.clone(),
-            replans: self.replans,
-            memory: self.memory.clone(),
-        };
-        replace_file(path, serde_json::to_vec_pretty(&file).map_err(Error::internal)?)
+        Checkpoint { mission: self.clone(), requests: None }.save(path.as_ref())
     }
 
     /// Whether it is a mission of this very task, to the letter.
     pub fn is_of(&self, task: &Task) -> bool {
         stored_text(&self.task) == stored_text(task)
+    }
+}
+
+#[doc(hidden)]
+impl Checkpoint {
+    /// `None` if there is no such file.
+    pub fn load(path: &Path) -> Result<Option<Checkpoint>> {
+        let path = &resolve(Path::new(""), path);
+        if !path.exists() {
+            return Ok(None);
+        }
+        Checkpoint::from_json(&read_file(path, limits::PLAN_BYTES)?, path).map(Some)
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        replace_file(path, self.to_json()?)
+    }
+
+    /// Messages call the file `path`.
+    pub fn from_json(bytes: &[u8], path: &Path) -> Result<Checkpoint> {
+        let file = parse_state_file(bytes)
+            .map_err(|problem| Error::input(format!("{problem}; move the file away to start afresh")).in_file(path))?;
+        let task = task_of(&file).within("the saved mission cannot be read")?;
+        let StateFile { began, phase, state, replans, memory, requests, .. } = file;
+        Ok(Checkpoint { mission: SavedMission { task, began, phase, state, replans, memory }, requests })
+    }
+
+    pub fn to_json(&self) -> Result<Vec<u8>> {
+        let Checkpoint { mission, requests } = self.clone();
+        let file = StateFile {
+            format: FORMAT,
+            task: stored_text(&mission.task),
+            from_message: mission.task.spec().source.text.is_none(),
+            began: mission.began,
+            phase: mission.phase,
+            state: mission.state,
+            replans: mission.replans,
+            memory: mission.memory,
+            requests,
+        };
+        serde_json::to_vec_pretty(&file).map_err(Error::internal)
     }
 }
 

@@ -6,8 +6,12 @@ use crate::error::{Error, Result};
 use crate::mission::outlook::Phase;
 use crate::mission::timed_legs::TimedLegs;
 use crate::plan::aboard::Load;
-use crate::plan::state::MissionState;
+use crate::plan::past::Past;
+use crate::plan::state::{DoneEvent, MissionState, StartedEvent};
+use crate::plan::waypoint::Waypoint;
 use crate::task::handle::Task;
+use crate::time::Time;
+use crate::wording::quoted;
 
 /// A mission as [`Mission::saved`](crate::mission::Mission::saved) gives it and
 /// [`Mission::resume`](crate::mission::Mission::resume) takes it.
@@ -75,5 +79,47 @@ impl SavedMission {
     /// Leaves an event out, as [`Input::Skip`](crate::mission::Input::Skip) does, or says why it cannot be.
     pub fn skip(&mut self, event: &str) -> Result<()> {
         self.state.skip(&self.task, event)
+    }
+
+    /// Takes back the entry into a region, as [`Input::ForgetRegion`](crate::mission::Input::ForgetRegion) does, or says
+    /// why it cannot be.
+    pub fn forget_region(&mut self, region: &str) -> Result<()> {
+        self.state.forget_region(&self.task, region)
+    }
+}
+
+impl SavedMission {
+    /// A mission that was cancelled before it began. It has no real time or position, as it can never go on.
+    pub(crate) fn called_off(task: &Task) -> SavedMission {
+        SavedMission {
+            task: task.clone(),
+            began: 0.0,
+            phase: Phase::Cancelled,
+            state: MissionState::at(Waypoint::Point([0.0, 0.0])),
+            replans: 0,
+            memory: Memory::default(),
+        }
+    }
+
+    /// Fails unless this event is in progress and marked `confirm`.
+    pub(crate) fn check_awaited(&self, event: &str) -> Result<&StartedEvent> {
+        let spec = self.task.spec();
+        let needs_confirming =
+            |started: &&StartedEvent| spec.event_index(&started.name).is_some_and(|index| spec.events[index].confirm);
+        match self.state.in_progress.as_ref().filter(needs_confirming) {
+            Some(started) if started.name == event => Ok(started),
+            Some(started) => Err(Error::input(format!("the event in progress is {}", quoted(&started.name)))),
+            None => Err(Error::input("no event is waiting to be confirmed")),
+        }
+    }
+
+    /// Ends that event at `now`, or when the mission was saved if that is later. If it fails, nothing has changed.
+    pub(crate) fn finish_event(&mut self, event: &str, now: Time) -> Result<()> {
+        let start = self.check_awaited(event)?.start;
+        let mut state = MissionState { now: now.max(self.state.now), in_progress: None, ..self.state.clone() };
+        state.done.push(DoneEvent::new(event, start, state.now));
+        Past::of(&state, self.task.spec())?;
+        self.state = state;
+        Ok(())
     }
 }

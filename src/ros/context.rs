@@ -1,33 +1,37 @@
 //! The node's links to the world: all that it has, apart from its task.
 
 use std::error::Error;
+use std::sync::Arc;
 
+use ctpo_planner::internal::{Policy, Question, Wait};
 use ctpo_planner::{MissionState, Planner, Task, Waypoint};
 use r2r::std_msgs::msg::Header;
 use tokio::sync::watch;
 
 use crate::action::server::ActionServer;
+use crate::checking::Checker;
 use crate::driver::handle::Driver;
 use crate::inputs::clock::Clock;
 use crate::inputs::frames::{FrameNames, Frames};
 use crate::inputs::inbox::EventSender;
 use crate::inputs::ports::Ports;
+use crate::inputs::reader::TaskReader;
 use crate::inputs::subscriptions::subscribe;
 use crate::maps::Maps;
 use crate::messages::common::header;
 use crate::outputs::diagnostics::Diagnostics;
+use crate::outputs::status::StatusBoard;
 use crate::outputs::topics::Outputs;
 use crate::parameters::reader::Reader;
 use crate::parameters::store::{Store, given_for};
 use crate::parameters::values::Parameters;
-use crate::solving::Question;
-
-pub const WAITING_FOR_A_MAP: &str = "waiting for a map";
 
 pub struct Context {
     pub parameters: Parameters,
     pub parameter_store: Store,
     pub maps: Maps,
+    /// It is made anew whenever the maps or the parameters change.
+    planner: watch::Sender<Arc<Planner>>,
     pub clock: Clock,
     frames: watch::Receiver<Frames>,
     pub outputs: Outputs,
@@ -35,6 +39,7 @@ pub struct Context {
     pub diagnostics: Diagnostics,
     /// `None` if the node was built without nav2_msgs. It is given goals only while `mission.drive` is set.
     pub driver: Option<Driver>,
+    pub reader: TaskReader,
     pub events: EventSender,
 }
 
@@ -46,17 +51,33 @@ impl Context {
         let unknown_names = reader.remove_unknown();
 
         let clock = Clock::new(ports, parameters.use_sim_time)?;
-        let outputs = Outputs::new(&mut ports.node, clock.clone())?;
+        let outputs =
+            Outputs::new(&mut ports.node, clock.clone(), StatusBoard::new(parameters.map_is_latched), &events)?;
         for name in unknown_names {
-            outputs.warn(&format!("the parameter '{name}' is unknown, and has no effect"));
+            outputs.log.warn(&format!("the parameter '{name}' is unknown, and has no effect"));
         }
         let maps = Maps::from_files(&parameters)?;
-        subscribe(ports, &parameters, &events)?;
+        let planner = watch::Sender::new(Arc::new(maps.planner(&parameters)));
+        let reader = TaskReader::start(parameters.graph_file.clone(), &events)?;
+        subscribe(ports, &parameters, &events, &reader)?;
         let frames = Frames::listen(ports, clock.clone())?;
         let driver = Driver::new(ports, &parameters.controller, clock.clone(), events.clone())?;
         let action = ActionServer::new(&mut ports.node, clock.clone())?;
         let diagnostics = Diagnostics::new(&mut ports.node)?;
-        Ok(Context { parameters, parameter_store, maps, clock, frames, outputs, action, diagnostics, driver, events })
+        Ok(Context {
+            parameters,
+            parameter_store,
+            maps,
+            planner,
+            clock,
+            frames,
+            outputs,
+            action,
+            diagnostics,
+            driver,
+            reader,
+            events,
+        })
     }
 
     /// The map's frame, which all plans are in.
@@ -70,8 +91,22 @@ impl Context {
     }
 
     /// A planner for the map, the masks and the robot as they are now.
-    pub fn planner(&self) -> Planner {
-        self.maps.planner(&self.parameters)
+    pub fn planner(&self) -> Arc<Planner> {
+        self.planner.borrow().clone()
+    }
+
+    /// For after a change to the maps or the parameters. Whatever holds the old planner then knows that it is out of date.
+    pub fn renew_planner(&self) {
+        self.planner.send_replace(Arc::new(self.maps.planner(&self.parameters)));
+    }
+
+    pub fn checker(&self) -> Checker {
+        let options = self.parameters.options.clone();
+        Checker { newest: self.planner.subscribe(), options, frame: self.frame(), clock: self.clock.clone() }
+    }
+
+    pub fn policy(&self) -> Policy {
+        Policy { drives: self.parameters.mission.drive, autostart: self.parameters.mission.autostart }
     }
 
     /// The driver, if the node is to drive.
@@ -79,21 +114,19 @@ impl Context {
         self.driver.as_ref().filter(|_| self.parameters.mission.drive)
     }
 
-    /// Where the robot is, surely enough for a mission, or else what the node is waiting for.
+    /// Where the robot is, surely enough for a mission, or else why that is not known.
     pub fn mission_position(&self) -> Result<[f64; 2], String> {
         match self.live_position() {
             Err(_) if !self.parameters.mission.drive => self.planning_position(),
-            position => position.map_err(|problem| format!("waiting for the robot's pose: {problem}")),
+            position => position,
         }
     }
 
-    /// Where the robot is or last was, or else what the node is waiting for.
+    /// Where the robot is or last was, or else what would tell.
     pub fn planning_position(&self) -> Result<[f64; 2], String> {
         let names = self.frame_names();
         let position = self.live_position().ok().or_else(|| self.frames.borrow().last_known_position(names));
-        position.ok_or_else(|| {
-            format!("waiting for the robot's pose: tf from {} to {}, or initialpose", names.map, names.base)
-        })
+        position.ok_or_else(|| format!("tf from {} to {}, or initialpose", names.map, names.base))
     }
 
     fn live_position(&self) -> Result<[f64; 2], String> {
@@ -104,24 +137,31 @@ impl Context {
         FrameNames { map: self.maps.frame(&self.parameters), base: &self.parameters.base_frame }
     }
 
-    /// Fails with what the node is waiting for, if it has no time yet or the task has no world.
-    pub fn check_ready_for(&self, task: &Task) -> Result<(), String> {
+    /// The clock or the map, if the node has no time yet or the task has no world.
+    pub fn lacks_for(&self, task: &Task) -> Option<Wait> {
         if self.parameters.use_sim_time && self.clock.now().is_zero() {
-            return Err("waiting for /clock".into());
+            return Some(Wait::Clock);
         }
-        if !self.maps.has_map() && task.lacks_world() {
-            return Err(WAITING_FOR_A_MAP.into());
-        }
-        Ok(())
+        (!self.maps.has_map() && task.lacks_world()).then_some(Wait::Map)
     }
 
-    /// What the task would be solved from now, or else what the node is waiting for.
+    /// Likewise, or the pose if the task starts from that.
+    pub fn lacks_to_plan(&self, task: &Task) -> Option<Wait> {
+        self.lacks_for(task).or_else(|| self.state_at_start(task).err())
+    }
+
+    /// What the task would be solved from now, or else why it cannot be.
     pub fn question(&self, task: &Task) -> Result<Question, String> {
-        self.check_ready_for(task)?;
-        let mut state = None;
-        if !task.has_start() && task.has_geometry() {
-            state = Some(MissionState::at(Waypoint::Point(self.planning_position()?)));
-        }
+        let state =
+            self.lacks_for(task).map_or_else(|| self.state_at_start(task), Err).map_err(|wait| wait.to_string())?;
         Ok(Question { planner: self.planner(), task: task.starting_now().map_err(|error| error.to_string())?, state })
+    }
+
+    /// `None` if the task does not start from the robot's pose.
+    fn state_at_start(&self, task: &Task) -> Result<Option<MissionState>, Wait> {
+        if task.has_start() || !task.has_geometry() {
+            return Ok(None);
+        }
+        Ok(Some(MissionState::at(Waypoint::Point(self.planning_position().map_err(Wait::Pose)?))))
     }
 }

@@ -38,6 +38,7 @@ pub async fn run(mut app: App, inbox: Inbox, signals: StopSignals) -> Result<(),
 
 async fn handle_events(app: &mut App, mut inbox: Inbox, mut signals: StopSignals) {
     let mut ticks = interval(TICK);
+    app.go_on_if_ready();
     loop {
         // In this order, so that no flood of events holds up a signal or a mission.
         tokio::select! {

@@ -1,259 +1,99 @@
-//! A running mission, wired to the controller, the solver, the topics and the state file.
+//! Steps the mission and draws it, on a thread of its own.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use ctpo_planner::mission::{Command, Goal, Input, Mission, Phase, SavedMission};
+use ctpo_planner::internal::{Report, Runner, Step};
+use ctpo_planner::mission::Mission;
 use ctpo_planner::render::{Scene, mission_svg};
-use ctpo_planner::{Answer, Error, MissionState, Plan, Task, Time, Waypoint, replace_file};
+use ctpo_planner::replace_file;
+use r2r::visualization_msgs::msg::MarkerArray;
 
-use crate::context::Context;
-use crate::inputs::clock::Reading;
-use crate::inputs::event::Ticket;
+use crate::messages::answer::{AnswerMessages, scene_of};
+use crate::messages::markers;
 use crate::messages::plan::Origin;
-use crate::messages::{path, progress};
-use crate::solving::{Question, Solve};
+use crate::outputs::log::Log;
 
-/// Progress is published this often, and at once when there is news.
-const PROGRESS_PERIOD: Duration = Duration::from_millis(500);
-/// The markers go out with it, but take no more than one part in so many of the loop's time.
+/// The markers are drawn at most this often, and take no more than one part in so many of the thread's time.
+const DRAWING_PERIOD: Duration = Duration::from_millis(500);
 const PARTS_FOR_DRAWING: u32 = 10;
 
 pub struct Execution {
-    pub mission: Mission,
-    task: Task,
-    /// The ROS time, in seconds, from which the mission is told the time. It keeps count itself if the clock is set back.
-    zero: f64,
-    last_reading: Reading,
-    has_pose: bool,
-    /// The open replan, or else the last one.
-    replan: Option<Solve>,
-    /// The goal that is being driven.
-    goal: Option<Ticket>,
-    last_saved: Option<SavedMission>,
-    last_report: Report,
-    /// Of the plan that it follows.
-    pub scene: Option<Scene>,
+    runner: Runner,
+    log: Log,
+    /// The scene of the plan that the mission follows.
+    scene: Option<Scene>,
     next_drawing_at: Instant,
 }
 
-struct Report {
-    sent: Instant,
-    message: String,
+pub struct DrawingSettings {
+    pub frame: String,
+    pub picture_file: Option<PathBuf>,
 }
 
-/// Writes the state file, if there is to be one.
-pub fn save(saved: &SavedMission, context: &Context) {
-    if let Some(path) = &context.parameters.mission.state_file
-        && let Err(error) = saved.save(path)
-    {
-        context.outputs.warn(&format!("the mission will not survive a restart: {error}"));
-    }
+/// What there is to show after a step.
+#[derive(Default)]
+pub struct Drawing {
+    pub answer: Option<AnswerMessages>,
+    pub markers: Option<MarkerArray>,
 }
 
 impl Execution {
-    pub fn start(task: &Task, position: [f64; 2], plan: Option<&Plan>, context: &Context) -> Result<Execution, Error> {
-        let mission = Mission::start(
-            &context.planner(),
-            task,
-            context.parameters.mission.settings(),
-            Waypoint::Point(position),
-            plan,
-        )?;
-        Ok(Execution::new(mission, task, context.clock.read()))
+    pub fn new(log: Log) -> Execution {
+        Execution { runner: Runner::default(), log, scene: None, next_drawing_at: Instant::now() }
     }
 
-    /// The mission's clock ran on while the node was down, unless the ROS clock has been set back.
-    pub fn resume(saved: &SavedMission, position: [f64; 2], context: &Context) -> Result<Execution, Error> {
-        let reading = context.clock.read();
-        let now = Time::from_seconds(reading.time.as_secs_f64() - saved.began);
-        let mission = Mission::resume(
-            &context.planner(),
-            saved,
-            context.parameters.mission.settings(),
-            now,
-            Waypoint::Point(position),
-        )?;
-        Ok(Execution::new(mission, &saved.task, reading))
-    }
-
-    fn new(mission: Mission, task: &Task, reading: Reading) -> Execution {
-        Execution {
-            zero: reading.time.as_secs_f64() - mission.state().now.seconds(),
-            mission,
-            task: task.clone(),
-            last_reading: reading,
-            has_pose: true,
-            replan: None,
-            goal: None,
-            last_saved: None,
-            scene: None,
-            next_drawing_at: Instant::now(),
-            last_report: Report { sent: Instant::now(), message: String::new() },
+    pub fn step(&mut self, step: Step, settings: &DrawingSettings) -> (Report, Drawing) {
+        if step.makes_a_new_mission() {
+            self.scene = None;
         }
-    }
-
-    /// Whether the ticket is that of its latest replan or goal.
-    pub fn is_waiting_for(&self, ticket: Ticket) -> bool {
-        self.goal == Some(ticket) || self.replan.as_ref().is_some_and(|replan| replan.ticket == ticket)
-    }
-
-    pub fn saved(&self) -> SavedMission {
-        self.mission.saved(self.began())
-    }
-
-    pub fn origin<'a>(&self, frame: &'a str) -> Origin<'a> {
-        Origin { frame, began: Duration::from_secs_f64(self.began().max(0.0)) }
-    }
-
-    /// The mission's time 0 on the ROS clock as that stands now, in seconds.
-    fn began(&self) -> f64 {
-        self.last_reading.time.as_secs_f64() - self.mission.state().now.seconds()
-    }
-
-    /// Steps the mission with the time and the pose as they are now, and carries out its commands.
-    pub fn step(&mut self, input: Input, context: &mut Context) {
-        let position = context.mission_position();
-        let inputs = self.with_news_of_pose_and_clock(input, &position, context.clock.read());
-        let now = Time::from_seconds(self.last_reading.time.as_secs_f64() - self.zero);
-        let position = position.map_or_else(|_| self.mission.state().position.clone(), Waypoint::Point);
-        let mut commands = Vec::new();
-        for input in inputs {
-            commands.extend(self.mission.step(now, position.clone(), input));
+        let report = self.runner.step(step);
+        let mut answer = None;
+        if let Ok(stepped) = &report.result
+            && let Some(solved) = &stepped.shown
+        {
+            self.scene = scene_of(solved);
+            self.next_drawing_at = Instant::now();
+            let began = Duration::from_secs_f64(stepped.snapshot.saved.began.max(0.0));
+            let origin = Origin { frame: &settings.frame, began };
+            answer = Some(AnswerMessages::new(&solved.answer, self.scene.as_ref(), origin));
         }
-        // What is done is on disk before anything follows from it.
-        let has_advanced = self.has_advanced();
-        if has_advanced {
-            save(self.last_saved.insert(self.saved()), context);
-        }
-        self.carry_out(commands, context);
-        if self.mission.phase() != Phase::Driving && self.goal.take().is_some() {
-            context.outputs.eased_path(&path::empty(&context.frame()));
-        }
-        if self.mission.phase().is_over() {
-            self.replan = None;
-            self.tell_pace(context);
-            self.save_picture(context);
-        }
-        self.report(has_advanced, context);
+        (report, Drawing { answer, markers: self.draw(settings) })
     }
 
-    /// What stops the robot comes before the input, and what lets it go on comes after, so no goal slips out between.
-    fn with_news_of_pose_and_clock(
-        &mut self,
-        input: Input,
-        position: &Result<[f64; 2], String>,
-        reading: Reading,
-    ) -> Vec<Input> {
-        let mut inputs = Vec::new();
-        if let Some(leap) = reading.leap_since(self.last_reading) {
-            self.zero += leap.as_secs_f64();
-            inputs.push(Input::PauseFor(format!("the clock was set forward by {:.0} s", leap.as_secs_f64())));
+    pub fn cancel(&mut self, settings: &DrawingSettings) -> Drawing {
+        Drawing { answer: None, markers: if self.runner.cancel() { self.draw(settings) } else { None } }
+    }
+
+    /// A mission that has ended is always drawn, and in the picture file too.
+    fn draw(&mut self, settings: &DrawingSettings) -> Option<MarkerArray> {
+        let mission = self.runner.mission()?;
+        let began = Instant::now();
+        if mission.phase().is_over() {
+            self.tell_pace(mission);
+            self.save_picture(mission, settings);
+        } else if began < self.next_drawing_at {
+            return None;
         }
-        self.last_reading = reading;
-        match position {
-            Err(problem) if self.has_pose => inputs.extend([Input::PoseLost(problem.clone()), input]),
-            Ok(_) if !self.has_pose => inputs.extend([input, Input::PoseFound]),
-            _ => inputs.push(input),
-        }
-        self.has_pose = position.is_ok();
-        inputs
+        let markers = markers::of_scene(&self.scene.as_ref()?.with_progress(mission), &settings.frame);
+        self.next_drawing_at = began + DRAWING_PERIOD.max(began.elapsed() * PARTS_FOR_DRAWING);
+        Some(markers)
     }
 
-    fn carry_out(&mut self, commands: Vec<Command>, context: &mut Context) {
-        for command in commands {
-            match command {
-                Command::Replan(state) => self.start_replan(state, context),
-                Command::Drive(goal) => self.drive(&goal, context),
-                Command::Show(answer) => self.show(&answer, context),
-                Command::StopDriving => stop_driving(context),
-                unknown => {
-                    context.outputs.warn(&format!("stopping, as the node cannot carry out {unknown:?}"));
-                    stop_driving(context);
-                }
-            }
-        }
-    }
-
-    fn start_replan(&mut self, state: MissionState, context: &Context) {
-        let mut options = context.parameters.options.clone();
-        options.time_limit = context.parameters.mission.replan_time_limit;
-        let question = Question { planner: context.planner(), task: self.task.clone(), state: Some(state) };
-        self.replan = Some(Solve::start(question, &options, &context.events));
-    }
-
-    fn drive(&mut self, goal: &Goal, context: &Context) {
-        if let (Some(driver), Some(position)) = (context.active_driver(), self.mission.state().position.point()) {
-            let path = path::of_goal(goal, position, &context.frame());
-            context.outputs.eased_path(&path);
-            self.goal = Some(driver.follow(path, &context.parameters.controller));
-        }
-    }
-
-    /// A mission shows an answer before it asks for the next, so the answer is that of `self.replan`.
-    fn show(&mut self, answer: &Answer, context: &mut Context) {
-        self.scene = self.replan.as_ref().and_then(|replan| replan.question.scene(answer));
-        let solve_time = self.replan.as_ref().map_or(Duration::ZERO, Solve::elapsed);
-        let frame = context.frame();
-        context.outputs.show(answer, self.scene.as_ref(), self.origin(&frame), solve_time);
-    }
-
-    /// Whether more than the time and the position has changed since the mission was last saved.
-    fn has_advanced(&self) -> bool {
-        let Some(saved) = &self.last_saved else { return true };
-        let state = self.mission.state();
-        saved.phase != self.mission.phase()
-            || saved.state.done != state.done
-            || saved.state.in_progress != state.in_progress
-            || saved.state.regions != state.regions
-            || saved.state.skipped != state.skipped
-            || (saved.began - self.began()).abs() > PROGRESS_PERIOD.as_secs_f64()
-    }
-
-    fn tell_pace(&self, context: &Context) {
-        let pace = self.mission.outlook().pace;
+    fn tell_pace(&self, mission: &Mission) {
+        let pace = mission.outlook().pace;
         if pace.legs > 0 {
             let overhead = pace.leg_overhead.seconds();
             let text = format!("robot.speed: {:.3}, robot.leg_overhead: {overhead:.1}", pace.speed);
-            context.outputs.inform(&format!("the robot's pace, by the legs that were timed ({}): {text}", pace.legs));
+            self.log.inform(&format!("the robot's pace, by the legs that were timed ({}): {text}", pace.legs));
         }
     }
 
-    fn save_picture(&self, context: &Context) {
-        if let Some(path) = &context.parameters.mission.picture_file
-            && let Err(error) = replace_file(path, mission_svg(&self.mission))
+    fn save_picture(&self, mission: &Mission, settings: &DrawingSettings) {
+        if let Some(path) = &settings.picture_file
+            && let Err(error) = replace_file(path, mission_svg(mission))
         {
-            context.outputs.warn(&format!("the mission's picture is not saved: {error}"));
+            self.log.warn(&format!("the mission's picture is not saved: {error}"));
         }
-    }
-
-    fn draw(&mut self, context: &Context) {
-        let began = Instant::now();
-        if let Some(scene) =
-            self.scene.as_ref().filter(|_| began >= self.next_drawing_at || self.mission.phase().is_over())
-        {
-            context.outputs.markers(&scene.with_progress(&self.mission), &context.frame());
-            self.next_drawing_at = began + began.elapsed() * PARTS_FOR_DRAWING;
-        }
-    }
-
-    fn report(&mut self, has_advanced: bool, context: &mut Context) {
-        let outlook = self.mission.outlook();
-        let has_news = outlook.message != self.last_report.message;
-        let is_due = self.last_report.sent.elapsed() >= PROGRESS_PERIOD && !outlook.phase.is_over();
-        if has_news && !outlook.message.is_empty() {
-            context.outputs.inform(&format!("mission {}: {}", outlook.phase, outlook.message));
-        }
-        if has_advanced || has_news || is_due {
-            context.outputs.progress(progress::of_mission(context.header(), self.task.name(), &self.mission, &outlook));
-            self.last_report = Report { sent: Instant::now(), message: outlook.message };
-            self.draw(context);
-        }
-    }
-}
-
-/// Even if `mission.drive` has just been turned off.
-fn stop_driving(context: &Context) {
-    if let Some(driver) = &context.driver {
-        driver.stop();
     }
 }

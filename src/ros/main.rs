@@ -1,14 +1,14 @@
-//! The ROS 2 node. It uses only the library's public interface.
+//! The ROS 2 node. It uses the library's public interface, and its life cycle of a mission.
 //!
 //! All that reaches the node becomes an event in [`inputs`]. One [`event_loop`] hands each event to the [`app`], which
-//! owns all the state and decides what follows. Whatever takes long runs beside the loop, and reports back with another
-//! event: [`solving`] on Tokio's blocking threads, and the [`driver`], which talks to the controller. An [`execution`] is a
-//! mission wired to those two through the [`context`]. Results leave through [`outputs`] and the [`action`], and
-//! [`messages`] converts
-//! between ROS's types and the library's.
+//! owns all the state. Whatever takes long runs beside the loop, and reports back with another event: [`solving`] and
+//! [`checking`] on Tokio's blocking threads, the mission's [`execution`] and the files each on a [`worker`], and the
+//! [`driver`], which talks to the controller. The [`context`] has the links to these. Results leave through [`outputs`] and
+//! the [`action`], and [`messages`] converts between ROS's types and the library's.
 
 mod action;
 mod app;
+mod checking;
 mod context;
 mod driver;
 mod event_loop;
@@ -22,6 +22,7 @@ mod qos;
 mod rcl;
 mod solving;
 mod spinner;
+mod worker;
 
 use std::error::Error;
 

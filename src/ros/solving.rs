@@ -1,37 +1,13 @@
 //! Solves, each on one of Tokio's blocking threads.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ctpo_planner::render::Scene;
-use ctpo_planner::{Answer, Cancel, Error, MissionState, Options, Planner, Task};
+use ctpo_planner::internal::{Question, Ticket};
+use ctpo_planner::{Cancel, Options};
 use tokio::task::{JoinHandle, spawn_blocking};
 
-use crate::inputs::event::{NodeEvent, Ticket};
+use crate::inputs::event::NodeEvent;
 use crate::inputs::inbox::EventSender;
-
-/// All that a solve starts from. Without a `state`, that is the task's start.
-#[derive(Clone)]
-pub struct Question {
-    pub planner: Planner,
-    pub task: Task,
-    pub state: Option<MissionState>,
-}
-
-impl Question {
-    /// Blocks until the solve ends.
-    pub fn answer(&self, options: &Options) -> Result<Answer, Error> {
-        match &self.state {
-            Some(state) => self.planner.replan(&self.task, state, options),
-            None => self.planner.plan(&self.task, options),
-        }
-    }
-
-    /// `None` if there is nothing to draw the answer on.
-    pub fn scene(&self, answer: &Answer) -> Option<Scene> {
-        Scene::new(&self.planner, &self.task, self.state.as_ref(), answer).ok().flatten()
-    }
-}
 
 /// A solve in progress. Dropping it cancels it.
 pub struct Solve {
@@ -39,34 +15,40 @@ pub struct Solve {
     pub question: Question,
     began: Instant,
     cancel: Cancel,
+    dropped: Cancel,
     thread: JoinHandle<()>,
 }
 
-impl Solve {
-    /// A solve whose progress and answer come back to the loop as events.
-    pub fn start(question: Question, options: &Options, events: &EventSender) -> Solve {
-        let events = events.clone();
-        Solve::run(question, options, move |ticket, question, mut options| {
-            let listener = events.clone();
-            options.on_progress =
-                Some(Arc::new(move |progress| listener.send(NodeEvent::SolveProgressed(ticket, progress))));
-            events.send(NodeEvent::SolveEnded(ticket, Box::new(question.answer(&options))));
-        })
-    }
+/// What a solve's thread is given.
+pub struct Work {
+    pub question: Question,
+    pub options: Options,
+    /// It is raised once nobody wants the result. The one in the options only ends the search.
+    pub dropped: Cancel,
+}
 
-    /// A solve in which `work` gets the answer, and passes it on itself.
-    pub fn run(
+impl Solve {
+    /// The event that `solve` gives, if any, goes to the loop.
+    pub fn start(
+        ticket: Ticket,
         question: Question,
-        options: &Options,
-        work: impl FnOnce(Ticket, Question, Options) + Send + 'static,
+        mut options: Options,
+        events: &EventSender,
+        solve: impl FnOnce(Work) -> Option<NodeEvent> + Send + 'static,
     ) -> Solve {
-        let ticket = Ticket::issue();
         let cancel = Cancel::new();
-        let mut options = options.clone();
+        let dropped = Cancel::new();
         options.cancel = cancel.clone();
-        let copy = question.clone();
-        let thread = spawn_blocking(move || work(ticket, copy, options));
-        Solve { ticket, question, began: Instant::now(), cancel, thread }
+        let work = Work { question: question.clone(), options, dropped: dropped.clone() };
+        let events = events.clone();
+        let thread = spawn_blocking(move || {
+            events.report_panic_of(|| {
+                if let Some(event) = solve(work) {
+                    events.send(event);
+                }
+            });
+        });
+        Solve { ticket, question, began: Instant::now(), cancel, dropped, thread }
     }
 
     /// It then answers with its best plan so far.
@@ -85,6 +67,7 @@ impl Solve {
 
 impl Drop for Solve {
     fn drop(&mut self) {
+        self.dropped.cancel();
         self.cancel();
     }
 }

@@ -3,6 +3,7 @@
 import math
 
 import rclpy
+import rclpy.clock
 from body import RADIUS, Body, Surroundings, wrapped, yaw_of
 from builtin_interfaces.msg import Time
 from harness import LATCHED, points, transform
@@ -14,6 +15,7 @@ from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
 PERIOD, TOLERANCE = 0.02, 0.15
+STEADY = rclpy.clock.Clock(clock_type=rclpy.clock.ClockType.STEADY_TIME)
 
 
 def stamp(seconds):
@@ -29,7 +31,7 @@ class Server:
         self.track = [self.position]
         self.node = planner.node
         self.tf = self.node.create_publisher(TFMessage, "tf", 10)
-        self.node.create_timer(period, self.tick)
+        self.node.create_timer(period, self.tick, clock=STEADY)
         self.server = ActionServer(
             self.node,
             FollowPath,

@@ -12,7 +12,8 @@ from pathlib import Path as File
 import rclpy
 from ctpo_planner.action import RunMission
 from ctpo_planner.msg import Plan, Progress, Status
-from ctpo_planner.srv import FinishEvent, PlanTask, SkipEvent
+from ctpo_planner.srv import FinishEvent, ForgetRegion, PlanTask, SkipEvent
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseArray, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rcl_interfaces.msg import Log
@@ -36,6 +37,7 @@ OUTPUTS = {
     "markers": MarkerArray,
     "progress": Progress,
 }
+SERVICES = {"plan_task": PlanTask, "finish_event": FinishEvent, "skip_event": SkipEvent, "forget_region": ForgetRegion}
 NUMBERS = itertools.count()
 
 
@@ -109,20 +111,34 @@ class Planner:
             self.listen()
         return self
 
-    def listen(self):
-        for topic, kind in OUTPUTS.items() if not self.listening else ():
+    def listen(self, topics=OUTPUTS):
+        for topic in topics if not self.listening else ():
             self.node.create_subscription(
-                kind, f"ctpo_planner/{topic}", lambda m, t=topic: self.heard[t].append(m), HISTORY
+                OUTPUTS[topic], f"ctpo_planner/{topic}", lambda m, t=topic: self.heard[t].append(m), HISTORY
             )
         self.listening = True
-        self.wait("status")
-        self.wait("progress")
+        for topic in "status", "progress":
+            if topic in topics:
+                self.wait(topic)
 
     def listen_to_log(self):
         """Gives a list that fills with the node's entries on /rosout."""
         log, name = [], self.namespace.strip("/") + ".ctpo_planner"
         self.node.create_subscription(Log, "/rosout", lambda entry: entry.name == name and log.append(entry), HISTORY)
         return log
+
+    def listen_to_diagnostics(self):
+        """Gives a function that waits until the "planner" or the "mission" has a level, with a text in its message."""
+        heard = {}
+        self.node.create_subscription(
+            DiagnosticArray, "/diagnostics", lambda array: heard.update({one.name: one for one in array.status}), 10
+        )
+
+        def wait(part, level, text):
+            name = f"{self.namespace.strip('/')}/ctpo_planner: {part}"
+            until(lambda: name in heard and heard[name].level == level and text in heard[name].message, lambda: heard)
+
+        return wait
 
     def stop(self, how=signal.SIGINT):
         self.process.send_signal(how)
@@ -168,7 +184,7 @@ class Planner:
         return until(match, lambda: f"{topic} {fields}; the last was {str(self.heard[topic][-1:])[:900]}")[0]
 
     def call(self, name, request=None):
-        kind = {"plan_task": PlanTask, "finish_event": FinishEvent, "skip_event": SkipEvent}.get(name, Trigger)
+        kind = SERVICES.get(name, Trigger)
         reply = self.call_async(kind, name, request or kind.Request())
         until(reply.done, f"a reply from {name}")
         return reply.result()

@@ -2,13 +2,15 @@
 
 import signal
 
-from action_msgs.msg import GoalStatus, GoalStatusArray
+import pytest
+from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from controller import Controller
 from ctpo_planner import msg
 from ctpo_planner.action import RunMission
 from driving import DRIVING, FAR, TOUR, assert_stands, finish, names
 from harness import LATCHED, Goals, grid, spin_for, until
+from unique_identifier_msgs.msg import UUID
 
 Result = RunMission.Result
 
@@ -55,6 +57,14 @@ def test_cancelling_stops_the_robot_before_the_result_and_the_status_says_so(pla
     assert goals.cancel(handle).return_code == CancelGoal.Response.ERROR_GOAL_TERMINATED
 
 
+def test_a_goal_that_its_cancel_has_overtaken_is_rejected(planner):
+    _, goals = ready(planner)
+    goal_id = UUID(uuid=[7] * 16)
+    request = CancelGoal.Request(goal_info=GoalInfo(goal_id=goal_id))
+    until(planner.call_async(CancelGoal, "run_mission/_action/cancel_goal", request).done)
+    assert not until(goals.client.send_goal_async(RunMission.Goal(task_yaml=FAR), goal_uuid=goal_id).result).accepted
+
+
 def test_a_cancel_that_the_controller_refuses_is_not_called_cancelled(planner):
     robot, goals, handle = under_way(planner)
     robot.refuses_cancels = True
@@ -80,10 +90,11 @@ def test_a_goal_ends_with_whatever_ends_its_mission_and_an_unreadable_one_ends_n
     assert until(third.result).result.error_code == Result.SHUT_DOWN and not robot.active
 
 
-def test_a_mission_whose_goal_a_shutdown_has_ended_does_not_go_on_by_itself(planner, tmp_path):
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_a_mission_whose_goal_has_ended_with_the_node_does_not_go_on_by_itself(planner, tmp_path, how):
     parameters = {"mission__state_file": tmp_path / "state.json"}
     robot, _, _ = under_way(planner, **parameters)
-    assert planner.stop(signal.SIGTERM) == 0
+    assert planner.stop(how) == (0 if how == signal.SIGTERM else -how)
     planner.start(**DRIVING | parameters).wait("progress", state="paused")
     assert_stands(robot)
     finish(planner, robot)

@@ -1,11 +1,13 @@
 """What every ROS user expects of a node."""
 
+import math
 import os
 import subprocess
 
 import yaml
 from ctpo_planner import msg
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from ctpo_planner.srv import FinishEvent
+from diagnostic_msgs.msg import DiagnosticStatus
 from driving import FAR, creeping, prepare
 from harness import ROOT, grid, until
 from nav2_msgs.msg import CostmapFilterInfo
@@ -64,7 +66,8 @@ def test_a_bad_value_is_rejected_with_the_reason_and_blocks_nothing(planner):
     planner.set("task_file", "")
     planner.set("robot.speed", 2)
     assert value_of(planner, "robot.speed") == 2
-    until(lambda: any(one.name == "robot.speed" for event in events for one in event.changed_parameters))
+    (told,) = until(lambda: [one for event in events for one in event.changed_parameters if one.name == "robot.speed"])
+    assert (told.value.type, told.value.double_value) == (ParameterType.PARAMETER_DOUBLE, 2)
 
 
 def test_every_parameter_is_described(planner):
@@ -90,21 +93,26 @@ def test_the_log_goes_to_rosout_at_its_level_and_warns_of_mistakes(planner):
 
 
 def test_diagnostics_say_how_the_planner_and_the_mission_are(planner):
-    heard = {}
-    planner.node.create_subscription(
-        DiagnosticArray, "/diagnostics", lambda array: heard.update({one.name: one for one in array.status}), 10
-    )
-
-    def wait(part, level, text):
-        name = f"{planner.namespace.strip('/')}/ctpo_planner: {part}"
-        until(lambda: name in heard and heard[name].level == level and text in heard[name].message, lambda: heard)
-
+    wait = planner.listen_to_diagnostics()
     creeping(planner)
     wait("mission", DiagnosticStatus.OK, "driving")
     planner.call("pause")
     wait("mission", DiagnosticStatus.WARN, "paused")
     planner.send("evnts: {}")
     wait("planner", DiagnosticStatus.ERROR, "unknown key")
+
+
+def test_a_controller_that_rejects_goals_is_a_warning_and_a_failed_mission_is_logged_as_an_error(planner):
+    wait, log = planner.listen_to_diagnostics(), planner.listen_to_log()
+    robot = prepare(planner, "events: {load: {at: [1.55, 0.55], confirm: true}}", mission__patience=600.0)
+    robot.rejections = math.inf
+    assert planner.call("start").success
+    wait("mission", DiagnosticStatus.WARN, "rejected the goal")
+    robot.rejections = 0
+    wait("mission", DiagnosticStatus.OK, "working")
+    assert planner.call("finish_event", FinishEvent.Request(name="load", failed=True)).success
+    (entry,) = until(lambda: [entry for entry in log if "mission failed" in entry.msg])
+    assert entry.level == 40
 
 
 def test_a_filters_info_is_followed_to_its_mask(planner):

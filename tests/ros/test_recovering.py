@@ -7,7 +7,7 @@ import signal
 import pytest
 from controller import Controller, PurePursuit
 from ctpo_planner import msg
-from ctpo_planner.srv import FinishEvent, SkipEvent
+from ctpo_planner.srv import FinishEvent, ForgetRegion, SkipEvent
 from driving import DRIVING, FAR, assert_stands, begin, creeping, finish, names
 from harness import LATCHED, grid, hard_task, points, spin_for, transform, until
 from nav2_msgs.action import FollowPath
@@ -67,6 +67,17 @@ def test_an_operator_skips_an_event_that_has_failed_and_one_that_is_ahead(planne
     assert planner.call("skip_event", SkipEvent.Request(name="b")).success
     end = planner.wait("progress", state="completed")
     assert (names(end.done), list(end.skipped)) == (["a"], ["load", "b"])
+
+
+def test_an_operator_takes_back_an_entry_into_a_region(planner):
+    mop = "  mop: {at: [0.55, 3.05], when: wet, after: load}\n"
+    begin(planner, "regions: {wet: {rect: [1, 0, 1.5, 4]}}" + LOADING + mop)
+    planner.wait("progress", state="working", regions=["wet"])
+    reply = planner.call("forget_region", ForgetRegion.Request(name="wat"))
+    assert not reply.success and "did you mean 'wet'" in reply.message
+    assert planner.call("forget_region", ForgetRegion.Request(name="wet")).success
+    assert planner.call("finish_event", FinishEvent.Request(name="load")).success
+    assert names(planner.wait("progress", state="completed", regions=[]).done) == ["a", "load", "b"]
 
 
 def test_a_missed_mission_is_resumed_to_its_end(planner):
@@ -170,6 +181,23 @@ def test_no_static_transform_is_lost(planner):
     planner.start().send_map(grid())
     planner.send(FAR)
     assert points(planner.wait("path", points))[0] == (0.95, 0.95)
+
+
+@pytest.mark.parametrize("parent", ["base_link", ""])
+def test_a_transform_that_names_no_other_frame_as_its_parent_is_ignored(planner, parent):
+    planner.start().send_map(grid())
+    transforms = [transform("map", "base_link", 1.55, 0.55), transform(parent, "base_link")]
+    planner.publish("tf", TFMessage(transforms=transforms))
+    planner.send(FAR)
+    assert points(planner.wait("path", points))[0] == (1.55, 0.55)
+
+
+def test_the_status_of_a_bad_map_ends_with_a_good_one_during_a_mission(planner):
+    creeping(planner)
+    planner.send_map(grid(resolution=0.0))
+    planner.wait("status", state="failed")
+    planner.send_map(grid())
+    until(lambda: planner.heard["status"][-1].state == "done", "the status to be as it was")
 
 
 @pytest.mark.parametrize("while_the_node_is_down", [False, True])

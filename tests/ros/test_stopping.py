@@ -1,21 +1,34 @@
 """The robot does not move when it should not."""
 
 import ast
+import json
 import signal
 import subprocess
 
 import pytest
 from action_msgs.srv import CancelGoal
-from controller import Controller, stamp
+from controller import STEADY, Controller, PurePursuit, stamp
+from ctpo_planner.srv import FinishEvent
 from driving import DRIVING, FAR, TOUR, assert_stands, begin, creeping, finish, prepare
-from geometry_msgs.msg import PoseWithCovarianceStamped
+from geometry_msgs.msg import Point, Pose, PoseStamped, PoseWithCovarianceStamped
 from harness import ROOT, Planner, grid, spin_for, until
 from nav2_msgs.action import FollowPath
+from nav_msgs.msg import Path
 from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
+from rclpy.time import Time
 
 
 def says(text):
     return lambda message: text in message.message
+
+
+def send_rival_goal(planner, robot):
+    client = ActionClient(planner.node, FollowPath, "follow_path")
+    until(client.server_is_ready)
+    far = PoseStamped(pose=Pose(position=Point(x=500.0, y=0.55)))
+    client.send_goal_async(FollowPath.Goal(path=Path(poses=[far])))
+    until(lambda: robot.active, "the rival goal to begin")
 
 
 def test_the_demo_shares_no_name_with_a_robot():
@@ -103,6 +116,58 @@ def test_a_goal_of_someone_else_pauses_the_mission_and_is_left_alone(planner):
     assert planner.call("cancel").success
     spin_for(1.5)
     assert robot.endings == ["abort"] and len(robot.goals) == 2
+
+
+def test_a_goal_of_someone_else_pauses_a_mission_that_has_no_goal_of_its_own_just_then(planner):
+    robot = begin(planner, "events: {load: {at: [1.05, 0.55], confirm: true}, far: {at: [5.55, 0.55], after: load}}")
+    planner.wait("progress", state="working")
+    robot.speed = 0.0
+    send_rival_goal(planner, robot)
+    planner.wait("progress", says("another goal"), state="paused")
+    assert planner.call("finish_event", FinishEvent.Request(name="load")).success
+    planner.wait("progress", lambda progress: progress.done, state="paused")
+    assert robot.active and robot.endings == ["succeed"]
+
+
+def test_under_simulated_time_a_cancel_with_nothing_to_cancel_leaves_a_later_goal_alone(planner):
+    planner.node.set_parameters([Parameter("use_sim_time", value=True)])
+    robot = PurePursuit(planner, grid(), (0.55, 0.55, 0))
+    robot.SPEED = 0.0
+    # As in Nav2, the goals are stamped with the simulated time.
+    goal_clock = planner.node.get_clock()
+    planner.node.create_timer(0.01, lambda: goal_clock.set_ros_time_override(Time(seconds=robot.time)), clock=STEADY)
+    planner.start(**DRIVING, use_sim_time="true").send_map(grid())
+    planner.send(FAR)
+    planner.wait("status", state="done")
+    assert not planner.call("cancel").success
+    # The pause of a mission that waits for its pose shows that the node has seen the goal.
+    planner.set("base_frame", "unknown")
+    assert planner.call("start").success
+    send_rival_goal(planner, robot)
+    until(lambda: robot.endings or planner.heard["progress"][-1].state == "paused", "the node to see the goal")
+    assert planner.call("cancel").success and robot.active and robot.endings == []
+
+
+def test_the_state_file_cannot_be_changed_while_it_holds_a_mission(planner, tmp_path):
+    creeping(planner, mission__state_file=tmp_path / "first.json")
+    assert "cancel that first" in str(planner.why_not_set("mission.state_file", str(tmp_path / "second.json")))
+    assert planner.call("cancel").success
+    assert json.loads((tmp_path / "first.json").read_text())["phase"] == "cancelled"
+    planner.set("mission.state_file", str(tmp_path / "second.json"))
+
+
+def test_a_restart_does_not_begin_the_task_file_again_after_another_task(planner, tmp_path):
+    (tmp_path / "task.yaml").write_text("name: file\nevents: {near: {at: [1.05, 0.55]}}")
+    files = {"task_file": tmp_path / "task.yaml", "mission__state_file": tmp_path / "state.json"}
+    parameters = DRIVING | files | {"mission__autostart": "true"}
+    Controller(planner)
+    planner.start(**parameters).send_map(grid())
+    planner.wait("progress", state="completed", task_name="file")
+    planner.send("name: sent\nevents: {back: {at: [0.55, 0.55]}}")
+    planner.wait("progress", state="completed", task_name="sent")
+    planner.stop()
+    planner.start(**parameters).wait("plan", task_name="file", status="optimal")
+    assert planner.call("pause").message == "no mission is under way"
 
 
 @pytest.mark.parametrize("pending", ["start", "autostart", "restore"])

@@ -15,6 +15,7 @@ use crate::qos::latched;
 /// Of the goals that have ended, so many are remembered if their results have been fetched, and so many if not.
 const MOST_FETCHED: usize = 16;
 const MOST_UNFETCHED: usize = 256;
+const MAX_CANCELLED_EARLY: usize = 16;
 
 const EXECUTING: i8 = GoalStatus::STATUS_EXECUTING as i8;
 const CANCELING: i8 = GoalStatus::STATUS_CANCELING as i8;
@@ -38,6 +39,8 @@ pub struct ActionServer {
     statuses: Publisher<GoalStatusArray>,
     /// The oldest first.
     goals: VecDeque<Goal>,
+    /// The latest ids that were cancelled before their goals came, as a cancel may overtake its goal.
+    cancelled_early: VecDeque<GoalId>,
 }
 
 impl ActionServer {
@@ -46,23 +49,32 @@ impl ActionServer {
             feedback: node.create_publisher(&name_of("feedback"), QosProfile::default())?,
             statuses: node.create_publisher(&name_of("status"), latched())?,
             goals: VecDeque::new(),
+            cancelled_early: VecDeque::new(),
             clock,
         })
     }
 
-    /// It rejects only an id that it knows already: a rejection cannot say why, and a result can.
-    pub fn accept(&mut self, request: ServiceRequest<SendGoal::Service>) -> Option<(GoalId, RunMission::Goal)> {
-        let SendGoal::Request { goal_id, goal } = request.message.clone();
+    /// Whether a goal with this id would be accepted.
+    pub fn is_new(&mut self, id: &GoalId) -> bool {
+        self.find(id).is_none() && !self.cancelled_early.contains(id)
+    }
+
+    /// It rejects only an id that is not new: a rejection cannot say why, and a result can.
+    pub fn acknowledge(&mut self, request: ServiceRequest<SendGoal::Service>) {
+        let goal_id = request.message.goal_id.clone();
         let stamp = r2r::Clock::to_builtin_time(&self.clock.now());
-        let accepted = self.find(&goal_id).is_none();
+        let accepted = self.is_new(&goal_id);
         // If the client never hears that, nobody would watch or cancel the mission.
-        if request.respond(SendGoal::Response { accepted, stamp: stamp.clone() }).is_err() || !accepted {
-            return None;
+        if request.respond(SendGoal::Response { accepted, stamp: stamp.clone() }).is_ok() && accepted {
+            let status = GoalStatus { goal_info: GoalInfo { goal_id, stamp }, status: EXECUTING };
+            self.goals.push_back(Goal { status, result: None, waiting: Vec::new(), is_fetched: false });
+            self.publish_statuses();
         }
-        let status = GoalStatus { goal_info: GoalInfo { goal_id: goal_id.clone(), stamp }, status: EXECUTING };
-        self.goals.push_back(Goal { status, result: None, waiting: Vec::new(), is_fetched: false });
-        self.publish_statuses();
-        Some((goal_id, goal))
+    }
+
+    /// Whether the goal has been acknowledged, and has been neither cancelled nor ended.
+    pub fn is_wanted(&mut self, id: &GoalId) -> bool {
+        self.find(id).is_some_and(|goal| goal.status.status == EXECUTING)
     }
 
     /// Gives the goals that are to be cancelled: the one named, all up to the stamp, or with neither all.
@@ -84,6 +96,10 @@ impl ActionServer {
             Some(_) => CancelGoal::Response::ERROR_GOAL_TERMINATED as i8,
             None => CancelGoal::Response::ERROR_UNKNOWN_GOAL_ID as i8,
         };
+        if is_named && self.is_new(goal_id) {
+            self.cancelled_early.push_front(goal_id.clone());
+            self.cancelled_early.truncate(MAX_CANCELLED_EARLY);
+        }
         let cancelled = goals_canceling.iter().map(|info| info.goal_id.clone()).collect();
         request.respond(CancelGoal::Response { return_code, goals_canceling }).ok();
         self.publish_statuses();

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use ctpo_planner::internal::TaskSource;
 use ctpo_planner::{EventBuilder, Location, Task, replace_file};
 
-use crate::app::state::{App, Start};
-use crate::inputs::event::{Click, ClickControl};
+use crate::app::state::App;
+use crate::inputs::event::{Click, ClickControl, ReadTask, Reply, Responder};
 use crate::messages::common::check_frame;
 
 const TASK_NAME: &str = "clicked";
@@ -16,19 +17,28 @@ impl App {
         let taken = self.check_clicks_allowed().and_then(|()| check_frame("it", &frame, &self.context.frame()));
         let clicks = [&self.clicks[..], &[location]].concat();
         if let Err(problem) = taken.and_then(|()| self.plan_clicks(clicks)) {
-            self.context.outputs.warn(&format!("a click is ignored: {problem}"));
+            self.context.outputs.log.warn(&format!("a click is ignored: {problem}"));
         }
     }
 
-    pub(super) fn control_clicks(&mut self, control: ClickControl) -> Result<String, String> {
-        let Some((_, earlier)) = self.clicks.split_last() else { return Err("nothing has been clicked".into()) };
-        let kept = match control {
-            ClickControl::Save => return self.save_clicks(),
-            ClickControl::Undo => earlier.to_vec(),
-            ClickControl::Clear => Vec::new(),
+    pub(super) fn control_clicks(&mut self, control: ClickControl, respond: Responder) {
+        let Some((_, earlier)) = self.clicks.split_last() else {
+            return respond(Err("nothing has been clicked".into()));
         };
+        match control {
+            ClickControl::Undo => respond(self.keep_clicks(earlier.to_vec())),
+            ClickControl::Clear => respond(self.keep_clicks(Vec::new())),
+            ClickControl::Save => {
+                let task = self.task_of(&self.clicks);
+                let file = self.context.parameters.clicks.file.clone();
+                self.disk.run(move |()| respond(task.and_then(|task| save(&task, &file))));
+            }
+        }
+    }
+
+    fn keep_clicks(&mut self, kept: Vec<Location>) -> Reply {
         // Another task may have come since, which is then left alone.
-        if self.current.as_ref().is_some_and(|current| current.is_clicked) {
+        if self.lifecycle.task_source() == Some(TaskSource::Clicks) {
             self.check_clicks_allowed()?;
             self.plan_clicks(kept)?;
         } else {
@@ -42,9 +52,7 @@ impl App {
         if !self.context.parameters.clicks.are_enabled {
             return Err("clicks.enabled is not set".into());
         }
-        let is_asked_for = self.start_is(Start::Asked) || self.start_is(Start::Held);
-        let can_go_on = self.saved_mission().is_some_and(|saved| !saved.phase.is_over() || saved.can_be_reopened());
-        if self.execution().is_some() || can_go_on || is_asked_for {
+        if self.lifecycle.is_open() {
             return Err("a mission is under way, or waits to go on; cancel it first".into());
         }
         Ok(())
@@ -52,15 +60,9 @@ impl App {
 
     fn plan_clicks(&mut self, clicks: Vec<Location>) -> Result<(), String> {
         if clicks.is_empty() {
-            self.context.outputs.withdraw(&self.context.frame(), TASK_NAME, "nothing is clicked");
-            self.current = None;
-            self.wait_for_task();
+            self.drop_task("nothing is clicked");
         } else {
-            self.take_task(Ok(self.task_of(&clicks)?), "", "");
-            if let Some(current) = &mut self.current {
-                current.start = Start::NotAsked;
-                current.is_clicked = true;
-            }
+            self.take_task(ReadTask::without_message(Ok(self.task_of(&clicks)?)), TaskSource::Clicks);
         }
         self.clicks = clicks;
         Ok(())
@@ -80,19 +82,23 @@ impl App {
         }
         task.build().map_err(|error| error.to_string())
     }
+}
 
-    fn save_clicks(&self) -> Result<String, String> {
-        let path = unused_name(&self.context.parameters.clicks.file);
-        let text = format!("{HEAD}{}", self.task_of(&self.clicks)?.to_text());
-        replace_file(&path, text).map_err(|error| error.to_string())?;
-        Ok(format!("saved as {}", std::path::absolute(&path).unwrap_or(path).display()))
-    }
+fn save(task: &Task, file: &Path) -> Reply {
+    let path = unused_name(file);
+    replace_file(&path, format!("{HEAD}{}", task.to_text())).map_err(|error| error.to_string())?;
+    Ok(format!("saved as {}", std::path::absolute(&path).unwrap_or(path).display()))
 }
 
 /// A file that is there may have been edited since, so the next gets a number.
 fn unused_name(path: &Path) -> PathBuf {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let ending = path.extension().map(|ending| format!(".{}", ending.to_string_lossy())).unwrap_or_default();
-    let numbered = (2..).map(|number: u64| path.with_file_name(format!("{stem}_{number}{ending}")));
-    std::iter::once(path.to_owned()).chain(numbered).find(|name| !name.exists()).unwrap_or_default()
+    let mut unused = path.to_owned();
+    let mut number: u64 = 1;
+    while unused.exists() {
+        number += 1;
+        unused = path.with_file_name(format!("{stem}_{number}{ending}"));
+    }
+    unused
 }

@@ -1,106 +1,57 @@
-//! The services that steer a mission. Each gives its reply, or else why it refuses.
+//! The services that steer a mission. Each is answered once what it has changed is in the state file.
 
-use ctpo_planner::mission::{Input, Phase};
-use r2r::ctpo_planner::srv::FinishEvent;
+use ctpo_planner::internal::{Edit, Ticket};
 
-use crate::app::drivable::check_drivable;
-use crate::app::state::{App, Stage, Start};
+use crate::app::state::{App, Caller, Stage};
 use crate::driver::handle::Driver;
-use crate::execution::Execution;
-use crate::inputs::event::Control;
-use crate::messages::progress;
-
-const PAUSED: &str = "paused; the mission's clock runs on";
+use crate::inputs::event::{Control, Reply, Responder};
+use crate::outputs::topics::MAY_BE_MOVING;
 
 impl App {
-    pub(super) fn control(&mut self, control: Control) -> Result<String, String> {
-        match control {
+    pub(super) fn serve_control(&mut self, control: Control, respond: Responder) {
+        let reply = match control {
             Control::Start => self.start(),
-            Control::Resume => self.resume(),
-            Control::Pause => self.stop_robot(App::pause),
+            Control::Resume => self.lifecycle.resume(&self.situation()),
+            Control::Pause => self.stop_robot(|app| app.lifecycle.pause()),
             Control::Cancel => self.stop_robot(App::cancel),
-        }
-    }
-
-    pub(super) fn finish_event(&mut self, request: &FinishEvent::Request) -> Result<String, String> {
-        let Some(awaited) = self.execution().and_then(|execution| execution.mission.awaited_event()) else {
-            return Err("no event is waiting to be confirmed".into());
         };
-        if awaited != request.name {
-            return Err(format!("the event in progress is '{awaited}'"));
-        }
-        self.step_mission(if request.failed { Input::EventFailed(request.reason.clone()) } else { Input::EventDone });
-        Ok("noted".into())
+        let waits_for_halt = reply.is_ok() && matches!(control, Control::Pause | Control::Cancel);
+        let ticket = Ticket::issue();
+        self.callers.insert(ticket, Caller { respond, waits_for_halt });
+        self.lifecycle.reply(ticket, reply);
     }
 
-    /// It never sets the robot off: a mission that is paused or has stopped stays so.
-    pub(super) fn skip_event(&mut self, name: &str) -> Result<String, String> {
-        let mission = self.execution().map(Execution::saved).or_else(|| self.saved_mission().cloned());
-        let Some(mut mission) = mission else { return Err("no mission is under way".into()) };
-        mission.skip(name).map_err(|error| error.to_string())?;
-        self.step_mission(Input::Skip(name.to_owned()));
-        self.change_saved_mission(|saved| saved.mission.state = mission.state);
-        Ok("skipped".into())
+    pub(super) fn serve_edit(&mut self, edit: Edit, respond: Responder) {
+        let ticket = Ticket::issue();
+        self.callers.insert(ticket, Caller { respond, waits_for_halt: false });
+        self.lifecycle.edit(ticket, edit);
     }
 
-    fn start(&mut self) -> Result<String, String> {
-        let Some(current) = &self.current else { return Err("there is no task".into()) };
-        check_drivable(&current.task, &self.context)?;
-        match &current.stage {
-            _ if self.execution().is_some() => return Err("the mission is under way already".into()),
-            // Beginning afresh would do again what is done.
-            Stage::Saved(saved) if saved.mission.can_be_reopened() => return self.resume(),
-            Stage::Saved(_) => return Err("a saved mission is waiting to resume".into()),
-            Stage::Answered(_) | Stage::Refused if !self.has_plan_to_start() => {
-                return Err("the task has no plan".into());
+    /// A pause or a cancel fails if the controller does not end its goal.
+    pub(super) fn answer_caller(&mut self, ticket: Ticket, reply: Reply) {
+        let Some(Caller { respond, waits_for_halt }) = self.callers.remove(&ticket) else { return };
+        match self.context.driver.as_ref().filter(|_| waits_for_halt).map(Driver::halted) {
+            Some(halted) => {
+                tokio::spawn(async move { respond(if halted.await { reply } else { Err(MAY_BE_MOVING.into()) }) });
             }
-            // The last mission is over, so the task is planned afresh.
-            Stage::Executing(_) => self.set_stage(Stage::Pending),
-            _ => {}
-        }
-        self.context.outputs.progress(progress::without_mission("idle", &self.task_name(), ""));
-        self.begin("started", "the mission starts as soon as there is a plan and a pose")
-    }
-
-    /// The two replies are for a mission that is under way at once, and for one that has to wait.
-    fn begin(&mut self, begun: &str, waiting: &str) -> Result<String, String> {
-        self.set_start(Start::Asked);
-        self.begin_mission_if_ready();
-        match self.stage() {
-            _ if self.start_is(Start::Asked) => Ok(waiting.into()),
-            Some(Stage::Executing(_) | Stage::Saved(_)) => Ok(begun.into()),
-            _ => Err(self.context.outputs.last_message().to_owned()),
+            None => respond(reply),
         }
     }
 
-    fn resume(&mut self) -> Result<String, String> {
-        if let Some(execution) = self.execution() {
-            if execution.mission.phase() != Phase::Paused {
-                return Err("the mission is not paused".into());
-            }
-            self.step_mission(Input::Resume);
-            return Ok("resumed".into());
+    fn start(&mut self) -> Reply {
+        let reply = self.lifecycle.start(&self.situation())?;
+        // The last mission is over, so the task is planned afresh.
+        if self.planning.is_none()
+            && self.lifecycle.mission().is_none()
+            && let Some(task) = self.lifecycle.task().cloned()
+        {
+            self.plan(task, "");
         }
-        if self.start_is(Start::Held) {
-            return self.start();
-        }
-        let Some(mut mission) = self.saved_mission().cloned() else { return Err("no mission is under way".into()) };
-        check_drivable(&mission.task, &self.context)?;
-        if mission.phase == Phase::Paused {
-            mission.phase = Phase::Planning;
-        } else if mission.reopen().is_err() {
-            return Err("the mission is not paused".into());
-        }
-        self.change_saved_mission(|saved| {
-            saved.mission = mission;
-            saved.message.clear();
-            saved.is_unattended = false;
-        });
-        self.begin("resumed", "the mission resumes as soon as there is a map and a pose")
+        Ok(reply)
     }
 
     /// Whatever else there is to stop, the robot may be driving a goal that a node which crashed has left behind.
-    fn stop_robot(&mut self, stop: fn(&mut App) -> Result<String, String>) -> Result<String, String> {
+    fn stop_robot(&mut self, stop: fn(&mut App) -> Reply) -> Reply {
         let has_stray_goal = self.context.active_driver().is_some_and(Driver::cancel_inherited_goals);
         match stop(self) {
             Err(_) if has_stray_goal => Ok("a goal that was left running has been cancelled".into()),
@@ -108,51 +59,26 @@ impl App {
         }
     }
 
-    fn pause(&mut self) -> Result<String, String> {
-        if self.execution().is_some() {
-            self.step_mission(Input::Pause);
-        } else if self.start_is(Start::Asked) || self.start_is(Start::Held) {
-            self.hold_pending_mission("");
-        } else {
-            return Err("no mission is under way".into());
-        }
-        Ok(PAUSED.into())
-    }
-
-    fn cancel(&mut self) -> Result<String, String> {
+    fn cancel(&mut self) -> Reply {
         self.forget_finished_service_solves();
-        let was_asked_for = self.start_is(Start::Asked) || self.start_is(Start::Held);
-        let task_is_busy =
-            was_asked_for || matches!(self.stage(), Some(Stage::Pending | Stage::Solving(_) | Stage::Saved(_)));
-        if !task_is_busy && self.execution().is_none() && self.service_solves.is_empty() {
-            return Err("there is nothing to cancel".into());
-        }
         for solve in &self.service_solves {
             solve.cancel();
         }
-        self.cancel_task();
-        Ok("cancelled".into())
+        let was_planning = matches!(self.stage(), Some(Stage::Pending(_) | Stage::Solving(_)));
+        match self.cancel_task() {
+            Err(_) if was_planning || !self.service_solves.is_empty() => Ok("cancelled".into()),
+            reply => reply,
+        }
     }
 
-    /// Ends the current task's mission, and stops its solve.
-    pub(super) fn cancel_task(&mut self) {
-        let was_asked_for = self.start_is(Start::Asked) || self.start_is(Start::Held);
-        let had_stopped_early = self.saved_mission().is_some_and(|saved| saved.can_be_reopened());
-        if was_asked_for && self.saved_mission().is_none() {
-            let cancelled = Phase::Cancelled.to_string();
-            self.context.outputs.progress(progress::without_mission(&cancelled, &self.task_name(), &cancelled));
-        }
-        self.end_mission();
-        self.set_start(Start::NotAsked);
+    /// Ends the task's mission, and stops its solve. A task whose solve has not begun is dropped.
+    pub(super) fn cancel_task(&mut self) -> Reply {
+        let reply = self.lifecycle.cancel();
         match self.stage() {
             Some(Stage::Solving(solve)) => solve.cancel(),
-            // The task stays, so that it can be started afresh.
-            Some(Stage::Saved(_)) if had_stopped_early => self.set_stage(Stage::Pending),
-            Some(Stage::Pending | Stage::Saved(_)) => {
-                self.current = None;
-                self.wait_for_task();
-            }
+            Some(Stage::Pending(_)) => self.drop_task("the task is cancelled"),
             _ => {}
         }
+        reply
     }
 }

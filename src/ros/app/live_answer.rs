@@ -1,152 +1,159 @@
-//! Keeps the published answer true while the map changes.
+//! Publishes the answer, and keeps it true while the map changes.
 //!
 //! A solve is left to finish, as on a live map there is always a newer one. Its answer is then checked on the newest map.
 //! A plan stays published for as long as it is valid, or can be rerouted, and a better one is looked for meanwhile.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ctpo_planner::{Answer, Error, Outcome, Planner, WorldChange};
+use ctpo_planner::internal::Ticket;
+use ctpo_planner::{Answer, Outcome};
 
-use crate::app::state::{Answered, App, CurrentTask, Stage};
-use crate::solving::{Question, Solve};
+use crate::app::state::{Answered, App, Planning, Stage};
+use crate::checking::{Checked, Checker, Verdict};
+use crate::inputs::event::NodeEvent;
+use crate::solving::{Solve, Work};
 
-/// The loop waits for a reroute, which no mission is running beside.
-const LONGEST_REROUTE: Duration = Duration::from_secs(2);
 /// Makespans that differ by less than this, in seconds, are the same.
 const SAME_MAKESPAN: f64 = 1e-3;
 
-/// An answer as it stands on the newest map.
-struct Checked {
-    question: Question,
-    answer: Answer,
-    is_outdated: bool,
-}
+type Check = Box<dyn FnOnce(Checker, Work) -> Checked + Send>;
 
 impl App {
-    pub(super) fn take_first_answer(
-        &mut self,
-        question: Question,
-        answer: Result<Answer, Error>,
-        solve_time: Duration,
-    ) {
-        let change = self.context.planner().change_since(&question.planner, &question.task);
-        match answer.map(|answer| self.check(question, answer, change)) {
-            Ok(Some(Checked { question, answer, is_outdated })) => {
-                for warning in &answer.warnings {
-                    self.context.outputs.warn(&warning.to_string());
-                }
-                self.publish_answer(question, answer, is_outdated, solve_time);
-                if !self.has_plan_to_start() && !is_outdated {
-                    self.call_off_start();
-                }
+    /// One check runs at a time, so a flood of maps cannot put the node ever further behind.
+    pub(super) fn check_if_world_changed(&mut self) {
+        let Some(planning) = &mut self.planning else { return };
+        if planning.check.is_some() || Arc::ptr_eq(&planning.checked_on, &self.context.planner()) {
+            return;
+        }
+        let before = planning.checked_on.clone();
+        let check: Check = match &planning.stage {
+            Stage::Solving(_) if !planning.has_restarted_solve => {
+                Box::new(move |checker, work| checker.check_solve(&before, &work.question))
             }
-            Err(error) if change == WorldChange::None => self.refuse_task(&error.to_string()),
-            Ok(None) | Err(_) => self.solve_again(),
+            Stage::Answered(answered) => {
+                let solved = answered.solved.clone();
+                Box::new(move |checker, work| checker.check_published(&solved, work.dropped))
+            }
+            Stage::Refused(_) => Box::new(move |checker, work| checker.check_refusal(&before, &work.question)),
+            Stage::Pending(_) | Stage::Solving(_) => return,
+        };
+        let ticket = Ticket::issue();
+        let checker = self.context.checker();
+        let options = self.context.parameters.options.clone();
+        let work = move |work| Some(NodeEvent::Checked(ticket, Box::new(check(checker, work))));
+        planning.check = Some(Solve::start(ticket, planning.question(), options, &self.context.events, work));
+    }
+
+    pub(super) fn improve_answer_if_due(&mut self) {
+        if let Some(Planning { task, stage: Stage::Answered(kept), .. }) = &self.planning
+            && kept.is_outdated
+            && kept.improving.is_none()
+            && Instant::now() >= kept.next_solve_at
+            && let Ok(question) = self.context.question(task)
+        {
+            let solve = self.start_solve(question);
+            if let Some(kept) = self.answered() {
+                kept.is_outdated = false;
+                kept.improving = Some(solve);
+            }
         }
     }
 
-    pub(super) fn take_later_answer(&mut self, answer: Result<Answer, Error>) {
-        let Some(kept) = self.answered() else { return };
-        let Some(solve) = kept.improving.take() else { return };
-        // Solving then takes at most half of the time.
-        kept.next_solve_at = Instant::now() + solve.elapsed();
-        let change = self.context.planner().change_since(&solve.question.planner, &solve.question.task);
-        let checked = answer.map(|answer| self.check(solve.question.clone(), answer, change));
-        let Some(kept) = self.answered() else { return };
-        match checked {
-            Ok(Some(new)) if is_news(&new.answer, &kept.answer) => {
-                self.publish_answer(new.question, new.answer, new.is_outdated, solve.elapsed());
-            }
-            Err(error) if kept.answer.plan().is_none() && change == WorldChange::None => {
-                self.refuse_task(&error.to_string());
-            }
-            _ => kept.is_outdated |= change != WorldChange::None,
+    /// It ignores the result of a solve or a check that has been dropped since.
+    pub(super) fn take_checked(&mut self, ticket: Ticket, checked: Checked) {
+        let Some(planning) = &mut self.planning else { return };
+        if planning.check.take_if(|check| check.ticket == ticket).is_some() {
+            planning.checked_on = checked.planner.clone();
+            return self.take_check(checked.verdict);
         }
-        if !self.has_plan_to_start() {
-            self.call_off_start();
-        }
-    }
-
-    /// For a map or mask that has changed since `before`.
-    pub(super) fn keep_answer_true(&mut self, before: &Planner) {
-        let Some(CurrentTask { task, stage, has_restarted_solve, .. }) = &mut self.current else { return };
-        let planner = self.context.planner();
-        let change = planner.change_since(before, task);
-        match stage {
-            _ if change == WorldChange::None => {}
-            // No answer could be of use, so there is no point in waiting for one.
-            Stage::Solving(solve) if !*has_restarted_solve && cuts_an_event_off(&planner, &solve.question) => {
-                *has_restarted_solve = true;
-                self.solve_again();
+        match &mut planning.stage {
+            Stage::Solving(solve) if solve.ticket == ticket => {
+                let solve_time = solve.elapsed();
+                self.take_first_answer(checked, solve_time);
             }
-            Stage::Refused => self.solve_again(),
             Stage::Answered(kept) => {
-                let question = kept.question.clone();
-                let answer = kept.answer.clone();
-                match self.check(question, answer, change) {
-                    Some(checked) => self.update_answer(checked),
-                    None => self.solve_again(),
+                if let Some(solve) = kept.improving.take_if(|solve| solve.ticket == ticket) {
+                    self.take_later_answer(checked, solve.elapsed());
                 }
             }
             _ => {}
         }
     }
 
-    /// Any solve that looks for a better answer goes on.
-    fn update_answer(&mut self, Checked { question, answer, is_outdated }: Checked) {
+    fn take_first_answer(&mut self, checked: Checked, solve_time: Duration) {
+        if let Verdict::Valid { solved, .. } = &checked.verdict {
+            for warning in &solved.answer.warnings {
+                self.context.outputs.log.warn(&warning.to_string());
+            }
+        }
+        self.replace_answer(checked, solve_time);
+        if let Some(first) = self.answered() {
+            first.is_provisional = first.is_outdated;
+        }
+    }
+
+    fn take_later_answer(&mut self, checked: Checked, solve_time: Duration) {
         let Some(kept) = self.answered() else { return };
-        kept.is_outdated |= is_outdated;
-        if answer.plan() == kept.answer.plan() {
-            return;
-        }
-        let improving = kept.improving.take();
-        let next_solve_at = kept.next_solve_at;
-        self.publish_answer(question, answer, true, Duration::ZERO);
-        if let Some(rerouted) = self.answered() {
-            rerouted.improving = improving;
-            rerouted.next_solve_at = next_solve_at;
-        }
-    }
-
-    pub(super) fn improve_answer_if_due(&mut self) {
-        let Some(CurrentTask { task, stage: Stage::Answered(kept), .. }) = &mut self.current else { return };
-        if kept.is_outdated
-            && kept.improving.is_none()
-            && Instant::now() >= kept.next_solve_at
-            && let Ok(question) = self.context.question(task)
-        {
-            kept.is_outdated = false;
-            kept.improving = Some(Solve::start(question, &self.context.parameters.options, &self.context.events));
+        // Solving then takes at most half of the time.
+        kept.next_solve_at = Instant::now() + solve_time;
+        kept.is_provisional = false;
+        match &checked.verdict {
+            Verdict::Valid { solved, .. } if is_news(&solved.answer, &kept.solved.answer) => {
+                self.replace_answer(checked, solve_time);
+            }
+            Verdict::Refused(_) if kept.solved.answer.plan().is_none() => self.replace_answer(checked, solve_time),
+            _ => kept.is_outdated |= checked.world_has_changed,
         }
     }
 
-    pub(super) fn answered(&mut self) -> Option<&mut Answered> {
-        match &mut self.current.as_mut()?.stage {
+    /// For the result of a solve.
+    fn replace_answer(&mut self, Checked { planner, verdict, .. }: Checked, solve_time: Duration) {
+        match verdict {
+            Verdict::Valid { solved, is_outdated, messages: Some(messages) } => {
+                let summary = messages.summary.clone();
+                let next_solve_at = Instant::now() + solve_time;
+                let answered =
+                    Answered { solved, summary, is_outdated, is_provisional: false, improving: None, next_solve_at };
+                self.context.outputs.show(*messages, solve_time);
+                if let Some(planning) = &mut self.planning {
+                    planning.stage = Stage::Answered(Box::new(answered));
+                }
+            }
+            Verdict::Refused(problem) => self.refuse_task(problem),
+            _ => self.solve_again(),
+        }
+        if let Some(planning) = &mut self.planning {
+            planning.checked_on = planner;
+            planning.check = None;
+        }
+    }
+
+    /// For the result of a check. Any solve that looks for a better answer goes on.
+    fn take_check(&mut self, verdict: Verdict) {
+        let Some(planning) = &mut self.planning else { return };
+        match (verdict, &mut planning.stage) {
+            (Verdict::Valid { solved, is_outdated, messages }, Stage::Answered(kept)) => {
+                kept.solved = solved;
+                kept.is_outdated |= is_outdated;
+                if let Some(messages) = messages {
+                    self.context.outputs.show(*messages, Duration::ZERO);
+                }
+            }
+            (Verdict::Unchanged, _) => {}
+            (_, stage) => {
+                planning.has_restarted_solve |= matches!(stage, Stage::Solving(_));
+                self.solve_again();
+            }
+        }
+    }
+
+    fn answered(&mut self) -> Option<&mut Answered> {
+        match &mut self.planning.as_mut()?.stage {
             Stage::Answered(answered) => Some(answered),
             _ => None,
         }
     }
-
-    /// `change` is how the newest map differs from one on which the answer was true. `None` if its plan is past mending.
-    fn check(&self, question: Question, answer: Answer, change: WorldChange) -> Option<Checked> {
-        let planner = self.context.planner();
-        let Some(plan) = answer.plan().filter(|_| change != WorldChange::None) else {
-            return Some(Checked { question, answer, is_outdated: change != WorldChange::None });
-        };
-        if planner.verify(&question.task, plan).is_ok_and(|misses| misses.is_empty()) {
-            // With fewer free cells no plan gets better, so one that is still valid is as good as it was.
-            return Some(Checked { question, answer, is_outdated: change != WorldChange::Narrower });
-        }
-        let mut options = self.context.parameters.options.clone();
-        options.time_limit = LONGEST_REROUTE;
-        let answer = planner.reroute(&question.task, question.state.as_ref(), plan, &options)?;
-        Some(Checked { question: Question { planner, ..question }, answer, is_outdated: true })
-    }
-}
-
-/// A solve that was begun with an event cut off is left to say so.
-fn cuts_an_event_off(newest: &Planner, Question { planner, task, state }: &Question) -> bool {
-    !newest.has_way_to_events(task, state.as_ref()) && planner.has_way_to_events(task, state.as_ref())
 }
 
 /// Whether an answer is worth publishing in place of the one that is kept.

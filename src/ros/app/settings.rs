@@ -1,9 +1,10 @@
-//! Follows changes to the parameters. A value that will not do is rejected, with the reason.
+//! Follows changes to the parameters, the map and the masks. A value that will not do is rejected, with the reason.
 
 use r2r::rcl_interfaces::msg::{Parameter, SetParametersResult};
 use r2r::rcl_interfaces::srv::{SetParameters, SetParametersAtomically};
 
-use crate::app::state::{App, Stage, Start};
+use crate::app::state::App;
+use crate::maps::MapUpdate;
 use crate::messages::common::ros_text;
 use crate::parameters::services::{ParameterRequest, change};
 use crate::parameters::values::Parameters;
@@ -24,39 +25,60 @@ impl App {
         }
     }
 
+    /// The node goes on with the last good map if one is refused.
+    pub(super) fn update_map(&mut self, update: MapUpdate) {
+        let frame_before = self.context.frame();
+        if let Err(problem) = self.context.maps.apply(update, &self.context.parameters) {
+            return self.context.outputs.refuse_map(&self.task_name(), &problem);
+        }
+        match self.context.maps.drop_masks_in_other_frames(&self.context.parameters) {
+            Ok(()) => self.context.outputs.accept_map(),
+            Err(problem) => self.context.outputs.refuse_map(&self.task_name(), &problem),
+        }
+        self.follow_world(&frame_before);
+    }
+
     fn set_parameters(&mut self, changes: &[Parameter]) -> SetParametersResult {
-        match change(&mut self.context.parameter_store, changes) {
-            Ok(parameters) => {
-                self.take_parameters(parameters);
-                self.context.outputs.parameters_changed(changes);
-                SetParametersResult { successful: true, reason: String::new() }
-            }
+        match self.try_to_set(changes) {
+            Ok(()) => SetParametersResult { successful: true, reason: String::new() },
             Err(problem) => SetParametersResult { successful: false, reason: ros_text(&problem) },
         }
     }
 
+    fn try_to_set(&mut self, changes: &[Parameter]) -> Result<(), String> {
+        let mut store = self.context.parameter_store.clone();
+        let parameters = change(&mut store, changes)?;
+        let state_file = &self.context.parameters.mission.state_file;
+        if state_file.is_some() && parameters.mission.state_file != *state_file && self.lifecycle.needs_state_file() {
+            return Err("mission.state_file holds a mission that can still go on; cancel that first".into());
+        }
+        // The store has each value in its parameter's type, which need not be the type that was sent.
+        let as_stored = |Parameter { name, .. }: &Parameter| {
+            store.get(name).map(|value| Parameter { name: name.clone(), value: value.to_message() })
+        };
+        self.context.outputs.parameters_changed(changes.iter().filter_map(as_stored).collect());
+        self.context.parameter_store = store;
+        self.take_parameters(parameters);
+        Ok(())
+    }
+
     fn take_parameters(&mut self, parameters: Parameters) {
-        let planner_before = self.context.planner();
+        let frame_before = self.context.frame();
         let before = std::mem::replace(&mut self.context.parameters, parameters);
-        let drives = self.context.parameters.mission.drive;
-        if drives != before.mission.drive {
-            self.suspend_mission(format!("mission.drive has been set to {drives}"));
+        self.lifecycle.set_policy(self.context.policy());
+        self.follow_world(&frame_before);
+        if self.context.parameters.robot != before.robot {
+            self.solve_again();
         }
-        match self.stage() {
-            Some(Stage::Solving(_) | Stage::Answered(_) | Stage::Refused)
-                if self.context.parameters.robot != before.robot =>
-            {
-                self.solve_again();
-            }
-            _ => self.follow_change_since(&planner_before),
-        }
-        // A start that was asked of a node that only watches is no leave to drive.
-        if drives && !before.mission.drive && self.start_is(Start::Asked) {
-            self.hold_pending_mission("mission.drive has been set to true");
-        }
-        let autostart_ends = before.mission.autostart && !self.context.parameters.mission.autostart;
-        if autostart_ends && self.saved_mission().is_none() && self.goal.is_none() {
-            self.set_start(Start::NotAsked);
+    }
+
+    /// Only a new frame is dealt with here. Finding any other change is slow, and is left to those that hold the old planner.
+    fn follow_world(&mut self, frame_before: &str) {
+        self.context.renew_planner();
+        let frame = self.context.frame();
+        if frame != frame_before {
+            self.lifecycle.suspend(format!("the map's frame has changed from '{frame_before}' to '{frame}'"));
+            self.solve_again();
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::error::Error;
 
+use ctpo_planner::internal::Ticket;
 use r2r::nav_msgs::msg::Path;
 
 use crate::inputs::clock::Clock;
-use crate::inputs::event::Ticket;
 use crate::inputs::inbox::EventSender;
 use crate::inputs::ports::Ports;
 use crate::parameters::values::ControllerParameters;
@@ -22,7 +22,7 @@ impl Driver {
         Ok(None)
     }
 
-    pub fn follow(&self, _: Path, _: &ControllerParameters) -> Ticket {
+    pub fn follow(&self, _: Ticket, _: Path, _: &ControllerParameters) {
         match *self {}
     }
 

@@ -78,7 +78,9 @@ impl Controller {
             () = &mut withdrawn => return None,
             found = self.find(patience) => if let Err(ending) = found { return Some(ending) },
         }
-        match self.send(errand, withdrawn.as_mut()).await {
+        let sent = self.send(errand, withdrawn.as_mut()).await;
+        self.ledger.send_modify(Ledger::end_request);
+        match sent {
             Ok(goal) => self.watch(goal, patience, withdrawn).await,
             Err(ending) => ending,
         }
@@ -98,7 +100,7 @@ impl Controller {
         withdrawn: Pin<&mut impl Future<Output = ()>>,
     ) -> Result<ActiveGoal, Option<GoalEnding>> {
         let patience = errand.parameters.timeout;
-        self.ledger.send_modify(Ledger::forget_inherited);
+        self.ledger.send_modify(Ledger::begin_request);
         let running_before = self.ledger.borrow().running();
         let mut acceptance = self.request(errand).map_err(|_| self.failure("cannot be reached"))?;
         let ending = tokio::select! {
@@ -122,10 +124,11 @@ impl Controller {
     fn request(&self, Errand { path, parameters }: Errand) -> r2r::Result<Acceptance> {
         let ControllerParameters { controller_id, goal_checker_id, progress_checker_id, .. } = parameters;
         let goal = FollowPath::Goal { path, controller_id, goal_checker_id, progress_checker_id };
-        let acceptance = self.client.send_goal_request(goal)?.map_ok(|(handle, result, feedback)| ActiveGoal {
-            handle,
-            result: result.boxed(),
-            feedback: feedback.boxed(),
+        let ledger = self.ledger.clone();
+        let acceptance = self.client.send_goal_request(goal)?.map_ok(move |(handle, result, feedback)| {
+            let goal = ActiveGoal { handle, result: result.boxed(), feedback: feedback.boxed() };
+            ledger.send_modify(|ledger| ledger.note_own(goal.id()));
+            goal
         });
         Ok(acceptance.boxed())
     }

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::time::Duration;
 
+use ctpo_planner::internal::Ticket;
 use r2r::nav_msgs::msg::Path;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
@@ -11,7 +12,7 @@ use tokio::time::timeout;
 use crate::driver::follow_path::{Controller, Errand};
 use crate::driver::ledger::Ledger;
 use crate::inputs::clock::Clock;
-use crate::inputs::event::{NodeEvent, Ticket};
+use crate::inputs::event::NodeEvent;
 use crate::inputs::inbox::EventSender;
 use crate::inputs::ports::Ports;
 use crate::parameters::values::ControllerParameters;
@@ -40,7 +41,7 @@ impl Driver {
         clock: Clock,
         events: EventSender,
     ) -> Result<Option<Driver>, Box<dyn Error>> {
-        let ledger = Ledger::open(ports, &parameters.action, &clock)?;
+        let ledger = Ledger::open(ports, &parameters.action, clock.clone(), events.clone())?;
         let controller = Controller::new(&mut ports.node, parameters, clock, ledger.clone())?;
         let (orders, latest_order) = watch::channel(Order::default());
         let task = tokio::spawn(carry_out(latest_order, controller, ledger.clone(), events));
@@ -48,10 +49,8 @@ impl Driver {
     }
 
     /// Any goal before it is cancelled first. How this one ends comes back as an event with the ticket.
-    pub fn follow(&self, path: Path, parameters: &ControllerParameters) -> Ticket {
-        let ticket = Ticket::issue();
+    pub fn follow(&self, ticket: Ticket, path: Path, parameters: &ControllerParameters) {
         self.order(Some((ticket, Errand { path, parameters: parameters.clone() })));
-        ticket
     }
 
     pub fn stop(&self) {

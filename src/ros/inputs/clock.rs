@@ -14,8 +14,14 @@ const LEAST_LEAP: Duration = Duration::from_secs(1);
 #[derive(Clone)]
 pub enum Clock {
     System,
-    /// Zero until `/clock` is first heard.
-    Simulated(watch::Receiver<Duration>),
+    Simulated(watch::Receiver<SimulatedTime>),
+}
+
+/// The first and the latest time on `/clock`. Both are zero until it is heard.
+#[derive(Default)]
+pub struct SimulatedTime {
+    first: Duration,
+    latest: Duration,
 }
 
 /// ROS time, together with the time of a clock that nobody can set.
@@ -30,10 +36,15 @@ impl Clock {
         if !use_sim_time {
             return Ok(Clock::System);
         }
-        let (sender, latest) = watch::channel(Duration::ZERO);
+        let (sender, latest) = watch::channel(SimulatedTime::default());
         let profile = QosProfile::default().best_effort().keep_last(1);
         ports.subscribe("/clock", profile, move |message: r2r::rosgraph_msgs::msg::Clock| {
-            sender.send_replace(duration_of(&message.clock));
+            sender.send_modify(|time| {
+                time.latest = duration_of(&message.clock);
+                if time.first.is_zero() {
+                    time.first = time.latest;
+                }
+            });
         })?;
         Ok(Clock::Simulated(latest))
     }
@@ -41,8 +52,14 @@ impl Clock {
     pub fn now(&self) -> Duration {
         match self {
             Clock::System => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(),
-            Clock::Simulated(latest) => *latest.borrow(),
+            Clock::Simulated(time) => time.borrow().latest,
         }
+    }
+
+    /// The first simulated time that the node heard. `None` for the system's clock.
+    #[cfg(feature = "nav2_msgs")]
+    pub fn first_simulated(&self) -> Option<Duration> {
+        if let Clock::Simulated(time) = self { Some(time.borrow().first) } else { None }
     }
 
     pub fn read(&self) -> Reading {

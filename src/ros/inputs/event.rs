@@ -1,36 +1,69 @@
 //! What the loop is told.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::any::Any;
 
-use ctpo_planner::{Answer, Error, Location, Progress};
+use ctpo_planner::internal::{Edit, Report, Ticket};
+use ctpo_planner::mission::Input;
+use ctpo_planner::{Location, Progress, Task};
 use r2r::ServiceRequest;
-use r2r::ctpo_planner::msg;
-use r2r::ctpo_planner::srv::{FinishEvent, PlanTask, SkipEvent};
-use r2r::std_srvs::srv::Trigger;
+use r2r::ctpo_planner::srv::PlanTask;
 
-use crate::action::protocol::{ActionRequest, Ending};
+use crate::action::protocol::{ActionRequest, Ending, GoalId};
+use crate::checking::Checked;
+use crate::execution::Drawing;
 use crate::maps::MapUpdate;
 use crate::parameters::services::ParameterRequest;
 
 /// Something that happened to the node. The events of a task are the library's business, and never this type.
 pub enum NodeEvent {
     Map(MapUpdate),
-    Task(Box<msg::Task>),
-    TaskText(String),
-    PlanTask(Box<ServiceRequest<PlanTask::Service>>),
-    Control(Control, ServiceRequest<Trigger::Service>),
-    FinishEvent(ServiceRequest<FinishEvent::Service>),
-    SkipEvent(ServiceRequest<SkipEvent::Service>),
+    Task(Box<ReadTask>),
+    PlanTask(Box<ServiceRequest<PlanTask::Service>>, Box<ReadTask>),
+    Control(Control, Responder),
+    Edit(Edit, Responder),
     Parameters(Box<ParameterRequest>),
     Action(Box<ActionRequest>),
+    GoalRead(GoalId, Box<ReadTask>),
     /// The robot has stopped, or has been given long enough to.
     ActionEnded(Box<Ending>),
     Click(Click),
-    ClickControl(ClickControl, ServiceRequest<Trigger::Service>),
+    ClickControl(ClickControl, Responder),
     SolveProgressed(Ticket, Progress),
-    SolveEnded(Ticket, Box<Result<Answer, Error>>),
+    /// A solve of the task has ended, or a check on a newer map.
+    Checked(Ticket, Box<Checked>),
+    /// The state file has been written, or could not be.
+    Saved,
+    Stepped(Box<Report>, Box<Drawing>),
+    MissionDrawn(Box<Drawing>),
+    /// The answer to one of the mission's replans.
+    MissionResult(Ticket, Input),
     #[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver sends it"))]
     GoalEnded(Ticket, GoalEnding),
+    /// Someone else has given the controller a goal, as this text says.
+    #[cfg_attr(not(feature = "nav2_msgs"), expect(dead_code, reason = "only the driver sends it"))]
+    RivalGoal(String),
+    /// Work beside the loop has panicked.
+    Panic(Box<dyn Any + Send>),
+}
+
+/// A service's message if it succeeds, or else why it refuses.
+pub type Reply = Result<String, String>;
+
+/// Answers one call of a service.
+pub type Responder = Box<dyn FnOnce(Reply) + Send>;
+
+/// A task as it was read, or else why it could not be.
+pub struct ReadTask {
+    pub task: Result<Task, String>,
+    /// The name and the frame that its message gives, if any.
+    pub name: String,
+    pub frame: String,
+}
+
+impl ReadTask {
+    pub fn without_message(task: Result<Task, String>) -> ReadTask {
+        ReadTask { task, name: String::new(), frame: String::new() }
+    }
 }
 
 /// How a goal that the node still wanted has ended, and why.
@@ -65,17 +98,6 @@ pub enum ClickControl {
     Undo,
     Clear,
     Save,
-}
-
-/// Names one solve or one goal, so that late news of an old one is known for what it is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Ticket(u64);
-
-impl Ticket {
-    pub fn issue() -> Ticket {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
-        Ticket(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
 }
 
 impl NodeEvent {

@@ -119,14 +119,16 @@ impl Frames {
         }
     }
 
-    /// `heard` is `None` for static transforms.
+    /// `heard` is `None` for static transforms. Like tf2, it ignores one that does not name two different frames.
     fn add(&mut self, message: TFMessage, heard: Option<Duration>) {
         for stamped in message.transforms {
-            if let Some(pose) = isometry(&stamped.transform) {
+            let parent = bare_frame(&stamped.header.frame_id);
+            let child = bare_frame(&stamped.child_frame_id);
+            let names_two_frames = !parent.is_empty() && !child.is_empty() && parent != child;
+            if let Some(pose) = isometry(&stamped.transform).filter(|_| names_two_frames) {
                 let stamp = duration_of(&stamped.header.stamp);
                 let update = heard.map(|heard| Update { heard, instant: Instant::now(), stamp });
-                let parent = bare_frame(&stamped.header.frame_id).to_owned();
-                self.links.insert(bare_frame(&stamped.child_frame_id).to_owned(), Link { parent, pose, update });
+                self.links.insert(child.to_owned(), Link { parent: parent.to_owned(), pose, update });
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The queue of events in front of the loop.
 
 use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
@@ -14,6 +15,13 @@ impl EventSender {
     pub fn send(&self, event: NodeEvent) {
         // It fails only once the loop has ended, when no event matters any more.
         self.0.send(event).ok();
+    }
+
+    /// Runs work beside the loop. If it panics, the loop does too, and so stops the robot and ends the node.
+    pub fn report_panic_of(&self, work: impl FnOnce()) {
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
+            self.send(NodeEvent::Panic(payload));
+        }
     }
 }
 

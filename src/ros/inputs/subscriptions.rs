@@ -1,34 +1,39 @@
 //! The topics and services whose messages become events.
 
-use r2r::ctpo_planner::srv::{FinishEvent, PlanTask, SkipEvent};
+use ctpo_planner::internal::Edit;
+use r2r::ctpo_planner::srv::{FinishEvent, ForgetRegion, SkipEvent};
 use r2r::geometry_msgs::msg::{PointStamped, PoseStamped};
 use r2r::std_msgs::msg::String as Text;
 use r2r::std_srvs::srv::Trigger;
 use r2r::{QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 
 use crate::action::protocol::{ActionRequest, name_of};
-use crate::inputs::event::{Click, ClickControl, Control, NodeEvent};
+use crate::inputs::event::{Click, ClickControl, Control, NodeEvent, Responder};
 use crate::inputs::inbox::EventSender;
 use crate::inputs::ports::Ports;
+use crate::inputs::reader::TaskReader;
 use crate::maps::{Layer, MapUpdate};
+use crate::messages::common::ros_text;
 use crate::messages::task::clicked;
 use crate::parameters::services::{ParameterRequest, Query};
 use crate::parameters::values::Parameters;
 use crate::qos::latched;
 
-pub fn subscribe(ports: &mut Ports, parameters: &Parameters, events: &EventSender) -> r2r::Result<()> {
+pub fn subscribe(
+    ports: &mut Ports,
+    parameters: &Parameters,
+    events: &EventSender,
+    reader: &TaskReader,
+) -> r2r::Result<()> {
     // It comes first, so that a request which follows a change of parameters finds them changed.
     offer_parameters(ports, events)?;
     subscribe_to_maps(ports, parameters, events)?;
-    ports.subscribe("~/task", QosProfile::default(), forward(events, |task| NodeEvent::Task(Box::new(task))))?;
-    ports.subscribe(
-        "~/task_yaml",
-        QosProfile::default(),
-        forward(events, |text: Text| NodeEvent::TaskText(text.data)),
-    )?;
+    ports.subscribe("~/task", QosProfile::default(), with_reader(reader, TaskReader::read_message))?;
+    let read_text = with_reader(reader, |reader, text: Text| reader.read_text(text.data));
+    ports.subscribe("~/task_yaml", QosProfile::default(), read_text)?;
     offer_action(ports, events)?;
-    subscribe_to_clicks(ports, events)?;
-    offer_services(ports, events)
+    subscribe_to_clicks(ports, reader)?;
+    offer_services(ports, reader)
 }
 
 fn offer_parameters(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
@@ -57,22 +62,22 @@ fn offer_action(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
 }
 
 /// RViz's usual `goal_pose` would start Nav2's own navigator, so these are the node's own.
-fn subscribe_to_clicks(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
+fn subscribe_to_clicks(ports: &mut Ports, reader: &TaskReader) -> r2r::Result<()> {
     let of_point = |PointStamped { header, point }| {
         NodeEvent::Click(Click { frame: header.frame_id, location: clicked(&point, None) })
     };
     let of_pose = |PoseStamped { header, pose }| {
         NodeEvent::Click(Click { frame: header.frame_id, location: clicked(&pose.position, Some(&pose.orientation)) })
     };
-    ports.subscribe("~/clicked_point", QosProfile::default(), forward(events, of_point))?;
-    ports.subscribe("~/clicked_pose", QosProfile::default(), forward(events, of_pose))?;
+    ports.subscribe("~/clicked_point", QosProfile::default(), after_tasks(reader, of_point))?;
+    ports.subscribe("~/clicked_pose", QosProfile::default(), after_tasks(reader, of_pose))?;
     let controls = [
         ("~/undo_click", ClickControl::Undo),
         ("~/clear_clicks", ClickControl::Clear),
         ("~/save_clicks", ClickControl::Save),
     ];
     for (name, control) in controls {
-        offer(ports, name, forward(events, move |request| NodeEvent::ClickControl(control, request)))?;
+        offer(ports, name, after_tasks(reader, move |request| NodeEvent::ClickControl(control, of_trigger(request))))?;
     }
     Ok(())
 }
@@ -102,14 +107,11 @@ fn subscribe_to_maps(ports: &mut Ports, parameters: &Parameters, events: &EventS
     Ok(())
 }
 
-fn offer_services(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
-    offer::<PlanTask::Service>(
-        ports,
-        "~/plan_task",
-        forward(events, |request| NodeEvent::PlanTask(Box::new(request))),
-    )?;
-    offer::<FinishEvent::Service>(ports, "~/finish_event", forward(events, NodeEvent::FinishEvent))?;
-    offer::<SkipEvent::Service>(ports, "~/skip_event", forward(events, NodeEvent::SkipEvent))?;
+fn offer_services(ports: &mut Ports, reader: &TaskReader) -> r2r::Result<()> {
+    offer(ports, "~/plan_task", with_reader(reader, TaskReader::read_request))?;
+    offer(ports, "~/finish_event", after_tasks(reader, finish_event))?;
+    offer(ports, "~/skip_event", after_tasks(reader, skip_event))?;
+    offer(ports, "~/forget_region", after_tasks(reader, forget_region))?;
     let controls = [
         ("~/start", Control::Start),
         ("~/pause", Control::Pause),
@@ -117,9 +119,43 @@ fn offer_services(ports: &mut Ports, events: &EventSender) -> r2r::Result<()> {
         ("~/cancel", Control::Cancel),
     ];
     for (name, control) in controls {
-        offer::<Trigger::Service>(ports, name, forward(events, move |request| NodeEvent::Control(control, request)))?;
+        offer(ports, name, after_tasks(reader, move |request| NodeEvent::Control(control, of_trigger(request))))?;
     }
     Ok(())
+}
+
+fn finish_event(request: ServiceRequest<FinishEvent::Service>) -> NodeEvent {
+    let FinishEvent::Request { name, failed, reason } = request.message.clone();
+    let edit = if failed { Edit::FailEvent { event: name, reason } } else { Edit::FinishEvent(name) };
+    NodeEvent::Edit(edit, responder(request, |success, message| FinishEvent::Response { success, message }))
+}
+
+fn skip_event(request: ServiceRequest<SkipEvent::Service>) -> NodeEvent {
+    let edit = Edit::SkipEvent(request.message.name.clone());
+    NodeEvent::Edit(edit, responder(request, |success, message| SkipEvent::Response { success, message }))
+}
+
+fn forget_region(request: ServiceRequest<ForgetRegion::Service>) -> NodeEvent {
+    let edit = Edit::ForgetRegion(request.message.name.clone());
+    NodeEvent::Edit(edit, responder(request, |success, message| ForgetRegion::Response { success, message }))
+}
+
+fn of_trigger(request: ServiceRequest<Trigger::Service>) -> Responder {
+    responder(request, |success, message| Trigger::Response { success, message })
+}
+
+/// A client that has gone needs no answer.
+fn responder<S: WrappedServiceTypeSupport + 'static>(
+    request: ServiceRequest<S>,
+    to_response: fn(bool, String) -> S::Response,
+) -> Responder
+where
+    ServiceRequest<S>: Send,
+{
+    Box::new(move |reply| {
+        let (Ok(message) | Err(message)) = &reply;
+        request.respond(to_response(reply.is_ok(), ros_text(message))).ok();
+    })
 }
 
 fn offer<S: WrappedServiceTypeSupport + Send + 'static>(
@@ -138,4 +174,20 @@ fn forward<T, F: Fn(T) -> NodeEvent + Send + 'static>(
 ) -> impl FnMut(T) + Send + use<T, F> {
     let events = events.clone();
     move |item| events.send(to_event(item))
+}
+
+/// Like [`forward`], for an event that must not overtake a task which is still being read.
+fn after_tasks<T, F: Fn(T) -> NodeEvent + Send + 'static>(
+    reader: &TaskReader,
+    to_event: F,
+) -> impl FnMut(T) + Send + use<T, F> {
+    with_reader(reader, move |reader, item| reader.pass_on(to_event(item)))
+}
+
+fn with_reader<T, F: Fn(&TaskReader, T) + Send + 'static>(
+    reader: &TaskReader,
+    take: F,
+) -> impl FnMut(T) + Send + use<T, F> {
+    let reader = reader.clone();
+    move |item| take(&reader, item)
 }

@@ -1,63 +1,62 @@
 //! How a mission is going, as a Progress message.
 
-use ctpo_planner::mission::{Estimate, Mission, Outlook, SavedMission};
+use ctpo_planner::DoneEvent;
+use ctpo_planner::internal::Progress;
+use ctpo_planner::mission::{Estimate, Outlook, Phase, SavedMission};
 use ctpo_planner::render::time_of_day;
-use ctpo_planner::{DoneEvent, MissionState};
 use r2r::ctpo_planner::msg;
 use r2r::std_msgs::msg::Header;
 
 use crate::messages::common::{loads, miss, ros_text, ros_texts, slack_seconds};
 
-pub fn of_mission(header: Header, task_name: &str, mission: &Mission, outlook: &Outlook) -> msg::Progress {
-    msg::Progress {
-        current_event: ros_text(outlook.current_event.as_deref().unwrap_or_default()),
-        remaining: outlook.remaining.iter().map(remaining_event).collect(),
-        makespan: outlook.makespan.seconds(),
-        unneeded: ros_texts(&outlook.unneeded),
-        missed: outlook.missed.iter().map(miss).collect(),
-        replans: mission.replans(),
-        learnt_speed: outlook.pace.speed,
-        learnt_leg_overhead: outlook.pace.leg_overhead.seconds(),
-        timed_legs: outlook.pace.legs as u32,
-        aboard: loads(&outlook.aboard),
-        worth: outlook.worth,
-        chosen: ros_texts(&outlook.chosen),
-        left_out: ros_texts(&outlook.left_out),
-        starts_at: outlook.starts_at.map(time_of_day).unwrap_or_default(),
-        ..with_past(without_mission(&outlook.phase.to_string(), task_name, &outlook.message), header, mission.state())
-    }
-}
-
-/// It has no estimates.
-pub fn of_saved(header: Header, saved: &SavedMission, message: &str) -> msg::Progress {
-    let progress = without_mission(&saved.phase.to_string(), saved.task.name(), message);
-    let starts_at = saved.task.starts_at().map(time_of_day).unwrap_or_default();
-    msg::Progress {
-        replans: saved.replans,
-        aboard: loads(&saved.aboard()),
-        starts_at,
-        ..with_past(progress, header, &saved.state)
-    }
-}
-
-pub fn without_mission(state: &str, task_name: &str, message: &str) -> msg::Progress {
-    msg::Progress {
-        state: state.into(),
-        task_name: ros_text(task_name),
-        message: ros_text(message),
-        ..Default::default()
-    }
-}
-
-fn with_past(progress: msg::Progress, header: Header, state: &MissionState) -> msg::Progress {
-    msg::Progress {
+pub fn to_message(header: Header, Progress { summary, mission }: &Progress) -> msg::Progress {
+    let mut message = msg::Progress {
         header,
-        time: state.now.seconds(),
-        done: state.done.iter().map(done_event).collect(),
-        regions: ros_texts(&state.regions),
-        skipped: ros_texts(&state.skipped),
-        ..progress
+        state: summary.phase.map_or_else(|| "idle".into(), |phase| phase.to_string()),
+        task_name: ros_text(&summary.task_name),
+        message: ros_text(&summary.message),
+        ..Default::default()
+    };
+    if let Some(snapshot) = mission {
+        if let Some(outlook) = &snapshot.outlook {
+            add_estimates(&mut message, outlook);
+        }
+        if summary.phase.is_some_and(Phase::is_over) {
+            message.current_event.clear();
+        }
+        add_past(&mut message, &snapshot.saved);
     }
+    message
+}
+
+fn add_estimates(message: &mut msg::Progress, outlook: &Outlook) {
+    message.current_event = ros_text(outlook.current_event.as_deref().unwrap_or(""));
+    message.remaining = outlook.remaining.iter().map(remaining_event).collect();
+    message.makespan = outlook.makespan.seconds();
+    message.unneeded = ros_texts(&outlook.unneeded);
+    message.missed = outlook.missed.iter().map(miss).collect();
+    message.learnt_speed = outlook.pace.speed;
+    message.learnt_leg_overhead = outlook.pace.leg_overhead.seconds();
+    message.timed_legs = outlook.pace.legs as u32;
+    message.worth = outlook.worth;
+    message.chosen = ros_texts(&outlook.chosen);
+    message.left_out = ros_texts(&outlook.left_out);
+}
+
+fn add_past(message: &mut msg::Progress, saved: &SavedMission) {
+    let state = &saved.state;
+    if let Some(started) = &state.in_progress {
+        message.current_event = ros_text(&started.name);
+    }
+    if let Some(starts_at) = saved.task.starts_at() {
+        message.starts_at = time_of_day(starts_at);
+    }
+    message.time = state.now.seconds();
+    message.done = state.done.iter().map(done_event).collect();
+    message.regions = ros_texts(&state.regions);
+    message.skipped = ros_texts(&state.skipped);
+    message.replans = saved.replans;
+    message.aboard = loads(&saved.aboard());
 }
 
 fn done_event(event: &DoneEvent) -> msg::EventTimes {

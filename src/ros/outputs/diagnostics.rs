@@ -2,19 +2,17 @@
 
 use std::time::{Duration, Instant};
 
+use ctpo_planner::internal::Severity;
 use r2r::ctpo_planner::msg;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use r2r::std_msgs::msg::Header;
 use r2r::{Node, Publisher, QosProfile};
 
-use crate::outputs::topics::{FAILED, WAITING, WAITING_FOR_A_TASK};
+use crate::outputs::status::Status;
+use crate::outputs::topics::Outputs;
 
 /// As with `diagnostic_updater`.
 const PERIOD: Duration = Duration::from_secs(1);
-
-const OK: u8 = DiagnosticStatus::OK as u8;
-const WARN: u8 = DiagnosticStatus::WARN as u8;
-const ERROR: u8 = DiagnosticStatus::ERROR as u8;
 
 pub struct Diagnostics {
     publisher: Publisher<DiagnosticArray>,
@@ -37,30 +35,19 @@ impl Diagnostics {
     }
 
     /// One that is lost is made up for by the next.
-    pub fn publish(&mut self, header: Header, status: &msg::Status, progress: &msg::Progress) {
+    pub fn publish(&mut self, header: Header, outputs: &Outputs) {
         self.next_at = Instant::now() + PERIOD;
-        let status = vec![self.of_planner(status), self.of_mission(progress)];
+        let of_mission = self.of_mission(&outputs.last_progress(), outputs.mission_severity());
+        let status = vec![self.of_planner(outputs.last_status()), of_mission];
         self.publisher.publish(&DiagnosticArray { header, status }).ok();
     }
 
-    fn of_planner(&self, status: &msg::Status) -> DiagnosticStatus {
-        let level = match status.state.as_str() {
-            FAILED => ERROR,
-            WAITING if status.message != WAITING_FOR_A_TASK => WARN,
-            _ => OK,
-        };
+    fn of_planner(&self, Status { severity, message: status, .. }: &Status) -> DiagnosticStatus {
         let values = [("state", status.state.clone()), ("task", status.task_name.clone())];
-        self.status("planner", level, status.message.lines().next().unwrap_or_default(), &values)
+        self.status("planner", *severity, status.message.lines().next().unwrap_or(""), &values)
     }
 
-    fn of_mission(&self, progress: &msg::Progress) -> DiagnosticStatus {
-        let level = match progress.state.as_str() {
-            _ if progress.may_be_moving => ERROR,
-            "failed" | "missed" => ERROR,
-            "paused" => WARN,
-            "driving" | "working" | "waiting" | "planning" if !progress.missed.is_empty() => WARN,
-            _ => OK,
-        };
+    fn of_mission(&self, progress: &msg::Progress, severity: Severity) -> DiagnosticStatus {
         let values = [
             ("current event", progress.current_event.clone()),
             ("events done", progress.done.len().to_string()),
@@ -69,11 +56,16 @@ impl Diagnostics {
             ("replans", progress.replans.to_string()),
         ];
         let message = format!("{}: {}", progress.state, progress.message);
-        self.status("mission", level, message.trim_end_matches([':', ' ']), &values)
+        self.status("mission", severity, message.trim_end_matches([':', ' ']), &values)
     }
 
-    fn status(&self, part: &str, level: u8, message: &str, values: &[(&str, String)]) -> DiagnosticStatus {
+    fn status(&self, part: &str, severity: Severity, message: &str, values: &[(&str, String)]) -> DiagnosticStatus {
         let key_value = |(key, value): &(&str, String)| KeyValue { key: (*key).to_owned(), value: value.clone() };
+        let level = match severity {
+            Severity::Ok => DiagnosticStatus::OK as u8,
+            Severity::Warning => DiagnosticStatus::WARN as u8,
+            Severity::Error => DiagnosticStatus::ERROR as u8,
+        };
         DiagnosticStatus {
             level,
             name: format!("{}: {part}", self.node_name),

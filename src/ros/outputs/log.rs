@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use ctpo_planner::internal::Severity;
 use r2r::rcl_interfaces::msg;
 use r2r::{Node, Publisher, QosProfile};
 
@@ -13,6 +14,7 @@ use crate::rcl::is_logged;
 const ROSOUT: QosProfile =
     QosProfile::default().reliable().transient_local().keep_last(1000).lifespan(Duration::from_secs(10));
 
+#[derive(Clone)]
 pub struct Log {
     logger: String,
     rosout: Publisher<msg::Log>,
@@ -31,6 +33,17 @@ impl Log {
     pub fn warn(&self, text: &str) {
         r2r::log_warn!(&self.logger, "{}", ros_text(text));
         self.publish(msg::Log::WARN as u8, text);
+    }
+
+    pub fn write(&self, severity: Severity, text: &str) {
+        match severity {
+            Severity::Ok => self.inform(text),
+            Severity::Warning => self.warn(text),
+            Severity::Error => {
+                r2r::log_error!(&self.logger, "{}", ros_text(text));
+                self.publish(msg::Log::ERROR as u8, text);
+            }
+        }
     }
 
     /// As for every node, the stamp is the system's time. A failure has nowhere to be reported.

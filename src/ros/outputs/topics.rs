@@ -1,36 +1,36 @@
-//! The node's latched topics.
+//! The node's latched topics. A thread of their own publishes them in order, as a long route takes time to serialise.
 
+use std::error::Error;
 use std::time::Duration;
 
-use ctpo_planner::render::{Scene, headline};
-use ctpo_planner::{Answer, Progress};
+use ctpo_planner::Progress as SolveProgress;
+use ctpo_planner::internal::{Progress, Severity, Summary};
 use r2r::ctpo_planner::msg;
-use r2r::geometry_msgs::msg::{Pose, PoseArray};
+use r2r::geometry_msgs::msg::PoseArray;
 use r2r::nav_msgs::msg::Path;
 use r2r::rcl_interfaces::msg::{Parameter, ParameterEvent};
+use r2r::std_msgs::msg::Header;
 use r2r::visualization_msgs::msg::MarkerArray;
 use r2r::{Node, Publisher, QosProfile, WrappedTypesupport};
 
 use crate::inputs::clock::Clock;
-use crate::messages::common::{header, ros_text};
+use crate::inputs::inbox::EventSender;
+use crate::messages::answer::AnswerMessages;
+use crate::messages::common::header;
 use crate::messages::plan::Origin;
-use crate::messages::{markers, plan};
+use crate::messages::progress;
 use crate::outputs::log::Log;
+use crate::outputs::status::{State, Status, StatusBoard, WaitingFor};
 use crate::qos::latched;
+use crate::worker::Worker;
 
-// As in Status.msg, whose constants r2r gives only as C strings.
-pub const WAITING: &str = "waiting";
-pub const SOLVING: &str = "solving";
-pub const DONE: &str = "done";
-pub const FAILED: &str = "failed";
-
-pub const WAITING_FOR_A_TASK: &str = "waiting for a task";
 pub const MAY_BE_MOVING: &str = "the controller has not ended its goal, so the robot may still be moving";
 
 pub struct Outputs {
     clock: Clock,
-    log: Log,
+    pub log: Log,
     node_name: String,
+    publishing: Worker<Log>,
     parameter_events: Publisher<ParameterEvent>,
     path: Publisher<Path>,
     eased_path: Publisher<Path>,
@@ -39,9 +39,11 @@ pub struct Outputs {
     markers: Publisher<MarkerArray>,
     status: Publisher<msg::Status>,
     progress: Publisher<msg::Progress>,
-    last_status: msg::Status,
+    board: StatusBoard,
+    last_status: Status,
     last_progress: msg::Progress,
-    /// One of those two has changed since anyone asked.
+    last_summary: Option<Summary>,
+    /// The status or the progress has been published since anyone asked.
     has_news: bool,
     may_be_moving: bool,
     /// The node's own, which go out with each answer to the current task.
@@ -51,10 +53,17 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn new(node: &mut Node, clock: Clock) -> r2r::Result<Outputs> {
+    pub fn new(
+        node: &mut Node,
+        clock: Clock,
+        board: StatusBoard,
+        events: &EventSender,
+    ) -> Result<Outputs, Box<dyn Error>> {
+        let log = Log::new(node)?;
         Ok(Outputs {
             clock,
-            log: Log::new(node)?,
+            publishing: Worker::start("publishing", log.clone(), events)?,
+            log,
             node_name: node.fully_qualified_name()?,
             parameter_events: node.create_publisher("/parameter_events", QosProfile::parameter_events())?,
             path: node.create_publisher("~/path", latched())?,
@@ -64,8 +73,10 @@ impl Outputs {
             markers: node.create_publisher("~/markers", latched())?,
             status: node.create_publisher("~/status", latched())?,
             progress: node.create_publisher("~/progress", latched())?,
-            last_status: msg::Status::default(),
+            board,
+            last_status: Status::new(State::Waiting, "", ""),
             last_progress: msg::Progress::default(),
+            last_summary: None,
             has_news: false,
             may_be_moving: false,
             task_warnings: Vec::new(),
@@ -73,19 +84,10 @@ impl Outputs {
         })
     }
 
-    pub fn inform(&self, text: &str) {
-        self.log.inform(text);
-    }
-
-    pub fn warn(&self, text: &str) {
-        self.log.warn(text);
-    }
-
-    pub fn parameters_changed(&self, changes: &[Parameter]) {
+    pub fn parameters_changed(&self, changed_parameters: Vec<Parameter>) {
         let stamp = header("", self.clock.now()).stamp;
-        let changed_parameters = changes.to_vec();
         let event = ParameterEvent { stamp, node: self.node_name.clone(), changed_parameters, ..Default::default() };
-        self.send(&self.parameter_events, &event);
+        self.send(&self.parameter_events, event);
     }
 
     /// Whether the status or the progress has changed since the last call.
@@ -93,17 +95,32 @@ impl Outputs {
         std::mem::take(&mut self.has_news)
     }
 
-    fn send<T: WrappedTypesupport + 'static>(&self, publisher: &Publisher<T>, message: &T) {
-        if let Err(error) = publisher.publish(message) {
-            self.warn(&format!("a message could not be published: {error}"));
-        }
+    /// Waits until all that has been sent so far is published.
+    pub async fn flush(&self) {
+        self.publishing.finish().await;
+    }
+
+    fn send<T: WrappedTypesupport + Send + 'static>(&self, publisher: &Publisher<T>, message: T) {
+        let publisher = publisher.clone();
+        self.publishing.run(move |log| {
+            if let Err(error) = publisher.publish(&message) {
+                log.warn(&format!("a message could not be published: {error}"));
+            }
+        });
     }
 }
 
 /// # The mission
 impl Outputs {
-    pub fn progress(&mut self, progress: msg::Progress) {
-        self.last_progress = progress;
+    /// A message that is new is logged too.
+    pub fn progress(&mut self, header: Header, progress: &Progress) {
+        let Summary { phase, message, severity, .. } = &progress.summary;
+        let is_new = self.last_summary.as_ref().is_none_or(|last| last.message != *message);
+        if let Some(phase) = phase.filter(|_| is_new && !message.is_empty()) {
+            self.log.write(*severity, &format!("mission {phase}: {message}"));
+        }
+        self.last_summary = Some(progress.summary.clone());
+        self.last_progress = progress::to_message(header, progress);
         self.publish_progress();
     }
 
@@ -114,24 +131,24 @@ impl Outputs {
         }
         self.may_be_moving = may_be_moving;
         if may_be_moving {
-            self.warn(MAY_BE_MOVING);
+            self.log.warn(MAY_BE_MOVING);
         } else {
-            self.inform("the controller has ended its goal");
+            self.log.inform("the controller has ended its goal");
         }
         self.publish_progress();
     }
 
-    pub fn eased_path(&self, path: &Path) {
+    pub fn eased_path(&self, path: Path) {
         self.send(&self.eased_path, path);
     }
 
-    pub fn markers(&self, scene: &Scene, frame: &str) {
-        self.send(&self.markers, &markers::of_scene(scene, frame));
+    pub fn markers(&self, markers: MarkerArray) {
+        self.send(&self.markers, markers);
     }
 
     fn publish_progress(&mut self) {
         self.has_news = true;
-        self.send(&self.progress, &self.last_progress());
+        self.send(&self.progress, self.last_progress());
     }
 
     pub fn last_progress(&self) -> msg::Progress {
@@ -142,89 +159,91 @@ impl Outputs {
         }
         progress
     }
+
+    /// The severity of the last progress.
+    pub fn mission_severity(&self) -> Severity {
+        match &self.last_summary {
+            _ if self.may_be_moving => Severity::Error,
+            Some(summary) => summary.severity,
+            None => Severity::Ok,
+        }
+    }
 }
 
 /// # The status
 impl Outputs {
-    pub fn status(&mut self, state: &str, task_name: &str, message: &str) {
-        self.publish_status(plain_status(state, task_name, message));
+    pub fn set_task_status(&mut self, status: Status) {
+        self.board.set_task_status(status.clone());
+        self.publish_status(status);
     }
 
-    pub fn solving_status(&mut self, task_name: &str, progress: Progress) {
-        self.publish_status(msg::Status {
-            best: progress.best.map(|best| best.seconds()).into_iter().collect(),
-            lower_bound: progress.lower_bound.seconds(),
-            elapsed: progress.elapsed.as_secs_f64(),
-            ..plain_status(SOLVING, task_name, "solving")
-        });
+    /// How the present task's solve stands, if it has had one.
+    pub fn task_state(&self) -> Option<State> {
+        self.board.of_task.as_ref().map(|status| status.state)
     }
 
-    /// Says this in place of a wait that is over.
-    pub fn end_wait(&mut self, task_name: &str, message: &str) {
-        if self.is_waiting() {
-            self.status(DONE, task_name, message);
+    pub fn solving_status(&mut self, task_name: &str, progress: SolveProgress) {
+        let mut status = Status::new(State::Solving, task_name, "solving");
+        status.message.best = progress.best.map(|best| best.seconds()).into_iter().collect();
+        status.message.lower_bound = progress.lower_bound.seconds();
+        status.message.elapsed = progress.elapsed.as_secs_f64();
+        self.set_task_status(status);
+    }
+
+    /// The status says so until a good map comes, or news of the task.
+    pub fn refuse_map(&mut self, task_name: &str, problem: &str) {
+        let status = Status::new(State::Failed, task_name, problem);
+        self.board.set_map_problem(Some(status.clone()));
+        self.publish_status(status);
+    }
+
+    pub fn accept_map(&mut self) {
+        self.board.set_map_problem(None);
+    }
+
+    /// Notes what the node is waiting for, and publishes the status if that has changed.
+    pub fn update_status(&mut self, task_name: &str, wait: Option<WaitingFor>) {
+        self.board.set_wait(wait);
+        if let Some(status) = self.board.current(task_name).filter(|status| *status != self.last_status) {
+            self.publish_status(status);
         }
     }
 
-    pub fn is_waiting(&self) -> bool {
-        self.last_status.state == WAITING
-    }
-
-    pub fn last_status(&self) -> &msg::Status {
+    pub fn last_status(&self) -> &Status {
         &self.last_status
     }
 
-    pub fn last_message(&self) -> &str {
-        &self.last_status.message
-    }
-
-    /// A wait that goes on is published only once.
-    fn publish_status(&mut self, mut status: msg::Status) {
-        if status.state == WAITING && status == self.last_status {
-            return;
+    fn publish_status(&mut self, status: Status) {
+        match status.state {
+            State::Failed => self.log.warn(&status.message.message),
+            State::Solving => {}
+            State::Waiting | State::Done => self.log.inform(&status.message.message),
         }
-        self.last_status = status.clone();
+        self.send(&self.status, msg::Status { header: header("", self.clock.now()), ..status.message.clone() });
+        self.last_status = status;
         self.has_news = true;
-        match status.state.as_str() {
-            FAILED => self.warn(&status.message),
-            SOLVING => {}
-            _ => self.inform(&status.message),
-        }
-        status.header = header("", self.clock.now());
-        self.send(&self.status, &status);
     }
 }
 
 /// # The answer
 impl Outputs {
     /// Publishes an answer, and then its status.
-    pub fn show(&mut self, answer: &Answer, scene: Option<&Scene>, origin: Origin<'_>, solve_time: Duration) {
-        let mut message = plan::of_answer(answer, scene, origin);
-        message.warnings.extend_from_slice(&self.task_warnings);
-        match scene {
-            Some(scene) => {
-                let waypoints = message.events.iter().map(|event| event.pose.clone()).collect();
-                self.publish_answer(&message, waypoints, &markers::of_scene(scene, origin.frame));
-            }
-            None => self.publish_answer(&message, Vec::new(), &markers::cleared(origin.frame)),
-        }
-        let state = if answer.plan().is_some() { DONE } else { FAILED };
-        let mut summary = headline(answer);
-        if answer.conflict().is_some() {
-            summary = format!("{summary}\n{}", message.message);
-        }
-        self.publish_status(msg::Status {
-            best: answer.plan().map(|plan| plan.makespan.seconds()).into_iter().collect(),
-            lower_bound: message.lower_bound,
-            elapsed: solve_time.as_secs_f64(),
-            conflict: message.conflict,
-            ..plain_status(state, &answer.task, &summary)
-        });
+    pub fn show(&mut self, mut messages: AnswerMessages, solve_time: Duration) {
+        let plan = &mut messages.plan;
+        plan.warnings.extend_from_slice(&self.task_warnings);
+        let state = if messages.best.is_some() { State::Done } else { State::Failed };
+        let mut status = Status::new(state, &plan.task_name, &messages.summary);
+        status.message.best = messages.best.into_iter().collect();
+        status.message.lower_bound = plan.lower_bound;
+        status.message.elapsed = solve_time.as_secs_f64();
+        status.message.conflict.clone_from(&plan.conflict);
+        self.publish_answer(messages);
+        self.set_task_status(status);
     }
 
     pub fn set_task_warnings(&mut self, warnings: Vec<String>) {
         for warning in &warnings {
-            self.warn(warning);
+            self.log.warn(warning);
         }
         self.task_warnings = warnings;
     }
@@ -232,11 +251,12 @@ impl Outputs {
     /// Answers a task with no route, and then says so in the status.
     pub fn refuse(&mut self, frame: &str, task_name: &str, why: &str) {
         self.publish_no_route(frame, task_name, why);
-        self.status(FAILED, task_name, why);
+        self.set_task_status(Status::new(State::Failed, task_name, why));
     }
 
-    /// Takes the latched route away, if there is one.
+    /// Takes the latched route away, if there is one, and forgets its status.
     pub fn withdraw(&mut self, frame: &str, task_name: &str, why: &str) {
+        self.board.of_task = None;
         if self.is_showing {
             self.publish_no_route(frame, task_name, why);
             self.is_showing = false;
@@ -244,26 +264,15 @@ impl Outputs {
     }
 
     fn publish_no_route(&mut self, frame: &str, task_name: &str, why: &str) {
-        let message = plan::without_route(Origin { frame, began: self.clock.now() }, task_name, why);
-        self.publish_answer(&message, Vec::new(), &markers::cleared(frame));
+        self.publish_answer(AnswerMessages::without_route(Origin { frame, began: self.clock.now() }, task_name, why));
     }
 
     /// The plan goes last, so that whoever has it can count on the rest.
-    fn publish_answer(&mut self, plan: &msg::Plan, waypoints: Vec<Pose>, markers: &MarkerArray) {
-        let poses = plan.legs.iter().flat_map(|leg| leg.path.poses.iter().cloned()).collect();
-        self.send(&self.path, &Path { header: plan.header.clone(), poses });
-        self.send(&self.waypoints, &PoseArray { header: plan.header.clone(), poses: waypoints });
+    fn publish_answer(&mut self, AnswerMessages { plan, path, waypoints, markers, .. }: AnswerMessages) {
+        self.send(&self.path, path);
+        self.send(&self.waypoints, waypoints);
         self.send(&self.markers, markers);
         self.send(&self.plan, plan);
         self.is_showing = true;
-    }
-}
-
-fn plain_status(state: &str, task_name: &str, message: &str) -> msg::Status {
-    msg::Status {
-        state: state.into(),
-        task_name: ros_text(task_name),
-        message: ros_text(message),
-        ..Default::default()
     }
 }
