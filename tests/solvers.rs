@@ -182,6 +182,44 @@ fn thirty_regions_along_a_corridor_are_decided_one_by_one() {
     assert_eq!((plan.makespan.seconds(), plan.regions.len()), (124.0 + 2.0 + 15.0 * 5.0, 15));
 }
 
+/// Nineteen jobs at a bench fill the first five of their windows exactly, which few orders do. Then the robot takes 702 s
+/// to the store. With `rest` the search has 21 jobs, one more than its table of completions holds.
+fn bench_work(rest: &str) -> String {
+    let durations = [489, 489, 201, 541, 583, 146, 384, 562, 293, 502, 182, 308, 469, 291, 388, 432, 496, 305, 499];
+    let windows = [[0, 1750], [1752, 3381], [3383, 4728], [4730, 6451], [6453, 7568], [7570, 11170]];
+    let mut text = format!("graph: {{edges: [[bench, store, 702]]}}\nstart: bench\n{rest}");
+    for (job, duration) in durations.into_iter().enumerate() {
+        text += &format!("  job{job}: {{at: bench, duration: {duration}, windows: {windows:?}}}\n");
+    }
+    text
+}
+
+#[test]
+fn travel_inside_a_collapsed_group_or_stage_is_counted_once() {
+    const OPTIMUM: f64 = 7568.0 + 702.0;
+    let group = "uninterrupted: [[lift, drop]]
+events:\n  lift: {at: bench}\n  drop: {at: store, after: lift}\n  sign: {at: store}\n";
+    let jobs: Vec<String> = (0..19).map(|job| format!("job{job}")).collect();
+    let mut stage = format!("end: store\nevents:\n  step0: {{at: bench, after: [sign, {}]}}\n", jobs.join(", "));
+    stage += "  sign: {at: bench}\n";
+    for step in 1..10 {
+        stage += &format!("  step{step}: {{at: store, after: step{}}}\n", step - 1);
+    }
+    for rest in [group.to_owned(), format!("deadline: {}\n{group}", OPTIMUM + 2.0), stage] {
+        // A bound that is too high ends the solve before it has the optimum. The true proof takes long, and is not needed.
+        let answer = solve(&bench_work(&rest), |options| {
+            let cancel = options.cancel.clone();
+            options.threads = 1.try_into().ok();
+            options.on_progress = Some(Arc::new(move |progress| {
+                if progress.best.is_some_and(|best| best.seconds() <= OPTIMUM) {
+                    cancel.cancel();
+                }
+            }));
+        });
+        assert_eq!(answer.plan().map(|plan| plan.makespan.seconds()), Some(OPTIMUM), "{} for\n{rest}", answer.status());
+    }
+}
+
 /// Far too hard to prove: a random matrix with lags between many pairs.
 fn hard_task(size: usize) -> String {
     let random = &mut SmallRng::seed_from_u64(1);

@@ -168,6 +168,35 @@ impl Case {
         case
     }
 
+    /// Six events, of which the middle four are a group with a fixed first and last one. Bounds tie those two to the outside.
+    /// Every other case is on a graph, where the way back takes another time.
+    pub fn tied(seed: u64, regions: usize) -> Case {
+        let random = &mut SmallRng::seed_from_u64(seed);
+        let mut case = if seed.is_multiple_of(2) { Case::graph(random, regions) } else { Case::grid(random, regions) };
+        let spots: Vec<usize> = (0..12).map(|_| case.free_state(random)).collect();
+        for conditional in [0.0, 0.0, 0.0, 0.0, 0.0, 1.0] {
+            case.add_event(random, &spots, conditional);
+        }
+        if random.random() {
+            case.events[1].places.push(spots[0]);
+        }
+        case.rules.extend([Rule::After(1, 2), Rule::After(1, 3), Rule::After(2, 4), Rule::After(3, 4)]);
+        case.rules.push(Rule::Group(vec![1, 2, 3, 4]));
+        let span = |from: usize, to: usize| vec![(to, false, 1.0), (from, false, -1.0)];
+        let possible = [
+            Rule::After(4, 0),
+            Rule::After(4, 5),
+            Rule::Earliest(1, whole(random, 5..=25)),
+            Rule::Deadline(1, whole(random, 5..=20)),
+            Rule::Earliest(4, whole(random, 20..=50)),
+            Rule::Timing(span(1, 4), None, Some(whole(random, 10..=30))),
+            Rule::Timing(span(1, 0), Some(whole(random, 15..=40)), None),
+            Rule::Return,
+        ];
+        case.rules.extend(possible.into_iter().filter(|_| random.random_bool(0.4)));
+        case
+    }
+
     /// With half of the events ending only when they are confirmed.
     pub fn with_confirmations(mut self) -> Case {
         for event in self.events.iter_mut().step_by(2) {

@@ -35,7 +35,8 @@ const MAX_CANDIDATES_WITH_SUMS: usize = 100;
 
 /// Tasks without conditions: as they are, with their groups collapsed, and with their stages collapsed too.
 pub(crate) static PLAIN: LazyLock<Vec<Sample>> = LazyLock::new(|| {
-    let cases = |seed: u64| [Case::structured(seed, 0), Case::patterned(seed), Case::carrying(seed)];
+    let cases =
+        |seed: u64| [Case::structured(seed, 0), Case::patterned(seed), Case::carrying(seed), Case::tied(seed, 0)];
     seeds(300).flat_map(cases).flat_map(|case| whole_and_collapsed(&case)).collect()
 });
 
@@ -55,7 +56,8 @@ pub(crate) static WITH_OFFERS: LazyLock<Vec<Sample>> = LazyLock::new(|| {
 static ALL_TAKEN: LazyLock<Vec<Sample>> = LazyLock::new(|| {
     let collapsed =
         |case: &Case| collapse_groups(scenario(case, Offers::take_all), &mut Vec::new(), &Budget::unlimited());
-    seeds(800).map(Case::everyday).filter_map(|case| Sample::new(&case, collapsed(&case).unwrap())).collect()
+    let cases = seeds(600).flat_map(|seed| [Case::everyday(seed), Case::tied(seed, 1)]);
+    cases.filter_map(|case| Sample::new(&case, collapsed(&case).unwrap())).collect()
 });
 
 /// The samples in which every route does every job, as the search asks.

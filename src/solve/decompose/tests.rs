@@ -33,8 +33,11 @@ fn collapse_by_brute_force(case: &Case, network: Network) -> Option<Problem> {
 }
 
 /// Each route within the horizon must have one in `collapsed` that does the collapsed jobs in the same order, no later.
+/// The tables must not make any route shorter than the optimum either.
 fn assert_keeps_each_route(whole: &Sample, network: &Network, collapsed: Problem) {
     let Some(collapsed) = Sample::new(&whole.case, collapsed) else { return };
+    let allowed = whole.best().map(|best| best.later_by(-whole.rounding));
+    assert!(collapsed.best() <= allowed, "a route beats the optimum for {collapsed}");
     let outer_order = |problem: &Problem, route: &Route| {
         let visits = problem.visits(route).into_iter();
         let mut jobs: Vec<_> = visits.map(|visit| collapsed.problem.job_of_point[visit.pending]).collect();
