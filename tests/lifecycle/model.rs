@@ -164,7 +164,7 @@ impl Model {
     }
 
     /// With nothing being written, all has been told, and must be true.
-    pub fn check_at_rest(&mut self, world: &World, has_goal: bool, is_runner_idle: bool) {
+    pub fn check_at_rest(&mut self, world: &World) {
         let summary = self.progress.as_ref().expect("no progress is published").summary.clone();
         assert!(self.crash.is_none() && !self.expects_failure, "the progress is out of date: {summary:?}");
         match (&mut self.request, summary.phase) {
@@ -175,13 +175,17 @@ impl Model {
                 request.is_paused |= phase == Phase::Paused && self.clock_was_set_back;
                 assert_eq!((&request.task, request.is_paused), (&summary.task_name, phase == Phase::Paused));
                 assert!(world.has_pose || summary.severity != Severity::Ok, "all is well without a pose");
-                let is_told_as_driving = request.is_to_drive && phase == Phase::Driving;
-                assert!(has_goal == is_told_as_driving || !is_runner_idle, "the goal and {summary:?} disagree");
             }
         }
         let client_task = self.request.iter().filter(|request| request.has_client).map(|request| &request.task);
         assert!(self.open_goals.iter().eq(client_task), "the action's goals {:?} outlive {summary:?}", self.open_goals);
         self.recent_requests = Vec::from_iter(self.request.clone());
+    }
+
+    /// With no step open either, the progress says `driving` exactly while the controller has a goal.
+    pub fn check_told_as_driving(&self, has_goal: bool) {
+        let is_to_drive = self.request.as_ref().is_some_and(|request| request.is_to_drive);
+        assert_eq!(has_goal, is_to_drive && self.phase() == Some(Phase::Driving), "the goal and the progress disagree");
     }
 
     fn take_progress(&mut self, progress: &Progress, world: &World) {

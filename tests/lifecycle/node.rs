@@ -390,7 +390,10 @@ impl Node {
             }
         }
         if self.write.is_none() {
-            self.model.check_at_rest(&self.world, self.goal.is_some(), self.work.is_empty());
+            self.model.check_at_rest(&self.world);
+            if self.work.is_empty() {
+                self.model.check_told_as_driving(self.goal.is_some());
+            }
         }
         self.model.check_goal(&self.world, self.goal.is_some());
     }

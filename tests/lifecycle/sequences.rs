@@ -22,7 +22,7 @@ enum Step {
     Run,
     Tick,
     WriteStateFile,
-    RunStep,
+    RunMission,
     Solve,
     Send(TaskSource),
     Start,
@@ -47,7 +47,7 @@ const WEIGHTS: [(Step, u32); 24] = [
     (Step::Run, 40),
     (Step::Tick, 8),
     (Step::WriteStateFile, 6),
-    (Step::RunStep, 10),
+    (Step::RunMission, 10),
     (Step::Solve, 5),
     (Step::Send(TaskSource::Topic), 2),
     (Step::Send(TaskSource::Action), 3),
@@ -97,7 +97,7 @@ impl Sequence {
             Step::Run => node.run_for(1),
             Step::Tick => node.tick(),
             Step::WriteStateFile => _ = node.write_state_file(),
-            Step::RunStep => _ = node.run_step(),
+            Step::RunMission => _ = node.run_step(),
             Step::Solve => _ = node.solve(),
             Step::Send(source) => {
                 let task = self.new_task();

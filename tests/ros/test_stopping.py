@@ -160,12 +160,13 @@ def test_a_restart_does_not_begin_the_task_file_again_after_another_task(planner
     (tmp_path / "task.yaml").write_text("name: file\nevents: {near: {at: [1.05, 0.55]}}")
     files = {"task_file": tmp_path / "task.yaml", "mission__state_file": tmp_path / "state.json"}
     parameters = DRIVING | files | {"mission__autostart": "true"}
-    Controller(planner)
+    robot = Controller(planner)
     planner.start(**parameters).send_map(grid())
     planner.wait("progress", state="completed", task_name="file")
     planner.send("name: sent\nevents: {back: {at: [0.55, 0.55]}}")
     planner.wait("progress", state="completed", task_name="sent")
     planner.stop()
+    robot.speed = 0.0
     planner.start(**parameters).wait("plan", task_name="file", status="optimal")
     assert planner.call("pause").message == "no mission is under way"
 
