@@ -14,7 +14,7 @@ use crate::mission::outlook::Phase;
 use crate::mission::saved::SavedMission;
 use crate::task::handle::Task;
 
-/// The life cycle of one task's mission after another. See the [module](crate::lifecycle) for how to use it.
+/// The life cycle of one task's mission after another. The head of its module says how to use it.
 pub struct Lifecycle {
     pub(super) policy: Policy,
     pub(super) task: Option<(Task, TaskSource)>,

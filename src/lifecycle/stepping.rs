@@ -86,6 +86,8 @@ impl Lifecycle {
     /// Ends or pauses a request that cannot be met.
     fn check_request(&mut self, situation: &Situation) {
         match (&self.state, &situation.plan, &situation.refusal) {
+            // A mission that is being set up has its plan, and deals with any newer map itself.
+            (State::Requested(_), PlanStatus::Missing(_), _) if self.is_running() => {}
             // A map that gives the task a plan much later must not set the robot off, unless every plan is to do so.
             (State::Requested(request), PlanStatus::Missing(why), _) if request.by != Requester::Autostart => {
                 self.end(Ending::NoPlan, format!("the mission cannot start, as the task has no plan: {why}"));

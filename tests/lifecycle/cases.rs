@@ -109,6 +109,18 @@ fn a_goal_that_is_cancelled_while_its_mission_is_set_up_never_moves_the_robot() 
 }
 
 #[test]
+fn a_wall_that_comes_while_the_mission_is_set_up_is_waited_at() {
+    let mut node = Node::new(World::new(DRIVING, None));
+    node.send(delivery("sent", ""), TaskSource::Action);
+    assert!(node.solve() && node.has_one_open_step());
+    node.change_world(|world| world.set_wall(true));
+    assert!(node.solve_again());
+    node.run_for(3);
+    node.change_world(|world| world.set_wall(false));
+    assert_eq!(node.run_to_the_end(), Phase::Completed);
+}
+
+#[test]
 fn a_failed_mission_is_kept_at_a_restart_unless_the_task_file_has_changed() {
     let mut node = with_task_file();
     node.send(delivery("sent", ""), TaskSource::Topic);

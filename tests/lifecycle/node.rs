@@ -266,6 +266,12 @@ impl Node {
         true
     }
 
+    /// As the node does when a new map has left the task without a valid plan.
+    pub fn solve_again(&mut self) -> bool {
+        self.answer = None;
+        self.solve()
+    }
+
     /// Whether exactly one step is open, and it is one of the present mission's.
     pub fn has_one_open_step(&self) -> bool {
         self.work.len() == 1 && matches!(self.work[0], Work::Step(..)) && self.lifecycle.is_running()
