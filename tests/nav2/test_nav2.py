@@ -10,14 +10,16 @@ from pathlib import Path
 
 import pytest
 import yaml
-from body import RADIUS, wrapped
+from body import wrapped
 from harness import ROOT, spin_for, until
 from trial import Trial
 
 MISSIONS = yaml.safe_load(Path(os.environ.get("CTPO_NAV2_MISSIONS", ROOT / "tests/nav2/missions.yaml")).read_text())
-CONTROLLERS = ["mppi", "rpp"]
+CONTROLLERS = ["mppi", "rpp", "dwb"]
 # Nav2's own tolerance, and what the robot turns while it stops.
 HEADING_TOLERANCE = 0.25 + 0.3
+# Nav2's own tolerance, how far a place that is too near a wall may be moved, and the error of AMCL.
+PLACE_TOLERANCE = 0.25 + 0.25 + 0.15
 
 
 @pytest.fixture
@@ -45,21 +47,25 @@ def test_a_mission_completes(trial, name, controller):
     plan, end = trial.drive(mission, controller)
     print(
         f"\n{name} with {controller}: {end.state} at {end.time:.1f} s, planned {plan.makespan:.1f} s, "
-        f"{len(trial.aborted)} aborts, {end.replans} replans, least clearance {trial.robot.least_clearance:.2f} m, "
+        f"{len(trial.aborted)} aborts, {end.replans} replans, least gap {trial.robot.least_gap:.3f} m, "
         f"learnt {end.learnt_speed:.3f} m/s and {end.learnt_leg_overhead:.1f} s from {end.timed_legs} legs"
     )
     assert end.state == "completed", end.message
-    assert trial.robot.least_clearance > RADIUS
+    assert trial.robot.least_gap > 0
 
     task = yaml.safe_load(mission["task"])
-    for event, heading in trial.headings.items():
+    for event, (x, y, heading) in trial.poses.items():
         place = task["events"][event]["at"]
         place = task["places"][place] if isinstance(place, str) else place
+        assert math.dist((x, y), place[:2]) <= PLACE_TOLERANCE, f"the position at {event}"
         assert len(place) < 3 or abs(wrapped(heading - place[2])) <= HEADING_TOLERANCE, f"the heading at {event}"
+    regions = task.get("regions", {}).items()
+    entered = {name for name, shape in regions if any(is_inside(shape, x, y) for x, y, *_ in trial.robot.track)}
+    assert entered == set(end.regions)
     if "meanwhile" not in mission:
-        regions = task.get("regions", {}).items()
-        entered = {name for name, shape in regions if any(is_inside(shape, *point) for point in trial.robot.track)}
-        assert entered == set(plan.regions) and not trial.aborted
+        assert entered == set(plan.regions)
+    if "meanwhile" not in mission and not mission.get("amcl"):
+        assert not trial.aborted
         assert max(plan.makespan, end.time) < 60 or end.time == pytest.approx(plan.makespan, rel=0.1)
 
 

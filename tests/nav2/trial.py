@@ -2,42 +2,37 @@
 
 import json
 import math
+import time
 
-import yaml
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from body import Body
 from ctpo_planner.srv import FinishEvent
-from harness import LATCHED, ROOT, Planner, points, until
-from simulator import Simulator
-from stack import Stack, bringup_file
+from harness import LATCHED, Planner, points, until
+from maps import map_file, mask_file
+from simulator import LASER_RANGE, Simulator
+from stack import Stack, outline
 
 ENDINGS = {"completed", "missed", "failed", "cancelled"}
 # The speeds and overheads of docs/nav2.md. Those for MPPI are in config/nav2.yaml.
-PACES = {"rpp": [0.46, 0.8]}
-
-
-def map_file(mission, folder):
-    if "rows" not in mission:
-        name = mission["map"]
-        return bringup_file(name.removeprefix("nav2:")) if name.startswith("nav2:") else ROOT / name
-    # Each character is a square of 20 cm, and so 4 cells on a side.
-    rows = [bytes(0 if mark == "#" else 254 for mark in row for _ in range(4)) for row in mission["rows"].split()]
-    pixels = b"".join(row * 4 for row in rows)
-    (folder / "map.pgm").write_bytes(f"P5\n{len(rows[0])} {4 * len(rows)}\n255\n".encode() + pixels)
-    description = {"image": "map.pgm", "resolution": 0.05, "origin": [0.0, 0.0, 0.0], "negate": 0}
-    (folder / "map.yaml").write_text(yaml.safe_dump(description | {"occupied_thresh": 0.65, "free_thresh": 0.196}))
-    return folder / "map.yaml"
+PACES = {"rpp": [0.46, 0.8], "dwb": [0.28, 2.0]}
 
 
 class Trial:
     def __init__(self, folder):
         self.folder, self.planner = folder, Planner(namespace="/")
         self.stack = Stack(self.planner.node, folder)
-        self.robot, self.aborted, self.headings, self.confirmed = None, set(), {}, set()
+        self.robot, self.aborted, self.poses, self.confirmed = None, set(), {}, set()
 
     def start_nav2(self, mission, controller):
+        self.stack.use_sim_time = "clock_rate" in mission
         self.stack.start_map_server(map_file(mission, self.folder))
-        self.robot = Simulator(self.planner.node, mission["pose"])
-        self.stack.start_controller(controller, mission.get("controller_server", {}))
+        for kind, settings in mission.get("filters", {}).items():
+            self.stack.start_filter(kind, mask_file(kind, settings, self.folder), settings)
+        self.robot = Simulator(self.planner.node, mission)
+        if mission.get("amcl"):
+            self.stack.start_amcl(mission["pose"], LASER_RANGE)
+        self.stack.start_controller(controller, mission.get("controller_server", {}), mission.get("footprint"))
+        self.stack.start_behavior_server()
         self.planner.node.create_subscription(GoalStatusArray, "follow_path/_action/status", self.note, LATCHED)
 
     def note(self, statuses):
@@ -49,9 +44,10 @@ class Trial:
         self.start_nav2(mission, controller)
         topic = self.stack.start_global_costmap() if mission.get("plan_on") == "global costmap" else "/map"
         pace = (PACES | mission.get("pace", {})).get(controller, [])
-        parameters = dict(zip(["robot__speed", "robot__leg_overhead"], pace, strict=False)) | mission.get(
-            "parameters", {}
-        )
+        parameters = dict(zip(["robot__speed", "robot__leg_overhead"], pace, strict=False))
+        if "footprint" in mission:
+            parameters["robot__footprint"] = f"'{outline(*mission['footprint'])}'"
+        parameters |= {"use_sim_time": self.stack.use_sim_time} | mission.get("parameters", {})
         self.planner.start("-r", f"map:={topic}", config="nav2.yaml", **parameters)
         self.planner.send(mission["task"])
         plan = self.planner.wait("plan", lambda plan: plan.legs)
@@ -59,14 +55,15 @@ class Trial:
         self.confirmations, self.working_since = mission.get("confirmed_after", {}), {}
         reply = self.planner.call("start")
         assert reply.success, reply.message
-        return plan, until(self.follow, "the mission to end", patience=3 * plan.makespan + 120)
+        patience = (3 * plan.makespan + 120) / min(mission.get("clock_rate", 1), 1)
+        return plan, until(self.follow, "the mission to end", patience)
 
     def follow(self):
         assert self.planner.process.poll() is None, "the node has died"
         progress = self.planner.heard["progress"][-1]
         if progress.state == "idle":
             return None
-        since_report = self.planner.node.get_clock().now().nanoseconds / 1e9 - progress.header.stamp.sec
+        since_report = self.robot.now - progress.header.stamp.sec
         now = progress.time + since_report - progress.header.stamp.nanosec / 1e9
         if self.script and self.is_due(self.script[0][0], now):
             self.last_cue = now
@@ -83,6 +80,14 @@ class Trial:
     def act(self, what, *values):
         if what == "obstacles":
             self.robot.surroundings.discs = [values[first : first + 3] for first in range(0, len(values), 3)]
+        elif what == "initialpose":
+            self.robot.set_initial_pose(*values)
+        elif what == "kidnap":
+            self.robot.body = Body(*values)
+        elif what == "scans":
+            self.robot.is_scanning = bool(values[0])
+        elif what == "freeze":
+            self.robot.frozen_until = time.monotonic() + values[0]
         elif what == "life":
             self.stack.change_state("controller_server", *values)
         else:
@@ -90,7 +95,7 @@ class Trial:
             assert reply.success, reply.message
 
     def work(self, event, now):
-        self.headings[event] = self.robot.body.yaw
+        self.poses[event] = self.robot.track[-1][:3]
         began = self.working_since.setdefault(event, now)
         if event not in self.confirmed and now >= began + self.confirmations.get(event, math.inf):
             self.confirmed.add(event)

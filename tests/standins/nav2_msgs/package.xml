@@ -5,6 +5,7 @@
   <description>A stand-in for tests</description>
   <maintainer email="maintainers@example.org">ctpo_planner maintainers</maintainer>
   <license>Apache-2.0</license>
+  <depend>geometry_msgs</depend>
   <depend>nav_msgs</depend>
   <depend>std_msgs</depend>
   <member_of_group>rosidl_interface_packages</member_of_group>
