@@ -7,6 +7,7 @@
       leg_overhead: 3.5
       radius: 0.35              # its 0.22, and room for the controller to follow in
       region_margin: 0.4        # controllers cut corners
+      keepout_margin: 0.35      # as the radius, since controllers keep the whole robot out of a zone
     mission:
       drive: true
       top_speed: 0.5

@@ -10,6 +10,8 @@
       allow_unknown: false      # whether unknown cells are free
       tolerance: 0.25           # how far a point that is blocked or cut off may be moved
       region_margin: 0.0        # the distance to keep from regions that the plan avoids
+      keepout_margin: 0.0       # the distance to keep from keepout zones
+      footprint: "[]"           # the corners of a robot that is not round, as in Nav2; it turns only where they have room
 
     solver: auto                # auto, search, decomposed or milp
     objective: quickest         # quickest, or safest: the plan that tolerates the greatest slowdown
@@ -46,6 +48,9 @@
       replan_delay: 10.0        # falling this far behind is worth a new plan, if the task has time bounds
       retries: 2                # of a failed goal, before a way round is looked for
       patience: 30.0            # how long to wait for the map to clear, or to keep trying a goal that fails
+      progress_timeout: 15.0    # a goal fails once the robot has got no further along it for this long; 0 for never
+      recoveries: true          # back up and spin after failed goals, if Nav2's behaviour server is running
+      goal_tolerance: 0.25      # as in Nav2's goal checker; a robot that stalls this near to a place only has to turn
       clearance: 0.35           # the room that goals keep beyond robot.radius and region_margin where they can; up to 2
       off_route: 1.0            # this far from its path, the robot gets a new plan
       overshoot: 0.4            # how far to drive into a region that must be entered; more than the goal tolerance
@@ -55,6 +60,8 @@
     controller:
       action: follow_path       # * Nav2's FollowPath action
       clear_costmap_service: local_costmap/clear_entirely_local_costmap   # * called after an abort; "" for none
+      back_up_action: backup    # * the behaviour server's BackUp action
+      spin_action: spin         # * the behaviour server's Spin action
       controller_id: ""         # may be empty if Nav2 has loaded only one controller
       goal_checker_id: ""       # may be empty if Nav2 has loaded only one goal checker
       progress_checker_id: ""   # may be empty if Nav2 has loaded only one progress checker

@@ -146,7 +146,7 @@ impl Run {
     }
 
     /// What stops the robot is passed on first, and what lets it go on comes last, so that no goal slips out between.
-    fn step(&mut self, Step { clock, position, planner, pause, news, edit, .. }: Step) -> Result<Stepped> {
+    fn step(&mut self, Step { clock, position, heading, planner, pause, news, edit, .. }: Step) -> Result<Stepped> {
         let was_paused = self.mission.phase() == Phase::Paused;
         // The pose is lost as of the last step, so that no event ends at a place where the robot may not be. A stop that is
         // over already is told in the same way, as the mission must then give its goal out again.
@@ -154,6 +154,7 @@ impl Run {
             self.has_pose = false;
             self.pass(Input::PoseLost(String::new()))?;
         }
+        self.mission.set_heading(heading);
         self.zero += news.clock_leap;
         self.now = Time::from_seconds(clock - self.zero);
         if let Ok(point) = position {

@@ -13,6 +13,8 @@ pub struct Situation {
     pub clock: f64,
     /// Where the robot is, or else why that is not known.
     pub position: Result<[f64; 2], String>,
+    /// The direction that the robot faces, in radians.
+    pub heading: Option<f64>,
     /// What else a mission needs before it can be set up, if that has not come yet.
     pub lacks: Option<Wait>,
     /// Why the task may not be carried out on this map, if it may not.

@@ -17,6 +17,7 @@ pub struct Step {
     pub(super) setup: Option<Setup>,
     pub(super) clock: f64,
     pub(super) position: Result<[f64; 2], String>,
+    pub(super) heading: Option<f64>,
     pub(super) planner: Arc<Planner>,
     /// Why the mission is paused, if it is.
     pub(super) pause: Option<String>,

@@ -163,6 +163,7 @@ impl Lifecycle {
             setup,
             clock: situation.clock,
             position: situation.position.clone(),
+            heading: situation.heading,
             planner: situation.planner.clone(),
             pause: self.request().and_then(|request| request.pause().cloned()),
             news: std::mem::take(&mut self.runner.news),

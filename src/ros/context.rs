@@ -129,6 +129,11 @@ impl Context {
         position.ok_or_else(|| format!("tf from {} to {}, or initialpose", names.map, names.base))
     }
 
+    /// The direction that the robot faces, in radians.
+    pub fn heading(&self) -> Option<f64> {
+        self.frames.borrow().heading(self.frame_names())
+    }
+
     fn live_position(&self) -> Result<[f64; 2], String> {
         self.frames.borrow().live_position(self.frame_names(), self.clock.now(), self.parameters.transform_timeout)
     }

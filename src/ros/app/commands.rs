@@ -24,6 +24,7 @@ impl App {
         Situation {
             clock: context.clock.now().as_secs_f64(),
             position: context.mission_position(),
+            heading: context.heading(),
             lacks: task.and_then(|task| context.lacks_for(task)).or(lacks_map.then_some(Wait::Map)),
             refusal: task.and_then(|task| check_drivable(task, context).err()),
             plan: self.plan_status(),
@@ -111,9 +112,7 @@ impl App {
                 self.context.outputs.eased_path(path.clone());
                 driver.follow(ticket, path, &self.context.parameters.controller);
             }
-            (Some(_), Motion::Recover(recovery)) => {
-                self.lifecycle.overruled(format!("internal error: the node cannot carry out {recovery:?}"));
-            }
+            (Some(driver), Motion::Recover(recovery)) => driver.recover(ticket, recovery),
             (None, _) => self.lifecycle.overruled("internal error: a node that only watches was given a goal".into()),
         }
     }

@@ -3,6 +3,7 @@
 use std::error::Error;
 
 use ctpo_planner::internal::Ticket;
+use ctpo_planner::mission::Recovery;
 use r2r::nav_msgs::msg::Path;
 
 use crate::inputs::clock::Clock;
@@ -23,6 +24,10 @@ impl Driver {
     }
 
     pub fn follow(&self, _: Ticket, _: Path, _: &ControllerParameters) {
+        match *self {}
+    }
+
+    pub fn recover(&self, _: Ticket, _: Recovery) {
         match *self {}
     }
 

@@ -42,7 +42,9 @@ impl BehaviourServer {
                 let target = Point { x: metres, y: 0.0, z: 0.0 };
                 run(&self.back_up, BackUp::Goal { target, speed: BACK_UP_SPEED, time_allowance }, withdrawn).await
             }
-            Recovery::Spin(angle) => run(&self.spin, Spin::Goal { target_yaw: angle as f32, time_allowance }, withdrawn).await,
+            Recovery::Spin(angle) => {
+                run(&self.spin, Spin::Goal { target_yaw: angle as f32, time_allowance }, withdrawn).await
+            }
             unknown => Some(failure(&format!("cannot carry out {unknown:?}"))),
         }
     }

@@ -4,11 +4,13 @@ use std::error::Error;
 use std::time::Duration;
 
 use ctpo_planner::internal::Ticket;
+use ctpo_planner::mission::Recovery;
 use r2r::nav_msgs::msg::Path;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
+use crate::driver::behaviours::BehaviourServer;
 use crate::driver::follow_path::{Controller, Errand};
 use crate::driver::ledger::Ledger;
 use crate::inputs::clock::Clock;
@@ -24,7 +26,13 @@ const LONGEST_HALT: Duration = Duration::from_secs(3);
 struct Order {
     number: u64,
     /// `None` to stand.
-    errand: Option<(Ticket, Errand)>,
+    goal: Option<(Ticket, ActionGoal)>,
+}
+
+#[derive(Clone)]
+enum ActionGoal {
+    Follow(Box<Errand>),
+    Recover(Recovery),
 }
 
 pub struct Driver {
@@ -43,22 +51,28 @@ impl Driver {
     ) -> Result<Option<Driver>, Box<dyn Error>> {
         let ledger = Ledger::open(ports, &parameters.action, clock.clone(), events.clone())?;
         let controller = Controller::new(&mut ports.node, parameters, clock, ledger.clone())?;
+        let behaviours = BehaviourServer::new(&mut ports.node, parameters)?;
         let (orders, latest_order) = watch::channel(Order::default());
-        let task = tokio::spawn(carry_out(latest_order, controller, ledger.clone(), events));
+        let task = tokio::spawn(carry_out(latest_order, controller, behaviours, ledger.clone(), events));
         Ok(Some(Driver { orders, ledger, task }))
     }
 
     /// Any goal before it is cancelled first. How this one ends comes back as an event with the ticket.
     pub fn follow(&self, ticket: Ticket, path: Path, parameters: &ControllerParameters) {
-        self.order(Some((ticket, Errand { path, parameters: parameters.clone() })));
+        self.order(Some((ticket, ActionGoal::Follow(Box::new(Errand { path, parameters: parameters.clone() })))));
+    }
+
+    /// Like [`Driver::follow`], for a recovery.
+    pub fn recover(&self, ticket: Ticket, recovery: Recovery) {
+        self.order(Some((ticket, ActionGoal::Recover(recovery))));
     }
 
     pub fn stop(&self) {
         self.order(None);
     }
 
-    fn order(&self, errand: Option<(Ticket, Errand)>) {
-        self.orders.send_modify(|order| *order = Order { number: order.number + 1, errand });
+    fn order(&self, goal: Option<(Ticket, ActionGoal)>) {
+        self.orders.send_modify(|order| *order = Order { number: order.number + 1, goal });
     }
 
     /// Cancels the goals that were running before this node was. False if it knows of no goal that has yet to stop.
@@ -96,20 +110,25 @@ impl Driver {
 async fn carry_out(
     mut orders: watch::Receiver<Order>,
     controller: Controller,
+    behaviours: BehaviourServer,
     ledger: watch::Sender<Ledger>,
     events: EventSender,
 ) {
     while orders.changed().await.is_ok() {
-        let Order { number, errand } = orders.borrow_and_update().clone();
+        let Order { number, goal } = orders.borrow_and_update().clone();
         // Those that this one has overtaken are over too, however long it takes itself.
         ledger.send_modify(|ledger| ledger.orders_done = number - 1);
-        if let Some((ticket, errand)) = errand {
+        if let Some((ticket, goal)) = goal {
             // A copy sees the next order without using it up.
             let mut copy = orders.clone();
             let next_order = async move {
                 copy.changed().await.ok();
             };
-            if let Some(ending) = controller.follow(errand, next_order).await {
+            let ending = match goal {
+                ActionGoal::Follow(errand) => controller.follow(*errand, next_order).await,
+                ActionGoal::Recover(recovery) => behaviours.recover(recovery, next_order).await,
+            };
+            if let Some(ending) = ending {
                 events.send(NodeEvent::GoalEnded(ticket, ending));
             }
         }

@@ -48,6 +48,8 @@ struct Update {
 /// Where a point of one frame lies in another, and the transforms on the way that are not static.
 struct Located<'a> {
     position: [f64; 2],
+    /// The direction of the first frame's x axis, in radians.
+    heading: f64,
     moving_links: Vec<(&'a str, &'a Link, Update)>,
 }
 
@@ -119,6 +121,11 @@ impl Frames {
         }
     }
 
+    /// The direction that the robot faces by the latest transforms, in radians.
+    pub fn heading(&self, names: FrameNames<'_>) -> Option<f64> {
+        Some(self.locate(Point3::origin(), names.base, names.map)?.heading)
+    }
+
     /// `heard` is `None` for static transforms. Like tf2, it ignores one that does not name two different frames.
     fn add(&mut self, message: TFMessage, heard: Option<Duration>) {
         for stamped in message.transforms {
@@ -154,8 +161,10 @@ impl Frames {
             }
             pose
         };
-        let located = pose_in_ancestor(targets).inverse() * pose_in_ancestor(sources) * point;
-        Some(Located { position: [located.x, located.y], moving_links })
+        let pose = pose_in_ancestor(targets).inverse() * pose_in_ancestor(sources);
+        let located = pose * point;
+        let (_, _, heading) = pose.rotation.euler_angles();
+        Some(Located { position: [located.x, located.y], heading, moving_links })
     }
 }
 

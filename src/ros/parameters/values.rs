@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use ctpo_planner::mission::Settings;
-use ctpo_planner::{Objective, Options, Robot, Solver};
+use ctpo_planner::{Objective, Options, Robot, Solver, Time};
 
 use crate::parameters::reader::Reader;
 
 const MEBIBYTE: usize = 1 << 20;
+/// In metres. A footprint that is larger has been written in another unit.
+const MOST_FOOTPRINT_REACH: f64 = 5.0;
 
 pub struct Parameters {
     pub options: Options,
@@ -52,6 +54,7 @@ pub struct MissionParameters {
     arrival_radius: f64,
     overshoot: f64,
     clearance: f64,
+    progress_timeout: Time,
     pub autostart: bool,
     pub allow_rotated_map: bool,
     pub state_file: Option<PathBuf>,
@@ -64,6 +67,8 @@ pub struct MissionParameters {
 pub struct ControllerParameters {
     pub action: String,
     pub clear_costmap_service: String,
+    pub back_up_action: String,
+    pub spin_action: String,
     pub controller_id: String,
     pub goal_checker_id: String,
     pub progress_checker_id: String,
@@ -100,6 +105,8 @@ impl Parameters {
                 action: reader.text("controller.action", "follow_path")?,
                 clear_costmap_service: reader
                     .text("controller.clear_costmap_service", "local_costmap/clear_entirely_local_costmap")?,
+                back_up_action: reader.text("controller.back_up_action", "backup")?,
+                spin_action: reader.text("controller.spin_action", "spin")?,
                 controller_id: reader.text("controller.controller_id", "")?,
                 goal_checker_id: reader.text("controller.goal_checker_id", "")?,
                 progress_checker_id: reader.text("controller.progress_checker_id", "")?,
@@ -133,6 +140,7 @@ fn read_robot(reader: &mut Reader<'_>) -> Result<Robot, String> {
     robot.tolerance = reader.number("robot.tolerance", robot.tolerance)?;
     robot.region_margin = reader.number("robot.region_margin", robot.region_margin)?;
     robot.leg_overhead = reader.number("robot.leg_overhead", robot.leg_overhead)?;
+    robot.keepout_margin = reader.number("robot.keepout_margin", robot.keepout_margin)?;
     robot.check().map_err(|error| error.to_string())?;
     Ok(robot)
 }
@@ -150,6 +158,7 @@ fn read_mission(reader: &mut Reader<'_>) -> Result<MissionParameters, String> {
         arrival_radius: reader.amount("mission.arrival_radius", 0.3)?,
         overshoot: reader.amount("mission.overshoot", 0.4)?,
         clearance: reader.amount_up_to("mission.clearance", 0.35, Settings::MOST_CLEARANCE)?,
+        progress_timeout: reader.time("mission.progress_timeout", Time::from_seconds(15.0))?,
         autostart: reader.flag("mission.autostart")?,
         allow_rotated_map: reader.flag("mission.allow_rotated_map")?,
         state_file: reader.path("mission.state_file")?,
@@ -170,7 +179,24 @@ fn read_settings(reader: &mut Reader<'_>) -> Result<Settings, String> {
     settings.retries = reader.whole("mission.retries", settings.retries as usize, 0..=1000)? as u32;
     settings.patience = reader.time("mission.patience", settings.patience)?;
     settings.off_route = reader.amount("mission.off_route", settings.off_route)?;
+    settings.goal_tolerance = reader.amount("mission.goal_tolerance", settings.goal_tolerance)?;
+    settings.recoveries = reader.flag_or("mission.recoveries", true)?;
+    settings.footprint = read_footprint(reader)?;
     Ok(settings)
+}
+
+/// The footprint is written as for Nav2's costmaps, so that it can be copied from there.
+fn read_footprint(reader: &mut Reader<'_>) -> Result<Vec<[f64; 2]>, String> {
+    let text = reader.text("robot.footprint", "[]")?;
+    let is_on_the_robot = |corner: &[f64; 2]| corner.iter().all(|metres| metres.abs() <= MOST_FOOTPRINT_REACH);
+    match serde_json::from_str::<Vec<[f64; 2]>>(&text) {
+        _ if text.trim().is_empty() => Ok(Vec::new()),
+        Ok(corners) if !matches!(corners.len(), 1 | 2) && corners.iter().all(is_on_the_robot) => Ok(corners),
+        _ => Err(format!(
+            "robot.footprint is '{text}'; expected three or more corners within {MOST_FOOTPRINT_REACH} m of the robot's \
+             centre, such as [[0.4, 0.2], [0.4, -0.2], [-0.4, -0.2], [-0.4, 0.2]]"
+        )),
+    }
 }
 
 impl MissionParameters {
@@ -181,6 +207,7 @@ impl MissionParameters {
             settings.overshoot = self.overshoot;
             settings.clearance = Some(self.clearance);
             settings.turns_on_the_spot = true;
+            settings.progress_timeout = Some(self.progress_timeout).filter(|&timeout| timeout > Time::ZERO);
         } else {
             settings.arrival_radius = Some(self.arrival_radius);
         }
