@@ -1,6 +1,6 @@
 //! Maps as nav2_map_server loads them, masks, margins, and points in blocked cells.
 
-use ctpo_planner::{Answer, Error, Map, Options, Planner, SpeedMask, Task, Waypoint};
+use ctpo_planner::{Answer, Error, Map, Options, Planner, Robot, SpeedMask, Task, Waypoint};
 use image::{DynamicImage, GrayImage, ImageFormat, Rgb, RgbImage, Rgba, RgbaImage};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
@@ -199,6 +199,13 @@ fn masks_have_their_own_origin_and_resolution() {
         planner.set_keepout_mask(Some(patch(value)));
         assert_eq!(makespan(&planner, ACROSS), Some(expected));
     }
+    // A margin keeps the robot's centre further from the zone.
+    let mut robot = Robot::default();
+    robot.keepout_margin = 1.0;
+    let mut with_a_margin = planner.clone();
+    with_a_margin.set_robot(robot);
+    with_a_margin.set_keepout_mask(Some(Map::new(1, 1, 1.0, [4.0, 0.0, 0.0], vec![100]).unwrap()));
+    assert_eq!(makespan(&with_a_margin, ACROSS), Some(12.0));
     // Half speed is cheaper than going round, and a tenth is not. A limit of 0 is no limit.
     for (mask, expected) in [
         (SpeedMask::percent(patch(50), 100.0, -1.0), 10.0),

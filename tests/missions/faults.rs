@@ -6,7 +6,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use crate::goals::{random_point, random_rect};
-use crate::rig::{Rect, Rig, driving, gap_to};
+use crate::rig::{Rect, Rig, driving, gap_to, recovering};
 use crate::support::seeds;
 
 const STEPS_WITH_FAULTS: usize = 700;
@@ -122,7 +122,7 @@ impl Ordeal {
     fn check(&mut self) -> Result<(), &'static str> {
         let mission = &self.rig.mission;
         let must_stand = self.is_paused || self.is_cancelled || !self.has_pose || mission.phase().is_over();
-        if must_stand && self.rig.goal.is_some() {
+        if must_stand && (self.rig.goal.is_some() || self.rig.recovery.is_some()) {
             return Err("the robot has a goal though it must stand");
         }
         let state = mission.state();
@@ -183,7 +183,8 @@ fn under_interleaved_faults_the_robot_stands_when_it_must_repeats_nothing_and_su
         let random = &mut SmallRng::seed_from_u64(seed);
         let walls: Vec<Rect> = (0..6).map(|_| random_rect(random, 20)).collect();
         let task = random_task(random);
-        let Some(mut rig) = Rig::try_new(&task, &walls, driving()) else { continue };
+        let settings = if seed % 2 == 0 { driving() } else { recovering() };
+        let Some(mut rig) = Rig::try_new(&task, &walls, settings) else { continue };
         rig.solve_steps = [0, 2, 15][seed as usize % 3];
         let lasting_walls = walls.len();
         let mut ordeal = Ordeal {

@@ -123,3 +123,11 @@ fn a_new_heading_at_the_same_place_is_a_goal() {
     let [x, y] = rig.position;
     assert_eq!(rig.goals[1..], [[[x, y, 0.0], [x, y, 3.0]]]);
 }
+
+#[test]
+fn a_goal_ends_at_the_tip_of_a_hairpin_even_if_the_leg_goes_on_far_beyond_it() {
+    let mut rig = Rig::new("events: {a: {at: [1.05, 7.05]}}", &[[0.0, 1.5, 6.0, 1.7], [2.0, 2.9, 12.0, 3.1]]);
+    assert_eq!(rig.run_to_the_end(), Phase::Completed);
+    let first = rig.goals.iter().find(|goal| goal.len() > 2).unwrap();
+    assert!(distance(points(first).last().unwrap(), [6.25, 1.6]) < 0.5, "{:?}", first.last());
+}

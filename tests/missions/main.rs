@@ -3,7 +3,10 @@
 mod faults;
 mod goals;
 mod lanes;
+mod localisation;
+mod long_robots;
 mod optional_work;
+mod recovering;
 mod rig;
 #[path = "../support/mod.rs"]
 mod support;

@@ -83,3 +83,14 @@ fn an_optional_place_that_is_blocked_is_left_out_and_a_blocked_end_gives_way_to_
     assert_eq!((rig.run_to_the_end(), done(&rig)), (Phase::Completed, vec!["first"]));
     assert!(rig.position[1] > 5.5);
 }
+
+#[test]
+fn a_choice_whose_events_are_all_skipped_earns_nothing() {
+    let task = "choices: {tidy: 5, wash: 2}
+events: {first: {at: [3.05, 1.05]}, shelf: {at: [5.05, 1.05], when: tidy}, sink: {at: [7.05, 1.05], when: wash}}";
+    let mut rig = Rig::new(task, &[]);
+    rig.run_for(1.0);
+    assert_eq!(rig.mission.outlook().worth, 7);
+    rig.tell(Input::Skip("shelf".into()));
+    assert_eq!((rig.run_to_the_end(), rig.mission.outlook().worth), (Phase::Completed, 2));
+}

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use ctpo_planner::mission::{Command, Input, Mission, Phase, SavedMission, Settings};
+use ctpo_planner::mission::{Command, Input, Mission, Phase, Recovery, SavedMission, Settings};
 use ctpo_planner::{Answer, Error, Map, Options, Planner, RouteGraph, Task, Time, Waypoint};
 
 pub const RESOLUTION: f64 = 0.1;
@@ -40,6 +40,14 @@ pub fn driving() -> Settings {
     settings
 }
 
+/// With all that needs the robot's heading, which the rig then gives the mission.
+pub fn recovering() -> Settings {
+    let mut settings = driving();
+    settings.progress_timeout = Some(Time::from_seconds(15.0));
+    settings.recoveries = true;
+    settings
+}
+
 pub struct Rig {
     pub planner: Planner,
     pub task: Task,
@@ -48,6 +56,8 @@ pub struct Rig {
     /// What the owner's clock reads.
     pub clock: f64,
     pub position: [f64; 2],
+    /// The robot turns in no time.
+    pub heading: f64,
     pub speed: f64,
     /// How long the robot takes to get going on each goal.
     pub hesitation: f64,
@@ -55,6 +65,9 @@ pub struct Rig {
     /// What is left of the goal that is being driven.
     pub goal: Option<VecDeque<[f64; 2]>>,
     pub goals: Vec<Vec<[f64; 3]>>,
+    pub recoveries: Vec<Recovery>,
+    /// The recovery that the next step carries out.
+    pub recovery: Option<Recovery>,
     pub stops: usize,
     pub track: Vec<[f64; 2]>,
     /// Only the controller sees these.
@@ -86,11 +99,14 @@ impl Rig {
             mission,
             clock: 0.0,
             position: START,
+            heading: 0.0,
             speed: 0.5,
             hesitation: 0.0,
             hesitates_until: 0.0,
             goal: None,
             goals: Vec::new(),
+            recoveries: Vec::new(),
+            recovery: None,
             stops: 0,
             track: Vec::new(),
             unmapped: Vec::new(),
@@ -105,6 +121,7 @@ impl Rig {
     }
 
     pub fn tell(&mut self, input: Input) {
+        self.mission.set_heading(self.settings.recoveries.then_some(self.heading));
         for command in self.mission.step(Time::from_seconds(self.clock), Waypoint::Point(self.position), input) {
             match command {
                 Command::Replan(state) => {
@@ -117,7 +134,12 @@ impl Rig {
                     self.goals.push(poses);
                     self.hesitates_until = self.clock + self.hesitation;
                 }
+                Command::Recover(recovery) => {
+                    self.recoveries.push(recovery);
+                    self.recovery = Some(recovery);
+                }
                 Command::StopDriving => {
+                    self.recovery = None;
                     self.goal = None;
                     self.stops += 1;
                 }
@@ -142,6 +164,7 @@ impl Rig {
         self.clock = saved.state.now.seconds();
         self.hesitates_until = 0.0;
         self.goal = None;
+        self.recovery = None;
         self.answer = None;
         true
     }
@@ -153,13 +176,25 @@ impl Rig {
 
     pub fn step(&mut self) {
         self.clock += STEP;
-        let input = self.drive();
+        let input = if let Some(recovery) = self.recovery.take() { self.recover(recovery) } else { self.drive() };
         self.track.push(self.position);
         self.tell(input);
         match self.answer.take() {
             Some((0, answer)) => self.tell(Input::Planned(Box::new(answer))),
             waiting => self.answer = waiting.map(|(steps, answer)| (steps - 1, answer)),
         }
+    }
+
+    fn recover(&mut self, recovery: Recovery) -> Input {
+        match recovery {
+            Recovery::BackUp(metres) => {
+                self.position =
+                    [self.position[0] - metres * self.heading.cos(), self.position[1] - metres * self.heading.sin()];
+            }
+            Recovery::Spin(angle) => self.heading += angle,
+            other => panic!("{other:?}"),
+        }
+        Input::Arrived
     }
 
     fn drive(&mut self) -> Input {
@@ -170,6 +205,7 @@ impl Rig {
         } else if in_sight.any(|&point| self.unmapped.iter().any(|&obstacle| gap_to(obstacle, point) < 0.2)) {
             return Input::DriveFailed("collision ahead".into());
         } else if distance(self.position, goal[goal.len() - 1]) <= TOLERANCE {
+            self.heading = self.goals.last().unwrap().last().unwrap()[2];
             return Input::Arrived;
         }
         let mut reach = if self.clock > self.hesitates_until { self.speed * STEP } else { 0.0 };
@@ -178,6 +214,9 @@ impl Rig {
             self.position = goal.pop_front().unwrap();
         }
         let share = (reach / distance(self.position, goal[0])).min(1.0);
+        if share > 0.0 {
+            self.heading = (goal[0][1] - self.position[1]).atan2(goal[0][0] - self.position[0]);
+        }
         self.position = [0, 1].map(|axis| self.position[axis] + (goal[0][axis] - self.position[axis]) * share);
         self.goal = Some(goal);
         Input::Tick

@@ -1,5 +1,6 @@
 //! Forecasts, the pace that they assume, and when lateness stops a mission.
 
+use ctpo_planner::Task;
 use ctpo_planner::mission::{Input, Phase};
 
 use crate::rig::{Rig, driving};
@@ -110,4 +111,32 @@ fn a_clock_that_is_set_back_pauses_the_mission_which_then_counts_on() {
     rig.tell(Input::Resume);
     assert_eq!(rig.run_for(12.0), Phase::Completed);
     assert!((15.0..17.0).contains(&rig.mission.state().done[0].end.seconds()));
+}
+
+#[test]
+fn the_learnt_speed_is_never_above_the_speed_that_the_robot_was_seen_at() {
+    // The robot is slow to set off on the short legs alone, which a high speed with a long overhead would fit.
+    let mut rig = Rig::new(&zigzag(), &[]);
+    while !rig.mission.phase().is_over() {
+        rig.hesitation = if matches!(rig.done().len(), 1..=4) { 6.0 } else { 0.0 };
+        rig.step();
+        assert!(rig.mission.outlook().pace.speed <= 0.5 + 1e-3, "{:?}", rig.mission.outlook().pace);
+    }
+    assert_eq!(rig.mission.outlook().pace.legs, 9);
+}
+
+#[test]
+fn stating_the_learnt_speed_does_not_change_the_forecast() {
+    let mut rig = Rig::new(&zigzag(), &[]);
+    rig.speed = 0.35;
+    rig.run_until(|rig| rig.done().len() == 6);
+    let before = rig.mission.outlook();
+    let mut saved = rig.mission.saved(0.0);
+    rig.task = Task::from_text(&format!("robot: {{speed: {}, radius: 0.2}}\n{}", before.pace.speed, zigzag())).unwrap();
+    saved.task = rig.task.clone();
+    assert!(rig.resume(&saved));
+    rig.run_for(1.0);
+    let after = rig.mission.outlook();
+    assert!((after.pace.speed - before.pace.speed).abs() < 0.005, "{:?} after {:?}", after.pace, before.pace);
+    assert!((after.makespan - before.makespan).seconds().abs() < 1.0, "{} after {}", after.makespan, before.makespan);
 }
