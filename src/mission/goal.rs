@@ -89,6 +89,19 @@ impl Goal {
         }
     }
 
+    /// Ends an eased goal at the tip of its first hairpin.
+    pub(super) fn end_at_hairpin(&mut self) {
+        if let Some(line) = &mut self.line
+            && let Some(tip) = line.first_hairpin()
+        {
+            line.points.truncate(tip + 1);
+            line.origins.truncate(tip + 1);
+            self.path.truncate(line.origins[tip] + 1);
+            self.beyond = None;
+            self.heading = None;
+        }
+    }
+
     /// A turn on the spot, for a robot at `position` that is near enough to the waypoint.
     pub(super) fn turn(waypoint: Waypoint, position: Point, heading: Option<f64>) -> Goal {
         Goal { path: vec![waypoint], beyond: None, heading, line: Some(Line::at(position)) }

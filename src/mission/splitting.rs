@@ -15,14 +15,6 @@ const TURN_MOVES: usize = 3;
 /// Two moves whose dot product is above this are at a right angle or less, up to rounding.
 const RIGHT_ANGLE: f64 = -1e-12;
 
-/// A controller heads straight for a pose that is within this many metres: MPPI for the last pose, and DWB for the furthest
-/// one in its costmap. It stalls if the way there is more than this many times as long, and these metres more.
-const HOMING_DISTANCE: f64 = 1.5;
-const MOST_DETOUR: f64 = 1.5;
-const SLIGHT_DETOUR: f64 = 0.3;
-/// A hairpin is looked for along this many metres at a time. A longer one has a shorter one at its tip, or is wide there.
-const LONGEST_HAIRPIN: f64 = 30.0;
-
 pub(super) struct Splitter<'a> {
     instance: &'a Instance,
     moves: Moves<'a>,
@@ -105,27 +97,6 @@ impl<'a> Splitter<'a> {
         let best = Offset::STRAIGHT.into_iter().filter_map(ray).max()?;
         Some(grid.lattice().centre(best.end))
     }
-}
-
-/// The index of the waypoint at the tip of the path's first hairpin, if it has one. A hairpin passes near an earlier
-/// waypoint after going the long way round.
-pub(super) fn first_hairpin(path: &[Waypoint]) -> Option<usize> {
-    for end in 1..path.len() {
-        let mut along = 0.0;
-        for start in (0..end).rev() {
-            along += path[start].distance_to(&path[start + 1]);
-            let straight = path[start].distance_to(&path[end]);
-            if straight <= HOMING_DISTANCE && along > MOST_DETOUR * straight + SLIGHT_DETOUR {
-                let detour =
-                    |&index: &usize| path[start].distance_to(&path[index]) + path[index].distance_to(&path[end]);
-                return (start + 1..end).max_by(|one, other| detour(one).total_cmp(&detour(other)));
-            }
-            if along > LONGEST_HAIRPIN {
-                break;
-            }
-        }
-    }
-    None
 }
 
 /// A straight way further into a region. The greater is the better.

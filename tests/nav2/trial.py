@@ -4,10 +4,11 @@ import json
 import math
 import time
 
+import rclpy
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from body import Body
 from ctpo_planner.srv import FinishEvent
-from harness import LATCHED, Planner, points, until
+from harness import LATCHED, Planner, points
 from maps import map_file, mask_file
 from simulator import LASER_RANGE, Simulator
 from stack import Stack, outline
@@ -55,8 +56,12 @@ class Trial:
         self.confirmations, self.working_since = mission.get("confirmed_after", {}), {}
         reply = self.planner.call("start")
         assert reply.success, reply.message
-        patience = (3 * plan.makespan + 120) / min(mission.get("clock_rate", 1), 1)
-        return plan, until(self.follow, "the mission to end", patience)
+        deadline, end = self.robot.now + 3 * plan.makespan + 120, None
+        while not end:
+            assert self.robot.now < deadline, f"the mission does not end: {self.planner.heard['progress'][-1].message}"
+            rclpy.get_global_executor().spin_once(timeout_sec=1)
+            end = self.follow()
+        return plan, end
 
     def follow(self):
         assert self.planner.process.poll() is None, "the node has died"

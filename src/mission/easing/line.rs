@@ -1,11 +1,24 @@
 //! A goal's route once it has been eased.
 
-use crate::geometry::Point;
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use crate::geometry::{Point, distance, heading, turn_between};
 
 /// The distance between poses that Nav2's controllers expect, in metres. Some of them count in poses.
 pub(crate) const POSE_SPACING: f64 = 0.05;
 /// A line joins its route this far on, in metres. A controller stops short of a place, and must not hook back to it.
 pub(crate) const JOIN_AHEAD: f64 = 0.45;
+/// A controller heads straight for a pose that is within this many metres: MPPI for the last pose, and DWB for the furthest
+/// one in its costmap. It stalls or circles if the line turns by more than these radians on the way there, or if that way
+/// is more than this many times as long, and these metres more.
+const HOMING_DISTANCE: f64 = 1.5;
+const MOST_TURN: f64 = PI * 2.0 / 3.0;
+const MOST_DETOUR: f64 = 1.5;
+const SLIGHT_DETOUR: f64 = 0.3;
+/// The way round a hairpin is looked for this many metres back.
+const LONGEST_HAIRPIN: f64 = 30.0;
+/// The line's direction at a point is that to the point this many further on.
+const TANGENT_POINTS: usize = 4;
 
 /// It begins at the robot, and ends where its route does.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,5 +40,32 @@ impl Line {
     /// One that goes nowhere.
     pub fn at(position: Point) -> Line {
         Line { points: vec![position], origins: vec![0], way_out: 1, ..Line::default() }
+    }
+
+    /// The index of the point at which the line has turned by a right angle into its first hairpin. One right beside the
+    /// robot does not count, as a goal that ended there would take the robot nowhere.
+    pub fn first_hairpin(&self) -> Option<usize> {
+        let points = &self.points;
+        let directions: Vec<f64> =
+            points.iter().zip(points.iter().skip(TANGENT_POINTS)).map(|(&from, &to)| heading(from, to)).collect();
+        let turn = |from: usize, to: usize| turn_between(directions[from], directions[to]).abs();
+        let tip_of_hairpin_to = |end: usize| {
+            let mut along = 0.0;
+            for start in (0..end).rev() {
+                along += distance(points[start], points[start + 1]);
+                let straight = distance(points[start], points[end]);
+                let is_winding = turn(start, end) > MOST_TURN || along > MOST_DETOUR * straight + SLIGHT_DETOUR;
+                if straight <= HOMING_DISTANCE && is_winding {
+                    return Some(
+                        (start..end).find(|&tip| turn(start, tip) >= FRAC_PI_2).unwrap_or(end) + TANGENT_POINTS / 2,
+                    );
+                } else if along > LONGEST_HAIRPIN {
+                    break;
+                }
+            }
+            None
+        };
+        let is_well_ahead = |&tip: &usize| self.origins[tip] > 0 && distance(points[0], points[tip]) >= JOIN_AHEAD;
+        (1..directions.len()).filter_map(tip_of_hairpin_to).find(is_well_ahead)
     }
 }

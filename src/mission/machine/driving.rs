@@ -5,7 +5,7 @@ use crate::mission::goal::Goal;
 use crate::mission::machine::core::{Activity, LastGoal, Manoeuvre, Mission};
 use crate::mission::outlook::Phase;
 use crate::mission::protocol::Command;
-use crate::mission::splitting::{Splitter, first_hairpin};
+use crate::mission::splitting::Splitter;
 use crate::mission::trouble::{Cause, Remedy};
 use crate::mission::watchdog::{Sample, Stall, Watchdog};
 use crate::plan::moves::Moves;
@@ -44,11 +44,13 @@ impl Mission {
         self.stuck_since = None;
         self.activity = Activity::Driving;
         let (manoeuvre, command) = self.next_motion(goal);
-        let final_heading = match (&command, self.state.position.point()) {
-            (Command::Drive(goal), Some(position)) => goal.poses(position).last().map(|&[_, _, heading]| heading),
-            _ => None,
+        let poses = match (&command, self.state.position.point()) {
+            (Command::Drive(goal), Some(position)) => goal.poses(position),
+            _ => Vec::new(),
         };
-        self.last_goal = LastGoal { manoeuvre, final_heading, watchdog: self.sample().map(Watchdog::new) };
+        let final_heading = poses.last().map(|&[_, _, heading]| heading);
+        let watchdog = self.sample().map(|start| Watchdog::new(&poses, start));
+        self.last_goal = LastGoal { manoeuvre, final_heading, watchdog };
         self.commands.push(command);
     }
 
@@ -64,14 +66,12 @@ impl Mission {
             if course.is_at_end_of_leg() {
                 goal = Goal::turn(ahead[0].clone(), position, heading);
             } else {
-                if let Some(tip) = first_hairpin(goal.path()) {
-                    goal = splitter.first_goal(&ahead[..=tip], None);
-                }
                 if let Some(grid) = self.instance.world.grid() {
                     goal.ease(grid, position, self.touched, clearance);
                 } else if let Some(lanes) = self.instance.world.lanes() {
                     goal.keep_to(lanes, position, self.touched);
                 }
+                goal.end_at_hairpin();
             }
         }
         course.aim_at(&goal);
@@ -139,6 +139,7 @@ impl Mission {
     }
 
     pub(super) fn arrive(&mut self) {
+        self.trouble.has_stopped_short = false;
         self.be_ready_to_set_off();
         let Some(course) = &mut self.course else { return };
         if let Some(departure) = course.reach_goal()
@@ -172,12 +173,7 @@ impl Mission {
     }
 
     fn sample(&self) -> Option<Sample> {
-        Some(Sample {
-            time: self.state.now,
-            position: self.state.position.point()?,
-            heading: self.bearing.measured,
-            metres_left: self.distance_to_goal()?,
-        })
+        Some(Sample { time: self.state.now, position: self.state.position.point()?, heading: self.bearing.measured })
     }
 
     /// Ends a goal that gets nowhere. False if the goal goes on.
@@ -189,7 +185,11 @@ impl Mission {
         };
         match watchdog.check(sample, timeout, self.settings.goal_tolerance) {
             None => return false,
-            // Only the first stop of a leg is no failure, so a robot that keeps stopping uses up its patience.
+            Some(Stall::NearTheEnd) if self.last_goal.manoeuvre.is_some() => {
+                self.commands.push(Command::StopDriving);
+                self.arrive_if_near();
+            }
+            // Only the first stop at a goal is no failure, so a robot that keeps stopping uses up its patience.
             Some(Stall::NearTheEnd) if !self.trouble.has_stopped_short => {
                 self.trouble.has_stopped_short = true;
                 self.stand();

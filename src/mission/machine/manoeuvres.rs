@@ -18,6 +18,8 @@ const BACK_UP: f64 = 0.3;
 const SPIN: f64 = FRAC_PI_2;
 /// A short goal reaches this many metres beyond the goal tolerance.
 const SHORT_GOAL: f64 = 0.25;
+/// A long robot drives about this many metres straight towards the start of an arc.
+const STAGING_RUN: f64 = 1.0;
 
 type Motion = (Option<Manoeuvre>, Command);
 
@@ -172,9 +174,14 @@ impl Mission {
             return Some((None, goal.through(std::iter::once(robot.position).chain(ahead).collect(), goal.heading)));
         }
         let points = &goal.line.as_ref()?.points;
-        let leads_to_staging =
-            |&point: &Point| footprint.has_room_at(point) && self.may_go_straight(grid, point, staging.position);
-        let branch = points.iter().rposition(leads_to_staging).unwrap_or(0);
+        // The robot leaves its line well before it passes the arc's start, so that it need not turn back.
+        let least = points.iter().map(|&point| distance(point, staging.position)).fold(f64::INFINITY, f64::min);
+        let leads_to_staging = |&point: &Point| {
+            distance(point, staging.position) <= least + STAGING_RUN
+                && footprint.has_room_at(point)
+                && self.may_go_straight(grid, point, staging.position)
+        };
+        let branch = points.iter().position(leads_to_staging)?;
         let points = points[..=branch].iter().copied().chain([staging.position]).collect();
         Some((Some(Manoeuvre::Staging), goal.through(points, Some(staging.heading))))
     }

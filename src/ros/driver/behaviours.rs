@@ -51,7 +51,7 @@ impl BehaviourServer {
 }
 
 /// It returns only once the recovery has ended, so that no goal of the controller runs at the same time.
-async fn run<A: WrappedActionTypeSupport + 'static>(
+async fn run<A: WrappedActionTypeSupport<Result: Send, Feedback: Send> + 'static>(
     client: &ActionClient<A>,
     goal: A::Goal,
     withdrawn: impl Future<Output = ()>,
