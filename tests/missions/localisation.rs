@@ -103,3 +103,13 @@ fn the_work_of_an_event_that_is_confirmed_may_move_the_robot() {
     rig.tell(Input::EventDone);
     assert_eq!(rig.done(), ["dock"]);
 }
+
+#[test]
+fn a_wrong_pose_after_a_restart_enters_no_region_either() {
+    let mut rig = paused_beside_the_wet();
+    let truth = std::mem::replace(&mut rig.position, IN_THE_WET);
+    assert!(rig.resume(&rig.mission.saved(0.0)));
+    rig.run_for(2.0);
+    jump_to(&mut rig, truth);
+    assert_eq!(finish(&mut rig), ["far"]);
+}

@@ -76,7 +76,10 @@ impl Mission {
 
     /// For a robot that has been at the event's place since `arrival`.
     fn begin_event_if_due(&mut self, arrival: Time) -> bool {
-        let Some(next) = self.forecast.events.first().map(|next| next.occurrence) else { return false };
+        let Some(next) = self.forecast.events.first().map(|next| next.occurrence) else {
+            self.stop_for_internal_error("the forecast lacks the next event");
+            return true;
+        };
         if next.start > self.state.now {
             return false;
         }

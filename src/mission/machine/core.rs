@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mission::bearing::Bearing;
 use crate::mission::course::Course;
 use crate::mission::forecast::{Expected, Forecast, forecast};
@@ -305,7 +305,7 @@ impl Mission {
         self.instance.spec()
     }
 
-    /// The state was checked when the mission was made, and only moves forwards.
+    /// The state is checked when the mission is made. If a step breaks it, the mission fails before that step returns.
     pub(super) fn past(&self) -> Past {
         Past::of(&self.state, self.spec()).unwrap_or_default()
     }
@@ -410,6 +410,12 @@ impl Mission {
     pub(super) fn give_up(&mut self, phase: Phase, message: String) {
         self.memory.stopped_early = true;
         self.end(phase, message);
+    }
+
+    /// Ends it as failed because an invariant is broken. No goal of the step in hand is given out.
+    pub(super) fn stop_for_internal_error(&mut self, what: &str) {
+        self.commands = vec![Command::StopDriving];
+        self.give_up(Phase::Failed, Error::internal(what).to_string());
     }
 
     /// Notes that the robot has been in these regions.

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::mission::bearing::Bearing;
 use crate::mission::forecast::Forecast;
-use crate::mission::machine::core::{Activity, Asking, LastGoal, Mission, OwnersClock};
+use crate::mission::machine::core::{Activity, Asking, Jump, LastGoal, Mission, OwnersClock};
 use crate::mission::outlook::Phase;
 use crate::mission::protocol::{Command, Input};
 use crate::mission::saved::{Memory, SavedMission};
@@ -36,6 +36,7 @@ impl Mission {
         plan: Option<&Plan>,
     ) -> Result<Mission> {
         let mut mission = Mission::new(planner, task, settings, MissionState::at(position))?;
+        mission.confirm_jump();
         if let Some(plan) = plan {
             mission.adopt(plan)?;
         }
@@ -88,6 +89,9 @@ impl Mission {
             self.handle(input);
             // This ends, as each act uses up a goal, a leg or an event, or else sets the robot driving.
             while !self.phase().is_over() && self.act() {}
+            if let Err(error) = Past::of(&self.state, self.spec()) {
+                self.stop_for_internal_error(&error.to_string());
+            }
         }
         std::mem::take(&mut self.commands)
     }
@@ -101,7 +105,10 @@ impl Mission {
         if !task.has_start() && state.home.is_none() {
             state.home = Some(Waypoint::of(&instance, instance.home));
         }
-        let touched = Past::of(&state, task.spec())?.touched | Moves::new(&instance).regions_under(&state.position);
+        let touched = Past::of(&state, task.spec())?.touched;
+        // After a restart, the first position is as likely to be wrong as one after a jump.
+        let regions = Moves::new(&instance).regions_under(&state.position);
+        let jump = Some(Jump { landed_at: state.position.clone(), regions });
         state.regions = task.spec().region_names(touched);
         Ok(Mission {
             planner: planner.clone(),
@@ -120,7 +127,7 @@ impl Mission {
             conceded: Vec::new(),
             bearing: Bearing::default(),
             last_goal: LastGoal::default(),
-            jump: None,
+            jump,
             station: None,
             speedometer: Speedometer::default(),
             trouble: Trouble::default(),
