@@ -102,6 +102,7 @@ class Stack:
 
     def start_controller(self, controller, changes, footprint):
         server = self.defaults["controller_server"]["ros__parameters"]
+        server["FollowPath"]["visualize"] = False
         if controller != "mppi":
             server["FollowPath"] = {}
             merge(server, {"FollowPath": PURE_PURSUIT} if controller == "rpp" else {"FollowPath": DWB} | DWB_SERVER)

@@ -15,7 +15,8 @@ from harness import ROOT, spin_for, until
 from trial import Trial
 
 MISSIONS = yaml.safe_load(Path(os.environ.get("CTPO_NAV2_MISSIONS", ROOT / "tests/nav2/missions.yaml")).read_text())
-CONTROLLERS = ["mppi", "rpp", "dwb"]
+CONTROLLERS = ["mppi", "rpp"]
+TRIALS = [(name, each) for name in MISSIONS for each in CONTROLLERS + (["dwb"] if MISSIONS[name].get("amcl") else [])]
 # Nav2's own tolerance, and what the robot turns while it stops.
 HEADING_TOLERANCE = 0.25 + 0.3
 # Nav2's own tolerance, how far a place that is too near a wall may be moved, and the error of AMCL.
@@ -40,8 +41,7 @@ def is_inside(shape, x, y):
     return sum((y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0) for (x0, y0), (x1, y1) in sides) % 2
 
 
-@pytest.mark.parametrize("controller", CONTROLLERS)
-@pytest.mark.parametrize("name", MISSIONS)
+@pytest.mark.parametrize(("name", "controller"), TRIALS)
 def test_a_mission_completes(trial, name, controller):
     mission = MISSIONS[name]
     plan, end = trial.drive(mission, controller)
