@@ -203,7 +203,7 @@ impl Walk {
                     self.step(seconds, position, Input::Planned(Box::new(answer)));
                 }
                 Command::Drive(goal) => self.goals.push(goal),
-                Command::StopDriving | Command::Show(_) => {}
+                Command::StopDriving | Command::Show(_) | Command::Recover(_) => {}
             }
         }
         self.mission.outlook()

@@ -14,7 +14,7 @@ from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
 PERIOD, SCAN_PERIOD = 0.04, 0.2
-BEAMS, LASER_RANGE = 360, 6.0
+BEAMS, LASER_RANGE = 360, 12.0
 # As a motor driver does, it stops if it is told nothing for this long.
 COMMAND_LIFE = 0.5
 # With AMCL: the laser's noise in metres, and the errors of odometry in length, in angle, and in radians a metre.
