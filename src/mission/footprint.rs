@@ -4,7 +4,7 @@
 //! place on such a route may be too near to a wall for the robot's length. The robot leaves and approaches such a place
 //! along an arc, which it follows without turning on the spot.
 
-use crate::geometry::{Point, crossings, distance, distance_to_segment, moved, sides, turn_between};
+use crate::geometry::{Point, crossings, distance, distance_to_segment, heading, moved, part_way, sides, turn_between};
 use crate::map::cell::Cell;
 use crate::world::grid::free_space::FreeSpace;
 
@@ -61,6 +61,13 @@ impl<'a> Footprint<'a> {
                 let gap = self.gap(Pose { heading: from.heading + turn * f64::from(step) / steps, ..from }, &walls);
                 gap >= least_gap && gap > 0.0
             })
+    }
+
+    /// Whether the robot keeps the wanted gap as it drives straight from one point to another nearby.
+    pub fn fits_between(&self, from: Point, to: Point) -> bool {
+        let heading = heading(from, to);
+        let fits_at = |position| self.gap(Pose { position, heading }, &self.walls_near(position)) >= WANTED_GAP;
+        [from, part_way(from, to, 1.0, 2.0), to].into_iter().all(fits_at)
     }
 
     /// Whether the robot can turn all the way round here.

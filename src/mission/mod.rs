@@ -11,7 +11,8 @@
 // Inside: `machine` is the state machine. It keeps a `course`, the part of the plan that is still ahead, which
 // `splitting` cuts into goals and `easing` smooths; and a `forecast` of when the rest will happen, at the pace of the
 // `timed_legs` and the `speedometer`, from which it decides when to replan. The `watchdog` notices a goal that makes no
-// progress, and `trouble` decides what to do about one that fails. A long robot's `footprint` says where it can turn.
+// progress, and `trouble` decides what to do about one that fails, which may be at `tight_corners`.
+// A long robot's `footprint` says where it can turn.
 // On a route graph a course is made of `lane_steps`. The `track` keeps where the robot has been.
 
 pub(crate) mod bearing;
@@ -33,6 +34,7 @@ pub(crate) mod speedometer;
 pub(crate) mod splitting;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tight_corners;
 pub(crate) mod timed_legs;
 pub(crate) mod track;
 pub(crate) mod trouble;

@@ -4,7 +4,7 @@ use crate::geometry::{Point, distance};
 use crate::time::Time;
 
 /// Speeds are measured over this long, so that noise in the position counts for little.
-const INTERVAL: Time = Time::SECOND;
+const INTERVAL: Time = Time::from_micros(2_000_000);
 
 #[derive(Default)]
 pub(super) struct Speedometer {

@@ -17,8 +17,6 @@ const SPOT_GAP: f64 = 0.15;
 pub(super) const OBSTACLE_RADII: [f64; 2] = [0.35, 0.1];
 /// What follows each failure at one place, in turn. At first it may be enough that the controller's costmap is cleared.
 const RECOVERIES: [Option<RecoveryKind>; 3] = [None, Some(RecoveryKind::BackUp), Some(RecoveryKind::Spin)];
-/// This many short goals take the robot through a door.
-const SHORT_GOALS: u32 = 4;
 
 /// Whether a failure may be due to something in the robot's way.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,8 +49,10 @@ pub(super) struct Trouble {
     pub spots: Vec<Spot>,
     /// What the robot should try before its next goal.
     pub due_recovery: Option<RecoveryKind>,
-    /// How many more of the next goals are to be short.
-    pub short_goals: u32,
+    /// No goal has been given out since a failure that may be due to an obstacle.
+    pub has_just_failed: bool,
+    /// Where the robot was when it was last given a piece of a goal, unless a goal has failed since.
+    pub last_piece_from: Option<Point>,
     /// The robot has stopped just short of a goal, without the controller ending it.
     pub has_stopped_short: bool,
 }
@@ -69,7 +69,7 @@ impl Trouble {
     /// What the last leg needed says nothing of the next one.
     pub fn begin_leg(&mut self) {
         self.due_recovery = None;
-        self.short_goals = 0;
+        self.has_just_failed = false;
         self.has_stopped_short = false;
     }
 
@@ -93,7 +93,8 @@ impl Trouble {
         self.episode.failures_on_this_route += 1;
         if cause == Cause::MayBeAnObstacle {
             self.due_recovery = RECOVERIES[(self.episode.failures as usize - 1) % RECOVERIES.len()];
-            self.short_goals = SHORT_GOALS;
+            self.has_just_failed = true;
+            self.last_piece_from = None;
         }
         let is_last_chance = self.is_out_of_patience(now, settings);
         if is_last_chance && (cause == Cause::TheController || self.episode.has_had_its_last_chance) {

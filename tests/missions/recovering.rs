@@ -67,17 +67,37 @@ fn a_robot_that_circles_fails_its_goal_and_in_the_end_its_mission() {
 }
 
 #[test]
-fn after_failures_the_robot_backs_up_and_spins_and_then_takes_the_door_in_short_goals() {
+fn after_failures_the_robot_backs_up_and_spins() {
     let mut rig = rig(FAR, &WALL);
     rig.unmapped.push(IN_THE_DOOR);
     rig.run_until(|rig| rig.recoveries.len() == 2);
     assert_eq!(rig.recoveries, [Recovery::BackUp(0.3), Recovery::Spin(FRAC_PI_2)]);
     rig.unmapped.clear();
-    rig.goals.clear();
     assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
-    let lengths: Vec<f64> = rig.goals.iter().map(|goal| (goal.len() - 1) as f64 * 0.05).collect();
-    assert!(lengths.iter().filter(|length| (0.4..0.7).contains(*length)).count() >= 2, "{lengths:?}");
-    assert!(lengths[lengths.len() - 1] > 3.0, "{lengths:?}");
+}
+
+#[test]
+fn after_a_failure_in_a_tight_corner_the_robot_takes_each_such_corner_in_straight_pieces() {
+    // A corridor of 0.7 m turns left, and later right.
+    let walls = [[2.0, 0.0, 12.0, 0.7], [2.0, 1.4, 5.0, 8.0], [5.7, 0.0, 12.0, 4.0], [5.0, 4.7, 12.0, 8.0]];
+    let goals_after_a_failure_at = |x: f64| {
+        let mut rig = rig("events: {far: {at: [11.05, 4.35]}}", &walls);
+        rig.run_until(|rig| rig.position[0] >= x);
+        rig.goal = None;
+        rig.tell(Input::DriveFailed("collision ahead".into()));
+        rig.goals.clear();
+        assert_eq!(rig.run_to_the_end(), Phase::Completed, "{}", rig.message());
+        assert!(walls.iter().all(|&wall| rig.least_gap_to(wall) > 0.15));
+        rig.goals
+    };
+    assert_eq!(goals_after_a_failure_at(2.5).len(), 1);
+    let goals = goals_after_a_failure_at(4.6);
+    for goal in &goals {
+        let headings = goal[..goal.len() - 1].iter().map(|pose| pose[2]);
+        let turn = headings.clone().fold(f64::MIN, f64::max) - headings.fold(f64::MAX, f64::min);
+        assert!(turn < 0.8, "{goal:?}");
+    }
+    assert!(goals.len() < 20, "{}", goals.len());
 }
 
 #[test]

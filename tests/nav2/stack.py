@@ -4,12 +4,13 @@ import json
 import os
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import yaml
 from harness import spin_for, until
-from lifecycle_msgs.msg import Transition
-from lifecycle_msgs.srv import ChangeState
+from lifecycle_msgs.msg import State, Transition
+from lifecycle_msgs.srv import ChangeState, GetState
 
 PACKAGES = [
     "dwb_core",
@@ -23,6 +24,10 @@ PACKAGES = [
     "nav2_map_server",
     "nav2_mppi_controller",
     "nav2_regulated_pure_pursuit_controller",
+]
+START_UP = [
+    (Transition.TRANSITION_CONFIGURE, State.PRIMARY_STATE_INACTIVE),
+    (Transition.TRANSITION_ACTIVATE, State.PRIMARY_STATE_ACTIVE),
 ]
 PURE_PURSUIT = {"plugin": "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"}
 # The values that TurtleBot3 has on Jazzy, where they are not DWB's defaults.
@@ -41,6 +46,11 @@ DWB = {
     "GoalDist": {"scale": 24.0},
 }
 DWB_SERVER = {"controller_frequency": 10.0, "progress_checker": {"required_movement_radius": 0.1}}
+# Without these, MPPI and DWB check only the robot's centre.
+FOR_A_FOOTPRINT = {
+    "mppi": {"CostCritic": {"consider_footprint": True}},
+    "dwb": {"critics": [*DWB["critics"], "ObstacleFootprint"], "ObstacleFootprint": {"scale": 0.02}},
+}
 
 
 def merge(parameters, changes):
@@ -108,7 +118,7 @@ class Stack:
             merge(server, {"FollowPath": PURE_PURSUIT} if controller == "rpp" else {"FollowPath": DWB} | DWB_SERVER)
         if footprint:
             self.local_costmap["footprint"] = self.global_costmap["footprint"] = outline(*footprint)
-            merge(server["FollowPath"], {"CostCritic": {"consider_footprint": True}} if controller == "mppi" else {})
+            merge(server["FollowPath"], FOR_A_FOOTPRINT.get(controller, {}))
         merge(server, changes)
         parameters = {name: self.defaults[name] for name in ("controller_server", "local_costmap")}
         self.start("nav2_controller", "controller_server", "controller_server", parameters)
@@ -134,17 +144,27 @@ class Stack:
             command += ["-r", f"__node:={name}"]
         with (self.folder / f"{name}.log").open("w") as log:
             self.processes.append(subprocess.Popen(command, stderr=log))
-        for transition in Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE:
-            reply = self.change_state(name, transition)
-            until(reply.done, f"{name} to change its state")
-            assert reply.result().success, f"{name} did not start; its log is in {self.folder}"
+        for transition, state in START_UP:
+            self.change_state(name, transition)
+            until(lambda state=state: self.state_of(name) == state, f"{name} to start; its log is in {self.folder}")
+
+    def state_of(self, name):
+        """None if no answer comes soon, as DDS may lose a new service's first answers."""
+        reply, end = self.client(GetState, f"/{name}/get_state").call_async(GetState.Request()), time.monotonic() + 2
+        spin_for(0.1)
+        until(lambda: reply.done() or time.monotonic() > end)
+        return reply.result().current_state.id if reply.done() else None
 
     def change_state(self, name, transition):
-        if name not in self.clients:
-            self.clients[name] = self.node.create_client(ChangeState, f"/{name}/change_state")
-            until(self.clients[name].service_is_ready, name)
-            spin_for(0.5)
-        return self.clients[name].call_async(ChangeState.Request(transition=Transition(id=transition)))
+        request = ChangeState.Request(transition=Transition(id=transition))
+        self.client(ChangeState, f"/{name}/change_state").call_async(request)
+
+    def client(self, kind, service):
+        if service not in self.clients:
+            self.clients[service] = self.node.create_client(kind, service)
+            until(self.clients[service].service_is_ready, service)
+            spin_for(0.3)
+        return self.clients[service]
 
     def close(self):
         for process in self.processes:

@@ -105,6 +105,8 @@ pub struct Mission {
     /// Where the robot must stay for the event that it waits for or works on.
     pub(super) station: Option<Station>,
     pub(super) speedometer: Speedometer,
+    /// The robot must not be left to cut tight corners for the rest of this mission.
+    pub(super) cuts_corners: bool,
     /// On the present leg.
     pub(super) trouble: Trouble,
     /// The present leg has not been driven in one go, so its time says nothing of the robot's pace.
@@ -131,8 +133,8 @@ pub(super) struct LastGoal {
 pub(super) enum Manoeuvre {
     /// A turn on the spot, to face the goal.
     Turn,
-    /// The first half metre of the goal, which a controller has no way to cut short.
-    ShortGoal,
+    /// The goal's first part, in which there is no tight corner to cut.
+    Piece,
     Recovery,
     /// A long robot leaves a place where it has no room to turn.
     PullOut,

@@ -8,6 +8,7 @@ use crate::mission::footprint::{Footprint, Gear, Pose};
 use crate::mission::goal::Goal;
 use crate::mission::machine::core::{Manoeuvre, Mission};
 use crate::mission::protocol::{Command, Recovery};
+use crate::mission::tight_corners::{Piece, TightCorner};
 use crate::mission::trouble::RecoveryKind;
 use crate::plan::moves::Moves;
 use crate::plan::waypoint::Waypoint;
@@ -16,8 +17,10 @@ use crate::world::grid::cells::Grid;
 /// The recoveries of Nav2's own behaviour tree, in metres and in radians.
 const BACK_UP: f64 = 0.3;
 const SPIN: f64 = FRAC_PI_2;
-/// A short goal reaches this many metres beyond the goal tolerance.
-const SHORT_GOAL: f64 = 0.25;
+/// A controller first turns towards the pose that is about this many metres away.
+const LOOK_AHEAD: f64 = 0.5;
+/// A piece of a goal that has moved the robot by less than this, in metres, has not helped.
+const LEAST_GAIN: f64 = 0.05;
 /// A long robot drives about this many metres straight towards the start of an arc.
 const STAGING_RUN: f64 = 1.0;
 
@@ -29,7 +32,6 @@ impl Mission {
         let (Some(position), Some(line)) = (self.state.position.point(), &goal.line) else {
             return (None, Command::Drive(goal));
         };
-        let mut direction = line.tight_start;
         let recovery = self.trouble.due_recovery.take().and_then(|kind| self.recovery(kind, &goal));
         if let Some(recovery) = recovery {
             return (Some(Manoeuvre::Recovery), Command::Recover(recovery));
@@ -43,10 +45,8 @@ impl Mission {
             }
             return motion;
         }
-        let short_goal = self.short_goal(&goal, position);
-        if let Some(&end) = short_goal.as_ref().and_then(|points| points.last()) {
-            direction = Some(heading(position, end));
-        }
+        let piece = self.piece_of(&line.points);
+        let direction = piece.as_ref().and_then(|piece| piece.straight_direction).or(line.tight_start);
         // A controller swings onto its path, which a tight place has no room for. However the turn goes, the goal is next.
         if let Some(direction) = direction
             && self.settings.turns_on_the_spot
@@ -58,9 +58,9 @@ impl Mission {
                 Command::Drive(Goal::turn(goal.path()[0].clone(), position, Some(direction))),
             );
         }
-        let Some(points) = short_goal else { return (None, Command::Drive(goal)) };
-        self.trouble.short_goals -= 1;
-        (Some(Manoeuvre::ShortGoal), Command::Drive(goal.through(points, None)))
+        let Some(piece) = piece else { return (None, Command::Drive(goal)) };
+        self.trouble.last_piece_from = Some(position);
+        (Some(Manoeuvre::Piece), Command::Drive(goal.through(piece.points, Some(piece.heading))))
     }
 
     fn pose(&self) -> Option<Pose> {
@@ -100,14 +100,18 @@ impl Mission {
         has_room.then_some(Recovery::Spin(angle))
     }
 
-    /// The points of the goal's first piece. A controller aims at a pose some way ahead, and so cuts the corner of a door.
-    fn short_goal(&self, goal: &Goal, position: Point) -> Option<Vec<Point>> {
-        let points = &goal.line.as_ref()?.points;
-        let length = self.settings.goal_tolerance + SHORT_GOAL;
-        let end = points.iter().position(|&point| distance(position, point) >= length)?;
-        let is_wanted =
-            self.trouble.short_goals > 0 && self.bearing.measured.is_some() && self.instance.world.grid().is_some();
-        is_wanted.then(|| points[..=end].to_vec())
+    /// A long robot takes each tight corner in pieces. A round one does so once its controller has failed in one.
+    fn piece_of(&mut self, line: &[Point]) -> Option<Piece> {
+        let has_just_failed = std::mem::take(&mut self.trouble.has_just_failed);
+        let grid = self.instance.world.grid().filter(|_| self.bearing.measured.is_some())?;
+        let footprint = self.footprint();
+        let corner = TightCorner::first_of(line, grid, footprint.as_ref())?;
+        self.cuts_corners |= footprint.is_some() || has_just_failed && corner.is_at_the_start();
+        let has_not_helped = self.trouble.last_piece_from.is_some_and(|from| distance(from, line[0]) < LEAST_GAIN);
+        if !self.cuts_corners || has_not_helped {
+            return None;
+        }
+        corner.piece(self.settings.goal_tolerance, |from, to| self.may_go_straight(grid, from, to))
     }
 }
 
@@ -120,8 +124,7 @@ impl Mission {
         let pose = self.pose()?;
         let (manoeuvre, goal) = self.approach(&footprint, grid, goal, pose).unwrap_or((None, goal.clone()));
         let poses = goal.poses(pose.position);
-        let length = self.settings.goal_tolerance + SHORT_GOAL;
-        let aim = poses.iter().find(|&&[x, y, _]| distance(pose.position, [x, y]) >= length);
+        let aim = poses.iter().find(|&&[x, y, _]| distance(pose.position, [x, y]) >= LOOK_AHEAD);
         let direction = aim.map_or(poses[poses.len() - 1][2], |&[x, y, _]| heading(pose.position, [x, y]));
         if !footprint.can_turn(pose, direction) {
             return self.pull_out(&footprint, grid, &goal, pose);

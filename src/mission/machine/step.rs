@@ -129,6 +129,7 @@ impl Mission {
             last_goal: LastGoal::default(),
             jump,
             station: None,
+            cuts_corners: false,
             speedometer: Speedometer::default(),
             trouble: Trouble::default(),
             leg_is_disturbed: false,
