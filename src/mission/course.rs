@@ -208,6 +208,11 @@ impl Course {
         self.legs.front()?.heading
     }
 
+    /// Whether the present goal ends at an event's place.
+    pub fn is_aimed_at_an_event(&self) -> bool {
+        self.legs.front().is_some_and(|leg| leg.event.is_some() && self.on_leg.goal_end + 1 == leg.path.len())
+    }
+
     /// Where the present leg ends, if that is at an event.
     pub fn next_event_place(&self) -> Option<&Waypoint> {
         self.legs.front().filter(|leg| leg.event.is_some())?.path.last()

@@ -374,7 +374,16 @@ impl Node {
             Some(_) => PlanStatus::Missing("infeasible".into()),
         };
         let position = if has_pose { Ok(position) } else { Err("no tf".into()) };
-        Situation { clock, position, lacks: None, refusal: None, plan, planner: self.world.planner.clone(), settings }
+        Situation {
+            clock,
+            position,
+            heading: None,
+            lacks: None,
+            refusal: None,
+            plan,
+            planner: self.world.planner.clone(),
+            settings,
+        }
     }
 
     fn advance(&mut self) {

@@ -113,3 +113,13 @@ fn a_wrong_pose_after_a_restart_enters_no_region_either() {
     jump_to(&mut rig, truth);
     assert_eq!(finish(&mut rig), ["far"]);
 }
+
+#[test]
+fn a_controller_that_reports_an_arrival_a_metre_short_is_not_believed() {
+    let mut rig = Rig::new(&format!("events: {{work: {{at: {WORK:?}}}}}"), &[]);
+    rig.run_until(|rig| distance(rig.position, WORK) <= 1.0);
+    rig.goal = None;
+    rig.tell(Input::Arrived);
+    assert!(rig.done().is_empty() && rig.message().contains("short of the goal"), "{}", rig.message());
+    assert_eq!(rig.run_to_the_end(), Phase::Completed);
+}

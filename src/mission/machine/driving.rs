@@ -18,6 +18,8 @@ const HALT_WITHIN_METRES: f64 = 1.5;
 const HALT_WITHIN: Time = Time::from_micros(4_000_000);
 /// A goal ends this far short of what blocks the way, in metres.
 const STAND_OFF: f64 = 1.0;
+/// A robot is not at an event's place if it is this many metres beyond the goal tolerance, whatever its controller says.
+const ARRIVAL_MARGIN: f64 = 0.5;
 
 impl Mission {
     /// Whether the robot has to drive or turn before the present leg is done.
@@ -128,7 +130,7 @@ impl Mission {
                 self.abandon_course("the robot has moved to where it has room to turn".into());
             }
             _ if self.last_goal.manoeuvre.is_some() => self.be_ready_to_set_off(),
-            Some(left) if left > self.settings.off_route + self.settings.overshoot => {
+            Some(left) if left > self.furthest_arrival() => {
                 self.deal_with_failure(
                     Cause::TheController,
                     &format!("the controller stopped {left:.1} m short of the goal"),
@@ -136,6 +138,13 @@ impl Mission {
             }
             _ => self.arrive(),
         }
+    }
+
+    /// How far from its goal a robot may be when its controller says that it has arrived, in metres.
+    fn furthest_arrival(&self) -> f64 {
+        let anywhere = self.settings.off_route + self.settings.overshoot;
+        let is_at_an_event = self.course.as_ref().is_some_and(Course::is_aimed_at_an_event);
+        if is_at_an_event { anywhere.min(self.settings.goal_tolerance + ARRIVAL_MARGIN) } else { anywhere }
     }
 
     pub(super) fn arrive(&mut self) {
