@@ -89,10 +89,11 @@ impl Goal {
         }
     }
 
-    /// Ends an eased goal at the tip of its first hairpin.
-    pub(super) fn end_at_hairpin(&mut self) {
+    /// Ends an eased goal at the tip of its first hairpin, if the goal `may_end_at` the waypoint there.
+    pub(super) fn end_at_hairpin(&mut self, may_end_at: impl Fn(&Waypoint) -> bool) {
+        let is_early_end = |origin: usize| origin + 1 < self.path.len() && may_end_at(&self.path[origin]);
         if let Some(line) = &mut self.line
-            && let Some(tip) = line.first_hairpin()
+            && let Some(tip) = line.first_hairpin(is_early_end)
         {
             line.points.truncate(tip + 1);
             line.origins.truncate(tip + 1);

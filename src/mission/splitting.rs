@@ -40,13 +40,18 @@ impl<'a> Splitter<'a> {
         let end = self.first_break(path);
         let is_whole = end + 1 == path.len();
         let ends_at_an_event = is_whole && self.is_a_place(&path[end]);
-        let must_enter = self.moves.regions_under(&path[end]).meets(self.sought) && !ends_at_an_event;
+        let must_enter = self.is_sought(&path[end]) && !ends_at_an_event;
         Goal {
             path: path[..=end].to_vec(),
             beyond: if must_enter { self.deeper_in(&path[end]) } else { None },
             heading: if is_whole { heading } else { None },
             line: None,
         }
+    }
+
+    /// Whether the waypoint lies in a region that the robot has yet to enter.
+    pub fn is_sought(&self, waypoint: &Waypoint) -> bool {
+        self.moves.regions_under(waypoint).meets(self.sought)
     }
 
     /// Where the path first doubles back, crosses itself or only grazes a sought region; else its end.

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use ctpo_planner::mission::{Input, Phase, Recovery};
 
-use crate::rig::{Rect, Rig, distance, recovering};
+use crate::rig::{Rect, Rig, distance, gap_to, recovering};
 
 const FAR: &str = "events: {far: {at: [11.05, 1.05, 1.5]}}";
 const FAR_PLACE: [f64; 2] = [11.05, 1.05];
@@ -90,13 +90,17 @@ fn after_a_failure_in_a_tight_corner_the_robot_takes_each_such_corner_in_straigh
         assert!(walls.iter().all(|&wall| rig.least_gap_to(wall) > 0.15));
         rig.goals
     };
-    assert_eq!(goals_after_a_failure_at(2.5).len(), 1);
+    // The middle of a chord of up to 0.9 m is where a controller that cuts the corner would be.
+    let least_gap_when_cut = |goals: &[Vec<[f64; 3]>]| {
+        let chords =
+            goals.iter().flat_map(|goal| (0..goal.len()).map(|at| [goal[at], goal[(at + 18).min(goal.len() - 1)]]));
+        let middles = chords.map(|[from, to]| [(from[0] + to[0]) / 2.0, (from[1] + to[1]) / 2.0]);
+        middles.flat_map(|middle| walls.map(|wall| gap_to(wall, middle))).fold(f64::MAX, f64::min)
+    };
+    let after_an_open_place = goals_after_a_failure_at(2.5);
     let goals = goals_after_a_failure_at(4.6);
-    for goal in &goals {
-        let headings = goal[..goal.len() - 1].iter().map(|pose| pose[2]);
-        let turn = headings.clone().fold(f64::MIN, f64::max) - headings.fold(f64::MAX, f64::min);
-        assert!(turn < 0.8, "{goal:?}");
-    }
+    assert_eq!(after_an_open_place.len(), 1);
+    assert!(least_gap_when_cut(&goals) > least_gap_when_cut(&after_an_open_place) + 0.03);
     assert!(goals.len() < 20, "{}", goals.len());
 }
 

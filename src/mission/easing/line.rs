@@ -42,9 +42,9 @@ impl Line {
         Line { points: vec![position], origins: vec![0], way_out: 1, ..Line::default() }
     }
 
-    /// The index of the point at which the line has turned by a right angle into its first hairpin. One right beside the
-    /// robot does not count, as a goal that ended there would take the robot nowhere.
-    pub fn first_hairpin(&self) -> Option<usize> {
+    /// The index of the point at which the line has turned by a right angle into its first hairpin, of those whose
+    /// origin a goal `may_end_at`. One right beside the robot does not count, as a goal to it would take the robot nowhere.
+    pub fn first_hairpin(&self, may_end_at: impl Fn(usize) -> bool) -> Option<usize> {
         let points = &self.points;
         let directions: Vec<f64> =
             points.iter().zip(points.iter().skip(TANGENT_POINTS)).map(|(&from, &to)| heading(from, to)).collect();
@@ -66,6 +66,9 @@ impl Line {
             None
         };
         let is_well_ahead = |&tip: &usize| self.origins[tip] > 0 && distance(points[0], points[tip]) >= JOIN_AHEAD;
-        (1..directions.len()).filter_map(tip_of_hairpin_to).find(is_well_ahead)
+        (1..directions.len())
+            .filter_map(tip_of_hairpin_to)
+            .filter(is_well_ahead)
+            .find(|&tip| may_end_at(self.origins[tip]))
     }
 }

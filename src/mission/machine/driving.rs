@@ -73,7 +73,8 @@ impl Mission {
                 } else if let Some(lanes) = self.instance.world.lanes() {
                     goal.keep_to(lanes, position, self.touched);
                 }
-                goal.end_at_hairpin();
+                // A controller stops short, and so might not enter a region in which its goal ended.
+                goal.end_at_hairpin(|waypoint| !splitter.is_sought(waypoint));
             }
         }
         course.aim_at(&goal);

@@ -179,12 +179,11 @@ impl Mission {
         let points = &goal.line.as_ref()?.points;
         // The robot leaves its line well before it passes the arc's start, so that it need not turn back.
         let least = points.iter().map(|&point| distance(point, staging.position)).fold(f64::INFINITY, f64::min);
-        let leads_to_staging = |&point: &Point| {
-            distance(point, staging.position) <= least + STAGING_RUN
-                && footprint.has_room_at(point)
-                && self.may_go_straight(grid, point, staging.position)
-        };
-        let branch = points.iter().position(leads_to_staging)?;
+        let leads_to_staging =
+            |&point: &Point| footprint.has_room_at(point) && self.may_go_straight(grid, point, staging.position);
+        let is_near = |&point: &Point| distance(point, staging.position) <= least + STAGING_RUN;
+        let nearby = points.iter().position(|point| is_near(point) && leads_to_staging(point));
+        let branch = nearby.or_else(|| points.iter().rposition(leads_to_staging))?;
         let points = points[..=branch].iter().copied().chain([staging.position]).collect();
         Some((Some(Manoeuvre::Staging), goal.through(points, Some(staging.heading))))
     }
