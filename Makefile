@@ -3,6 +3,7 @@ SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 COMMON := source scripts/common.sh;
 ROS := scripts/loopback scripts/ros
+PYTEST := python3 -B -m pytest -q -p no:cacheprovider
 EXAMPLE ?= hospital
 
 .PHONY: build demo test test-rust test-ros test-nav2 test-install lint bench bench-ros
@@ -19,12 +20,13 @@ test-rust:
 	@scripts/setup compiler
 	$(COMMON) cargo test --release --locked
 
+# These tests mostly wait for DDS, so three files run at a time, each in a namespace of its own.
 test-ros: build
-	$(ROS) python3 -m pytest -q -p no:cacheprovider tests/ros
+	ls -S tests/ros/test_*.py | xargs -P 3 -n 1 $(ROS) $(PYTEST)
 
 # Not part of `make test`: it needs an installed Nav2, and runs in real time.   make test-nav2 [ARGS="-k doors"]
 test-nav2: build
-	$(ROS) python3 -m pytest -q -rP --show-capture=stdout -p no:cacheprovider tests/nav2 $(ARGS)
+	$(ROS) $(PYTEST) -rP --show-capture=stdout tests/nav2 $(ARGS)
 
 # Not part of `make test`: it needs a git checkout, and compiles the command twice more.
 test-install:

@@ -33,7 +33,9 @@ class Simulator:
     def __init__(self, node, mission):
         self.node, self.body, self.odometer = node, Body(*mission["pose"]), Body(*mission["pose"])
         self.surroundings = surroundings_on(node, "/map")
-        self.keepout = surroundings_on(node, "/keepout_filter_mask") if "keepout" in mission.get("filters", {}) else None
+        self.keepout = (
+            surroundings_on(node, "/keepout_filter_mask") if "keepout" in mission.get("filters", {}) else None
+        )
         self.footprint, self.has_amcl = mission.get("footprint"), mission.get("amcl", False)
         self.error_scale = mission.get("odometry_noise", 1) if self.has_amcl else 0
         self.track, self.least_gap, self.is_scanning = [], math.inf, True
