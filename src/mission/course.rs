@@ -256,17 +256,18 @@ impl Course {
         self.path_ahead().len() <= 1 && self.on_leg.off_by <= self.goal_tolerance
     }
 
-    /// Takes a robot that is within the tolerance of the leg's end to be there, so that at most a turn is left.
-    pub fn skip_to_end_if_near(&mut self, position: &Waypoint) {
+    /// Takes a robot that is within the tolerance and `margin` metres of the leg's end to be there, so that at most a turn
+    /// is left.
+    pub fn skip_to_end_if_near(&mut self, position: &Waypoint, margin: f64) {
         let Some(leg) = self.legs.front() else { return };
         let end = leg.path.len() - 1;
-        let off_by = position.distance_to(&leg.path[end]);
+        let reach = self.goal_tolerance + margin;
         if self.on_leg.goal_end == end
-            && off_by <= self.goal_tolerance
-            && self.distance_to_goal(position) <= 2.0 * self.goal_tolerance
+            && position.distance_to(&leg.path[end]) <= reach
+            && self.distance_to_goal(position) <= 2.0 * reach
         {
             self.on_leg.nearest = end;
-            self.on_leg.off_by = off_by;
+            self.on_leg.off_by = 0.0;
         }
     }
 

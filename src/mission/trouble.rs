@@ -53,8 +53,8 @@ pub(super) struct Trouble {
     pub has_just_failed: bool,
     /// Where the robot was when it was last given a piece of a goal, unless a goal has failed since.
     pub last_piece_from: Option<Point>,
-    /// The robot has stopped just short of a goal, without the controller ending it.
-    pub has_stopped_short: bool,
+    /// How often the robot has stopped just short of its goal, without the controller ending it.
+    pub short_stops: usize,
 }
 
 #[derive(Default)]
@@ -70,7 +70,7 @@ impl Trouble {
     pub fn begin_leg(&mut self) {
         self.due_recovery = None;
         self.has_just_failed = false;
-        self.has_stopped_short = false;
+        self.short_stops = 0;
     }
 
     pub fn set_off(&mut self, position: &Waypoint, now: Time) {

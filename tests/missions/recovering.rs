@@ -31,6 +31,16 @@ fn a_goal_is_sent_again_when_the_robot_has_stood_near_its_end_for_a_second() {
 }
 
 #[test]
+fn a_robot_that_stops_just_outside_the_tolerance_a_second_time_only_turns() {
+    let mut rig = rig(FAR, &[]);
+    stall_at(&mut rig, 0.37);
+    rig.run_until(|rig| rig.goals.len() == 2);
+    rig.goal = None;
+    rig.position = [10.77, 1.05];
+    assert_eq!((rig.run_to_the_end(), rig.goals[2].len(), rig.recoveries.len()), (Phase::Completed, 2, 0));
+}
+
+#[test]
 fn a_robot_that_turns_at_the_end_of_its_goal_is_left_to_turn() {
     let mut rig = rig(FAR, &[]);
     stall_at(&mut rig, 0.32);

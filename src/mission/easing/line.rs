@@ -8,11 +8,13 @@ use crate::geometry::{Point, distance, heading, turn_between};
 pub(crate) const POSE_SPACING: f64 = 0.05;
 /// A line joins its route this far on, in metres. A controller stops short of a place, and must not hook back to it.
 pub(crate) const JOIN_AHEAD: f64 = 0.45;
-/// A controller heads straight for a pose that is within this many metres: MPPI for the last pose, and DWB for the furthest
-/// one in its costmap. It stalls or circles if the line turns by more than these radians on the way there, or if that way
-/// is more than this many times as long, and these metres more.
+/// DWB heads straight for the furthest pose in its costmap. It circles if the line turns by more than these radians within
+/// these metres.
+const MOST_TURN: f64 = PI * 5.0 / 6.0;
+const TURN_WIDTH: f64 = 2.0;
+/// Within this many metres of its last pose, MPPI heads straight for that. It stalls if the way there is more than this
+/// many times as long, and these metres more.
 const HOMING_DISTANCE: f64 = 1.5;
-const MOST_TURN: f64 = PI * 2.0 / 3.0;
 const MOST_DETOUR: f64 = 1.5;
 const SLIGHT_DETOUR: f64 = 0.3;
 /// The way round a hairpin is looked for this many metres back.
@@ -54,8 +56,8 @@ impl Line {
             for start in (0..end).rev() {
                 along += distance(points[start], points[start + 1]);
                 let straight = distance(points[start], points[end]);
-                let is_winding = turn(start, end) > MOST_TURN || along > MOST_DETOUR * straight + SLIGHT_DETOUR;
-                if straight <= HOMING_DISTANCE && is_winding {
+                let turns_back = straight <= TURN_WIDTH && turn(start, end) > MOST_TURN;
+                if turns_back || straight <= HOMING_DISTANCE && along > MOST_DETOUR * straight + SLIGHT_DETOUR {
                     return Some(
                         (start..end).find(|&tip| turn(start, tip) >= FRAC_PI_2).unwrap_or(end) + TANGENT_POINTS / 2,
                     );

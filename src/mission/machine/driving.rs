@@ -20,6 +20,9 @@ const HALT_WITHIN: Time = Time::from_micros(4_000_000);
 const STAND_OFF: f64 = 1.0;
 /// A robot is not at an event's place if it is this many metres beyond the goal tolerance, whatever its controller says.
 const ARRIVAL_MARGIN: f64 = 0.5;
+/// A goal is sent again when the robot stops just short of it, unless the robot is within the goal tolerance and these
+/// metres. The second time allows for AMCL, which moves the pose during each last turn. A third stop is a failure.
+const SHORT_STOP_MARGINS: [f64; 2] = [0.0, 0.1];
 
 impl Mission {
     /// Whether the robot has to drive or turn before the present leg is done.
@@ -149,7 +152,7 @@ impl Mission {
     }
 
     pub(super) fn arrive(&mut self) {
-        self.trouble.has_stopped_short = false;
+        self.trouble.short_stops = 0;
         self.be_ready_to_set_off();
         let Some(course) = &mut self.course else { return };
         if let Some(departure) = course.reach_goal()
@@ -199,11 +202,10 @@ impl Mission {
                 self.commands.push(Command::StopDriving);
                 self.arrive_if_near();
             }
-            // Only the first stop at a goal is no failure, so a robot that keeps stopping uses up its patience.
-            Some(Stall::NearTheEnd) if !self.trouble.has_stopped_short => {
-                self.trouble.has_stopped_short = true;
+            Some(Stall::NearTheEnd) if self.trouble.short_stops < SHORT_STOP_MARGINS.len() => {
                 self.stand();
-                self.only_turn_if_near();
+                self.only_turn_if_near(SHORT_STOP_MARGINS[self.trouble.short_stops]);
+                self.trouble.short_stops += 1;
             }
             Some(Stall::NearTheEnd) => {
                 self.stand();
@@ -219,9 +221,9 @@ impl Mission {
     }
 
     /// A controller may be unable to close the last few centimetres to a place.
-    fn only_turn_if_near(&mut self) {
+    fn only_turn_if_near(&mut self, margin: f64) {
         if let Some(course) = self.course.as_mut().filter(|_| self.settings.turns_on_the_spot) {
-            course.skip_to_end_if_near(&self.state.position);
+            course.skip_to_end_if_near(&self.state.position, margin);
         }
     }
 
@@ -232,7 +234,7 @@ impl Mission {
             return self.be_ready_to_set_off();
         }
         let now = self.state.now;
-        self.only_turn_if_near();
+        self.only_turn_if_near(0.0);
         self.activity = Activity::Standing { may_set_off_at: now + RETRY_AFTER };
         self.leg_is_disturbed = true;
         self.bearing.assume(None);
