@@ -11,6 +11,5 @@
     mission:
       drive: true
       top_speed: 0.5
-      clearance: 0.5            # in open halls, AMCL can be half a metre off
     controller:
       progress_checker_id: progress_checker

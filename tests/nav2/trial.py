@@ -16,6 +16,8 @@ from stack import Stack, outline
 ENDINGS = {"completed", "missed", "failed", "cancelled"}
 # The speeds and overheads of docs/nav2.md. Those for MPPI are in config/nav2.yaml.
 PACES = {"rpp": [0.46, 0.8], "dwb": [0.28, 2.0]}
+# What else that page advises.
+ADVISED = {"dwb": {"mission__clearance": 0.5}}
 
 
 class Trial:
@@ -46,6 +48,7 @@ class Trial:
         topic = self.stack.start_global_costmap() if mission.get("plan_on") == "global costmap" else "/map"
         pace = (PACES | mission.get("pace", {})).get(controller, [])
         parameters = dict(zip(["robot__speed", "robot__leg_overhead"], pace, strict=False))
+        parameters |= ADVISED.get(controller, {})
         if "footprint" in mission:
             parameters["robot__footprint"] = f"'{outline(*mission['footprint'])}'"
         parameters |= {"use_sim_time": self.stack.use_sim_time} | mission.get("parameters", {})
